@@ -1,0 +1,1 @@
+//! RON text to a checked, flattened relay circuit.

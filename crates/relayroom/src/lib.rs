@@ -1,0 +1,1 @@
+//! A simulator for railway relay circuits.

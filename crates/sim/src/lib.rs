@@ -1,0 +1,1 @@
+//! Runs a relay circuit: the clock, scenarios, faults and rules.

@@ -1,0 +1,1 @@
+//! Currents of a switched electrical network over time.

@@ -1,0 +1,1 @@
+//! How armatures, heaters and motors move under a drive.
