@@ -4,6 +4,7 @@
 //! - [`Stroke`] is the armature's travel, which can turn back at any point.
 //! - [`Heater`] is the heat of a thermal relay, a lamp filament or a fuse.
 //! - [`Datasheet`] turns pickup and release times into the [`Constants`] of a coil.
+//! - [`Drive`] is a point machine's motor, clutch and stroke.
 //!
 //! ```
 //! use relayroom_timing::{Stroke, ticks};
@@ -16,13 +17,17 @@
 //! ```
 
 mod datasheet;
+mod drive;
 mod heater;
 mod magnet;
+mod motor;
 mod stroke;
 
 pub use datasheet::{Constants, Datasheet, DatasheetError, Inductance};
+pub use drive::{Drive, DriveRating, End, Motion, Phase};
 pub use heater::Heater;
 pub use magnet::{Magnet, Pull, Sense};
+pub use motor::MotorRating;
 pub use stroke::Stroke;
 
 /// A moment or a span of time, in nanoseconds.
