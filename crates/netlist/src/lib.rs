@@ -1,1 +1,37 @@
 //! RON text to a checked, flattened relay circuit.
+//!
+//! A [`Circuit`] is what is left when includes, modules and repetition have been expanded and
+//! every name has been resolved. It knows nothing of time or currents.
+//!
+//! - A [`Part`] is a piece of apparatus. Its [`Kind`] holds its values, and its [`Shape`] lists
+//!   its windings, terminals and contacts. Its states are told by one or more [`Channel`]s.
+//! - A [`Path`] is a row of the drawing. It strings [`Element`]s (a coil, a contact) and
+//!   [`Wire`]s together, with a [`Conductor`] between each pair of neighbours.
+//! - A [`Scenario`] is a list of [`Step`]s, which may inject a [`Fault`]. A [`Rule`] holds
+//!   throughout.
+//!
+//! Keys are dense, and their order does not depend on the order of parts or paths in the file.
+
+mod circuit;
+mod error;
+mod fault;
+mod keys;
+mod label;
+pub mod part;
+pub mod railway;
+mod scenario;
+mod source;
+mod state;
+mod syntax;
+mod wiring;
+
+pub use circuit::{Circuit, Netlist, Proof, Sheet, Vary};
+pub use error::{Error, Result, Warning};
+pub use fault::{Fault, FaultKind};
+pub use keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
+pub use part::{Kind, Part, Shape};
+pub use scenario::{Action, Between, Impulse, Rule, Scenario, Step};
+pub use source::{Located, Location, Position};
+pub use state::{Channel, Condition, State, StateSet};
+pub use syntax::quoted;
+pub use wiring::{Cable, Conductor, Element, Item, Net, Path, Point, Role, Wire, WireKind};
