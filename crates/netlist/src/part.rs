@@ -21,6 +21,7 @@ pub use switch::{Button, Switch};
 use crate::error::{Error, Result};
 use crate::fault::FaultKind;
 use crate::keys::{ChannelKey, ElementKey, SheetKey, WireKey};
+use crate::railway;
 use crate::source::Position;
 
 /// The states of the electrical parts' channels.
@@ -137,6 +138,22 @@ kinds! {
     Thermal(Thermal),
     /// A relay that picks up after a set time.
     Timer(Timer),
+    /// A motor that works a point.
+    PointMachine(Box<railway::PointMachine>),
+    /// A switch machine, train stop or hand point without a circuit.
+    Mover(Box<railway::Mover>),
+    /// A lever or handle.
+    Lever(Box<railway::Lever>),
+    /// A key that the locking can trap.
+    Key(railway::Key),
+    /// A clockwork time release.
+    TimeRelease(railway::TimeRelease),
+    /// A pair of rails.
+    Section(railway::Section),
+    /// A signal.
+    Signal(Box<railway::Signal>),
+    /// A train.
+    Train(railway::Train),
 }
 
 impl Kind {
