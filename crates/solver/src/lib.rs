@@ -1,1 +1,70 @@
-//! Currents of a switched electrical network over time.
+//! Currents of a switched electrical network over time. It knows nothing of relays.
+//!
+//! A [`Network`] is nodes joined by branches, each obeying a [`Law`]. A [`Solver`] runs it: the
+//! caller changes laws, sets a band on each [`Probe`] that it cares about, and advances the
+//! clock, which stops at the nanosecond at which a probe leaves its band.
+//!
+//! ```
+//! use relayroom_solver::{Law, Network, Probe, Solver};
+//!
+//! // A 20 Ω, 0.2 H coil on 5 V reaches 0.1 A after (L/R) ln(5/3) = 5.108 ms.
+//! let mut net = Network::default();
+//! let (plus, minus) = (net.add_node(), net.add_node());
+//! let core = net.add_core(0.2, 0.0);
+//! net.add_branch(plus, minus, Law::Source { volts: 5.0, ohms: 0.0 });
+//! net.add_branch(plus, minus, Law::Winding { core, turns: 1.0, ohms: 20.0 });
+//!
+//! let mut solver = Solver::new(net);
+//! solver.watch(Probe::Flux(core), -0.1, 0.1);
+//! let mut fired = Vec::new();
+//! solver.advance(1_000_000_000, &mut fired)?;
+//! assert_eq!(fired, [Probe::Flux(core)]);
+//! assert_eq!(solver.now() / 1000, 5108);
+//! # Ok::<(), relayroom_solver::Error>(())
+//! ```
+//!
+//! # Inside
+//!
+//! The network is cut at a few nodes, the *buses*. What closed contacts hold together between
+//! them is a *block* (`gather`, `block`). A block is linear, so its *model* splits into modes that
+//! follow exact exponentials (`model`), and threshold crossings are solved for (`curve`).
+//!
+//! Blocks between the same buses share a *feed* (`feed`), and feeds that share buses form an
+//! *island* (`island`). An island takes its bus voltages as straight lines over adaptive
+//! *windows* (`window`, `sparse`). On a crowded feed the blocks that are far from a threshold are
+//! summed into a *pool* (`pool`), so that an event costs the same however many there are.
+//! `step` is the pipeline that runs these in order; `flows` reads results.
+
+mod block;
+mod curve;
+mod feed;
+mod flows;
+mod gather;
+mod island;
+mod model;
+mod network;
+mod pool;
+mod predict;
+mod rebuild;
+mod solver;
+mod sparse;
+mod step;
+mod window;
+
+pub use flows::Potential;
+pub use network::{Branch, Core, Law, Network, Node};
+pub use solver::{Error, Probe, Solver};
+
+/// A moment or a length of time, in nanoseconds.
+pub type Tick = u64;
+
+const TICKS_PER_SECOND: f64 = 1e9;
+
+fn seconds(ticks: Tick) -> f64 {
+    ticks as f64 / TICKS_PER_SECOND
+}
+
+/// Rounds up to at least one tick, so that the clock always moves.
+fn ticks(seconds: f64) -> Tick {
+    ((seconds * TICKS_PER_SECOND) as Tick).saturating_add(1)
+}

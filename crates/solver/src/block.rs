@@ -1,0 +1,122 @@
+//! A block: what closed contacts hold together between buses, and the state of its modes.
+
+use std::sync::Arc;
+
+use slotmap::new_key_type;
+use smallvec::SmallVec;
+
+use crate::curve::Phi;
+use crate::feed::{Bus, FeedKey, Feeds};
+use crate::model::{Model, Values, dot};
+use crate::network::{Branch, Core};
+use crate::pool::Shares;
+use crate::{Tick, seconds};
+
+new_key_type! { pub(crate) struct BlockKey; }
+
+/// How a block meets the rest of the network.
+#[derive(Clone, Debug)]
+pub(crate) enum Seat {
+    /// It touches one bus at most, so nothing outside can drive it.
+    Free,
+    /// It is at `index` in a feed's list, and follows each window of the island.
+    Listed { feed: FeedKey, index: usize },
+    /// It is at `index` in a feed's pool, and is not visited until it could near a threshold.
+    Pooled {
+        feed: FeedKey,
+        index: usize,
+        shares: Shares,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub model: Arc<Model>,
+    pub elements: SmallVec<[Branch; 4]>,
+    pub contacts: SmallVec<[Branch; 4]>,
+    pub cores: SmallVec<[Core; 4]>,
+    /// The branches that hold the model's stores, if those are charges.
+    pub capacitors: SmallVec<[Branch; 4]>,
+    /// The bus at each port; none for a free block.
+    pub ports: SmallVec<[u32; 4]>,
+    /// The modes at `since`; in a pool, their distance from what the pool's filters predict.
+    pub state: Values,
+    pub since: Tick,
+    pub seat: Seat,
+    /// When it is next looked at.
+    pub due: Option<Tick>,
+    /// How often a pool has woken it in vain.
+    pub alarms: u8,
+    /// Whether it is in the list of blocks to look at in this tick.
+    pub touched: bool,
+}
+
+impl Block {
+    /// Some reading of each port's bus, relative to the first port's.
+    #[inline]
+    pub fn relative(&self, buses: &[Bus], read: impl Fn(&Bus) -> f64) -> Values {
+        let mut values = Values::new();
+        if let Some(&first) = self.ports.first() {
+            let base = read(&buses[first as usize]);
+            for &bus in &self.ports {
+                values.push(read(&buses[bus as usize]) - base);
+            }
+        }
+        values
+    }
+
+    pub fn volts(&self, buses: &[Bus], now: Tick) -> Values {
+        self.relative(buses, |bus| bus.volts(now))
+    }
+
+    /// The modes at `now`, which must lie in the island's present window.
+    pub fn modes(&self, buses: &[Bus], feeds: &Feeds, now: Tick) -> Values {
+        match &self.seat {
+            Seat::Pooled { feed, shares, .. } => {
+                let feed = &feeds[*feed];
+                feed.pool.modes(self, shares, feed.line(buses), now)
+            }
+            _ => self.own_modes(buses, now),
+        }
+    }
+
+    /// As [`Block::modes`], for a block that is in no pool.
+    pub fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
+        let mut state = Values::from_slice(&self.state);
+        if now != self.since && !state.is_empty() {
+            let span = seconds(now - self.since);
+            let volts = self.relative(buses, |bus| bus.line.at(self.since));
+            let slopes = self.relative(buses, |bus| bus.line.slope);
+            for (z, mode) in state.iter_mut().zip(&self.model.modes) {
+                let speed = mode.drive(&volts) - mode.rate * *z;
+                *z += Phi::new(mode.rate * span).change(span, speed, dot(&mode.ports, &slopes));
+            }
+        }
+        state
+    }
+
+    /// Brings a block that is in no pool up to `now`.
+    pub fn catch_up(&mut self, buses: &[Bus], now: Tick) {
+        if now != self.since {
+            self.state = self.own_modes(buses, now);
+            self.since = now;
+        }
+    }
+
+    pub fn feed(&self) -> Option<FeedKey> {
+        match self.seat {
+            Seat::Free => None,
+            Seat::Listed { feed, .. } | Seat::Pooled { feed, .. } => Some(feed),
+        }
+    }
+
+    /// A branch by which an error can name the block.
+    pub fn sample(&self) -> Branch {
+        self.elements
+            .iter()
+            .chain(&self.contacts)
+            .next()
+            .copied()
+            .unwrap_or(Branch(0))
+    }
+}

@@ -1,0 +1,243 @@
+//! Buses, and feeds: the sets of blocks that join the same buses in the same way.
+//!
+//! A relay that is switched on or off only enters or leaves a feed, so the structure of its
+//! island stays as it is.
+
+use slotmap::{SlotMap, new_key_type};
+use smallvec::SmallVec;
+
+use crate::block::{BlockKey, Seat};
+use crate::curve::Band;
+use crate::island::IslandKey;
+use crate::model::Shape;
+use crate::pool::Pool;
+use crate::{Solver, Tick, seconds};
+
+new_key_type! { pub(crate) struct FeedKey; }
+
+pub(crate) type Feeds = SlotMap<FeedKey, Feed>;
+
+/// A voltage over the present window.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Line {
+    pub since: Tick,
+    pub start: f64,
+    /// Volts per second.
+    pub slope: f64,
+}
+
+impl Line {
+    #[inline]
+    pub fn at(&self, time: Tick) -> f64 {
+        self.start + self.slope * seconds(time.saturating_sub(self.since))
+    }
+}
+
+/// A node at which the network is cut.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bus {
+    pub feeds: SmallVec<[FeedKey; 2]>,
+    pub island: IslandKey,
+    /// Its unknown in the island's system, unless it is tied to the reference.
+    pub unknown: Option<usize>,
+    /// The voltage at `line.since`, from which the line may start a little apart.
+    pub initial: f64,
+    pub line: Line,
+}
+
+impl Bus {
+    #[inline]
+    pub fn volts(&self, now: Tick) -> f64 {
+        if now == self.line.since {
+            self.initial
+        } else {
+            self.line.at(now)
+        }
+    }
+
+    /// Holds the bus at `volts` until a window is planned.
+    pub fn hold(&mut self, volts: f64, now: Tick) {
+        self.initial = volts;
+        self.line = Line {
+            since: now,
+            start: volts,
+            slope: 0.0,
+        };
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Feed {
+    pub ports: SmallVec<[u32; 4]>,
+    pub shape: Shape,
+    pub island: IslandKey,
+    pub listed: Vec<BlockKey>,
+    pub pooled: Vec<BlockKey>,
+    pub pool: Pool,
+}
+
+impl Feed {
+    /// The second port's voltage over the first's.
+    pub fn line(&self, buses: &[Bus]) -> Line {
+        let [first, second] = [0, 1].map(|port| buses[self.ports[port] as usize].line);
+        Line {
+            since: second.since,
+            start: second.start - first.start,
+            slope: second.slope - first.slope,
+        }
+    }
+
+    /// Whether there are enough plain two-terminal blocks for a pool to pay.
+    pub fn is_crowded(&self) -> bool {
+        let plain = self.shape.groups[..] == [0, 0]
+            && self.shape.ties.is_empty()
+            && self.shape.wave.is_none();
+        plain && self.listed.len() + self.pooled.len() > 6
+    }
+}
+
+impl Solver {
+    /// Seats a new block in the feed of its ports and shape.
+    pub(crate) fn attach(&mut self, key: BlockKey) {
+        let block = &self.blocks[key];
+        let lists = block
+            .ports
+            .iter()
+            .map(|&bus| &self.buses[bus as usize].feeds);
+        let Some(shortest) = lists.min_by_key(|feeds| feeds.len()) else {
+            return;
+        };
+        let fits = |feed: &&FeedKey| {
+            let feed = &self.feeds[**feed];
+            feed.ports == block.ports && feed.shape == block.model.shape
+        };
+        let feed = shortest.iter().find(fits).copied().unwrap_or_else(|| {
+            let feed = self.feeds.insert(Feed {
+                ports: block.ports.clone(),
+                shape: block.model.shape.clone(),
+                island: IslandKey::default(),
+                listed: Vec::new(),
+                pooled: Vec::new(),
+                pool: Pool::default(),
+            });
+            for &bus in &block.ports {
+                self.buses[bus as usize].feeds.push(feed);
+                self.pending.regroup.push(bus);
+            }
+            feed
+        });
+        self.list(key, feed);
+        self.disturb(self.feeds[feed].island);
+    }
+
+    /// Takes a block out of its feed, with its state brought up to now.
+    pub(crate) fn detach(&mut self, key: BlockKey) {
+        self.unpool(key);
+        self.blocks[key].catch_up(&self.buses, self.now);
+        if let Seat::Listed { feed, index } = self.blocks[key].seat {
+            self.unseat(feed, index, false);
+            if self.feeds[feed].listed.is_empty() && self.feeds[feed].pooled.is_empty() {
+                self.pending.emptied.push(feed);
+            }
+            self.disturb(self.feeds[feed].island);
+        }
+    }
+
+    /// Removes the feeds that were emptied and not filled again.
+    pub(crate) fn drop_empty_feeds(&mut self) {
+        while let Some(key) = self.pending.emptied.pop() {
+            let is_empty = |feed: &Feed| feed.listed.is_empty() && feed.pooled.is_empty();
+            if self.feeds.get(key).is_some_and(is_empty) {
+                for bus in self
+                    .feeds
+                    .remove(key)
+                    .into_iter()
+                    .flat_map(|feed| feed.ports)
+                {
+                    self.buses[bus as usize].feeds.retain(|feed| *feed != key);
+                    self.pending.regroup.push(bus);
+                }
+            }
+        }
+    }
+
+    /// Moves a listed block into its feed's pool.
+    pub(crate) fn pool(&mut self, key: BlockKey) {
+        if let Seat::Listed {
+            feed: feed_key,
+            index,
+        } = self.blocks[key].seat
+        {
+            self.unseat(feed_key, index, false);
+            let (block, feed) = (&mut self.blocks[key], &mut self.feeds[feed_key]);
+            block.catch_up(&self.buses, self.now);
+            let shares = feed.pool.admit(block, feed.line(&self.buses), self.now);
+            block.seat = Seat::Pooled {
+                feed: feed_key,
+                index: feed.pooled.len(),
+                shares,
+            };
+            feed.pooled.push(key);
+        }
+    }
+
+    /// Moves a pooled block back to its feed's list.
+    pub(crate) fn unpool(&mut self, key: BlockKey) {
+        let block = &mut self.blocks[key];
+        if let Seat::Pooled {
+            feed: feed_key,
+            index,
+            ref shares,
+        } = block.seat
+        {
+            let feed = &mut self.feeds[feed_key];
+            block.state = feed
+                .pool
+                .release(block, shares, feed.line(&self.buses), self.now);
+            block.since = self.now;
+            self.unseat(feed_key, index, true);
+            self.list(key, feed_key);
+        }
+    }
+
+    /// Touches the blocks that must hear that a feed's voltage will range over `range`.
+    pub(crate) fn announce(&mut self, key: FeedKey, range: Band) {
+        let feed = &mut self.feeds[key];
+        if (feed.is_crowded() || !feed.pooled.is_empty()) && feed.pool.widen(range) {
+            while let Some(&block) = self.feeds[key].pooled.last() {
+                self.unpool(block);
+            }
+            for &block in &self.feeds[key].listed {
+                self.blocks[block].alarms = 0;
+            }
+        }
+        for index in 0..self.feeds[key].listed.len() {
+            self.touch(self.feeds[key].listed[index]);
+        }
+    }
+
+    fn list(&mut self, key: BlockKey, feed: FeedKey) {
+        let listed = &mut self.feeds[feed].listed;
+        self.blocks[key].seat = Seat::Listed {
+            feed,
+            index: listed.len(),
+        };
+        listed.push(key);
+    }
+
+    fn unseat(&mut self, feed: FeedKey, index: usize, pooled: bool) {
+        let feed = &mut self.feeds[feed];
+        let list = if pooled {
+            &mut feed.pooled
+        } else {
+            &mut feed.listed
+        };
+        list.swap_remove(index);
+        if let Some(&moved) = list.get(index)
+            && let Seat::Listed { index: old, .. } | Seat::Pooled { index: old, .. } =
+                &mut self.blocks[moved].seat
+        {
+            *old = index;
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! Finds the block around a branch, and the nodes at which a block must be cut further.
+
+use crate::model::{Element, Sketch};
+use crate::network::{Branch, Core, Incidence, Law, Network, Node};
+use crate::sparse::Sets;
+
+/// Past these a block's dense model costs more than it saves.
+const MOST_STORES: usize = 16;
+const MOST_BRANCHES: usize = 160;
+const MOST_ELEMENTS: usize = 48;
+/// A node of an oversize block with this many branches is tried as the only cut.
+const HUB: usize = 8;
+
+/// Something that belongs to a block.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Member {
+    Branch(Branch),
+    Core(Core),
+}
+
+/// The network as it stands.
+pub(crate) struct View<'a> {
+    pub net: &'a Network,
+    pub incidence: &'a Incidence,
+    pub bus_of: &'a [Option<u32>],
+}
+
+/// When something was last reached, and its number in that block.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    search: u64,
+    local: usize,
+}
+
+/// The block last found, and the working space of the search.
+#[derive(Default)]
+pub(crate) struct Gather {
+    pub elements: Vec<Branch>,
+    pub contacts: Vec<Branch>,
+    pub cores: Vec<Core>,
+    /// `(bus, node)`, in order.
+    pub ports: Vec<(u32, Node)>,
+    pub sketch: Sketch,
+    nodes: Vec<Node>,
+    waiting: Vec<Member>,
+    sets: Sets,
+    numbers: Vec<Option<usize>>,
+    search: u64,
+    round: u64,
+    node_marks: Vec<Mark>,
+    branch_marks: Vec<Mark>,
+    core_marks: Vec<Mark>,
+}
+
+impl Gather {
+    /// Forgets what was found, because the network has changed.
+    pub fn begin(&mut self, net: &Network) {
+        self.node_marks.resize(net.node_count(), Mark::default());
+        self.branch_marks
+            .resize(net.branch_count(), Mark::default());
+        self.core_marks.resize(net.core_count(), Mark::default());
+        self.round = self.search;
+    }
+
+    fn mark(&mut self, member: Member) -> &mut Mark {
+        match member {
+            Member::Branch(branch) => &mut self.branch_marks[branch.0 as usize],
+            Member::Core(core) => &mut self.core_marks[core.0 as usize],
+        }
+    }
+
+    /// Lets a member be found again.
+    pub fn forget(&mut self, member: Member) {
+        self.mark(member).search = 0;
+    }
+
+    /// The members of the block last found.
+    pub fn members(&self) -> impl Iterator<Item = Member> + '_ {
+        let branches = self
+            .elements
+            .iter()
+            .chain(&self.contacts)
+            .copied()
+            .map(Member::Branch);
+        branches.chain(self.cores.iter().copied().map(Member::Core))
+    }
+
+    /// Finds the block around `seed`. False if it is open or was found since [`Gather::begin`].
+    pub fn find(&mut self, view: &View, seed: Member) -> bool {
+        let open =
+            matches!(seed, Member::Branch(branch) if matches!(view.net.law(branch), Law::Open));
+        if open || self.mark(seed).search > self.round {
+            return false;
+        }
+        self.search += 1;
+        self.elements.clear();
+        self.contacts.clear();
+        self.cores.clear();
+        self.ports.clear();
+        self.nodes.clear();
+        self.waiting.push(seed);
+        while let Some(member) = self.waiting.pop() {
+            if self.mark(member).search != self.search {
+                let local = match member {
+                    Member::Branch(branch) => self.add_branch(view, branch),
+                    Member::Core(core) => self.add_core(view, core),
+                };
+                *self.mark(member) = Mark {
+                    search: self.search,
+                    local,
+                };
+            }
+        }
+        true
+    }
+
+    fn add_core(&mut self, view: &View, core: Core) -> usize {
+        for &branch in view.incidence.windings.of(core.0) {
+            if matches!(view.net.law(branch), Law::Winding { core: on, .. } if on == core) {
+                self.waiting.push(Member::Branch(branch));
+            }
+        }
+        self.cores.push(core);
+        self.cores.len() - 1
+    }
+
+    fn add_branch(&mut self, view: &View, branch: Branch) -> usize {
+        let (from, to) = view.net.ends(branch);
+        self.add_node(view, from);
+        self.add_node(view, to);
+        let law = &view.net.laws[branch.0 as usize];
+        if law.is_closed() {
+            self.contacts.push(branch);
+            return usize::MAX;
+        }
+        match *law {
+            Law::Winding { core, .. } => self.waiting.push(Member::Core(core)),
+            Law::Armature { field, .. } if matches!(view.net.law(field), Law::Resistor { .. }) => {
+                self.waiting.push(Member::Branch(field));
+            }
+            Law::Resistor { .. } => {
+                let armatures = view.incidence.armatures.of(branch.0).iter();
+                let live = armatures
+                    .filter(|&&armature| matches!(view.net.law(armature), Law::Armature { .. }));
+                self.waiting.extend(live.copied().map(Member::Branch));
+            }
+            _ => {}
+        }
+        self.elements.push(branch);
+        self.elements.len() - 1
+    }
+
+    fn add_node(&mut self, view: &View, node: Node) {
+        let mark = &mut self.node_marks[node.0 as usize];
+        if mark.search == self.search {
+            return;
+        }
+        *mark = Mark {
+            search: self.search,
+            local: self.nodes.len(),
+        };
+        self.nodes.push(node);
+        match view.bus_of[node.0 as usize] {
+            Some(bus) => self.ports.push((bus, node)),
+            None => self
+                .waiting
+                .extend(live_branches(view, node).map(Member::Branch)),
+        }
+    }
+
+    /// The nodes that must become buses before the block last found can have a model.
+    pub fn cuts(&self, view: &View) -> Vec<Node> {
+        let inner = |node: &Node| view.bus_of[node.0 as usize].is_none();
+        let is_capacitor =
+            |branch: &&Branch| matches!(view.net.law(**branch), Law::Capacitor { .. });
+        let stores = self.cores.len() + self.elements.iter().filter(is_capacitor).count();
+        let mut cuts = Vec::new();
+        for &branch in &self.elements {
+            let stands_alone = match view.net.law(branch) {
+                Law::Source { ohms: 0.0, .. } | Law::Wave { .. } => true,
+                // These two would make the state matrix unsymmetric.
+                Law::Capacitor { .. } => !self.cores.is_empty(),
+                Law::Armature { field, .. } if stores > 0 => {
+                    cuts.extend(<[Node; 2]>::from(view.net.ends(field)).into_iter().filter(
+                        |node| {
+                            inner(node) && self.node_marks[node.0 as usize].search == self.search
+                        },
+                    ));
+                    true
+                }
+                _ => false,
+            };
+            if stands_alone {
+                cuts.extend(
+                    <[Node; 2]>::from(view.net.ends(branch))
+                        .into_iter()
+                        .filter(inner),
+                );
+            }
+        }
+        let branches = self.elements.len() + self.contacts.len();
+        if stores > MOST_STORES || self.elements.len() > MOST_ELEMENTS || branches > MOST_BRANCHES {
+            let nodes = self.nodes.iter().copied().filter(inner);
+            cuts.extend(
+                nodes
+                    .clone()
+                    .filter(|&node| live_branches(view, node).count() >= HUB),
+            );
+            if cuts.is_empty() {
+                cuts.extend(nodes);
+            }
+        }
+        cuts
+    }
+
+    /// Merges the nodes that contacts join, and writes the block last found as a sketch.
+    pub fn draw(&mut self, net: &Network, conducting: &[bool]) {
+        let local = |node: Node| self.node_marks[node.0 as usize].local;
+        self.sets.reset(self.nodes.len());
+        for &contact in &self.contacts {
+            let (from, to) = net.ends(contact);
+            self.sets.join(local(from), local(to));
+        }
+        self.numbers.clear();
+        self.numbers.resize(self.nodes.len(), None);
+        self.ports.sort_unstable();
+
+        let sketch = &mut self.sketch;
+        sketch.ports.clear();
+        for (port, &(_, node)) in self.ports.iter().enumerate() {
+            sketch
+                .ports
+                .push(*self.numbers[self.sets.first(local(node))].get_or_insert(port));
+        }
+        sketch.nodes = self.ports.len();
+        sketch.elements.clear();
+        for &branch in &self.elements {
+            let [from, to] = <[Node; 2]>::from(net.ends(branch)).map(|node| {
+                *self.numbers[self.sets.first(local(node))].get_or_insert_with(|| {
+                    sketch.nodes += 1;
+                    sketch.nodes - 1
+                })
+            });
+            let (mut law, mut conducts) = (net.law(branch), true);
+            match &mut law {
+                Law::Winding { core, .. } => core.0 = self.core_marks[core.0 as usize].local as u32,
+                Law::Armature { field, .. } => {
+                    let mark = self.branch_marks[field.0 as usize];
+                    field.0 = if mark.search == self.search {
+                        mark.local as u32
+                    } else {
+                        u32::MAX
+                    };
+                }
+                Law::Rectifier { .. } => conducts = conducting[branch.0 as usize],
+                _ => {}
+            }
+            sketch.elements.push(Element {
+                from,
+                to,
+                law,
+                conducts,
+            });
+        }
+        sketch.cores.clear();
+        sketch
+            .cores
+            .extend(self.cores.iter().map(|core| net.cores[core.0 as usize]));
+    }
+}
+
+fn live_branches<'a>(view: &'a View, node: Node) -> impl Iterator<Item = Branch> + 'a {
+    let all = view.incidence.at_node.of(node.0).iter().copied();
+    all.filter(|branch| !matches!(view.net.laws[branch.0 as usize], Law::Open))
+}

@@ -1,0 +1,348 @@
+//! The solved form of a block: independent modes, and every quantity as a linear row over them.
+//!
+//! A block holds inductance or capacitance but never both, so its state matrix is symmetric once
+//! each state is scaled by the root of its henries or farads. Its modes are then real and exact.
+//! Models depend only on a block's [`Sketch`], so equal blocks share one.
+
+mod nodal;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::curve::Band;
+use crate::network::{Iron, Law};
+use crate::{Tick, seconds};
+
+/// Values of a block's modes, or voltages of its ports over the first.
+pub(crate) type Values = SmallVec<[f64; 2]>;
+
+/// A branch of a sketch. Its nodes, and any core or field in its law, are numbered locally.
+#[derive(Clone, Copy)]
+pub(crate) struct Element {
+    pub from: usize,
+    pub to: usize,
+    pub law: Law,
+    /// False for a rectifier that blocks.
+    pub conducts: bool,
+}
+
+/// A block with its contacts merged away. Node `p` is port `p`; the inner nodes follow.
+#[derive(Default)]
+pub(crate) struct Sketch {
+    /// For each port, the first port that contacts join it to.
+    pub ports: Vec<usize>,
+    pub nodes: usize,
+    pub elements: Vec<Element>,
+    pub cores: Vec<Iron>,
+}
+
+/// How a block joins its ports, which is all that an island's structure depends on.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Shape {
+    /// For each port, the first port that current can reach from it.
+    pub groups: SmallVec<[usize; 2]>,
+    /// `(a, b, volts)`: port `a` is held `volts` above port `b`.
+    pub ties: Vec<(usize, usize, f64)>,
+    pub wave: Option<Wave>,
+}
+
+/// The waveform that multiplies a model's constants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Wave {
+    pub peak_volts: f64,
+    pub hertz: f64,
+    since: Tick,
+}
+
+impl Wave {
+    pub fn angle(&self, time: Tick) -> f64 {
+        let elapsed = seconds(time.abs_diff(self.since));
+        let turns = self.hertz * if time < self.since { -elapsed } else { elapsed };
+        std::f64::consts::TAU * turns.fract()
+    }
+}
+
+/// A quantity as `modes · z + ports · v + constant`.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub modes: Values,
+    pub ports: Values,
+    pub constant: f64,
+}
+
+impl Row {
+    #[inline]
+    pub fn value(&self, modes: &[f64], volts: &[f64]) -> f64 {
+        dot(&self.modes, modes) + dot(&self.ports, volts) + self.constant
+    }
+}
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `z' = -rate z + ports · v + constant`.
+#[derive(Debug)]
+pub(crate) struct Mode {
+    pub rate: f64,
+    pub ports: Values,
+    pub constant: f64,
+    /// The mode's value per unit of each stored flux or charge.
+    pub stores: Values,
+}
+
+impl Mode {
+    #[inline]
+    pub fn drive(&self, volts: &[f64]) -> f64 {
+        dot(&self.ports, volts) + self.constant
+    }
+}
+
+/// A rectifier keeps its state while `row` stays in `band`.
+#[derive(Debug)]
+pub(crate) struct Valve {
+    pub element: usize,
+    pub row: Row,
+    pub band: Band,
+}
+
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub shape: Shape,
+    pub modes: Vec<Mode>,
+    /// Whether the stores are charges. A mode then draws `ports z' / rate` from the ports, and
+    /// otherwise `ports z`; either way no large terms cancel.
+    pub capacitive: bool,
+    /// The current into each port, apart from what the modes draw.
+    pub loads: Vec<Row>,
+    /// Each core's flux, or each capacitor's voltage.
+    pub stores: Vec<Row>,
+    /// The current through each element.
+    pub amps: Vec<Row>,
+    /// The voltage across each element.
+    pub volts: Vec<Row>,
+    pub valves: Vec<Valve>,
+}
+
+/// Enough for every block of a large station, and a bound on memory when values keep changing.
+const MOST_CACHED: usize = 20_000;
+
+#[derive(Default)]
+struct Cache {
+    key: Vec<u64>,
+    models: FxHashMap<Box<[u64]>, Arc<Model>>,
+}
+
+thread_local! {
+    static CACHE: RefCell<Cache> = RefCell::default();
+}
+
+impl Model {
+    /// `None` if the block's equations have no finite solution.
+    pub fn of(sketch: &Sketch) -> Option<Arc<Model>> {
+        CACHE.with_borrow_mut(|Cache { key, models }| {
+            sketch.encode(key);
+            if let Some(model) = models.get(&key[..]) {
+                return Some(model.clone());
+            }
+            let model = Arc::new(Model::solve(sketch)?);
+            if models.len() >= MOST_CACHED {
+                models.clear();
+            }
+            models.insert(key[..].into(), model.clone());
+            Some(model)
+        })
+    }
+
+    fn solve(sketch: &Sketch) -> Option<Model> {
+        let solved = nodal::solve(sketch, true)?;
+        let (count, ports) = (solved.scales.len(), sketch.ports.len());
+        let capacitive = count > sketch.cores.len();
+
+        let mut matrix = solved.speeds.columns(0, count).into_owned();
+        for (i, scale) in solved.scales.iter().enumerate() {
+            matrix.row_mut(i).scale_mut(-scale);
+            matrix.column_mut(i).unscale_mut(*scale);
+        }
+        let (rates, vectors) = eigen(matrix)?;
+        let scaled =
+            |i: usize, m: usize, power: i32| vectors[(i, m)] * solved.scales[i].powi(power);
+        let from_modes = DMatrix::from_fn(count, count, |i, m| scaled(i, m, -1));
+        let to_modes = DMatrix::from_fn(count, count, |m, i| scaled(i, m, 1));
+
+        // Rounding leaves a trapped charge a rate near zero, which would show as a leak.
+        let noise = if capacitive {
+            1e-14 * solved.fastest
+        } else {
+            0.0
+        };
+        let drives = &to_modes * solved.speeds.columns(count, ports + 1);
+        let mode = |m: usize| {
+            let live = if rates[m] > noise { 1.0 } else { 0.0 };
+            let mut gains: Values = (0..ports).map(|p| live * drives[(m, p)]).collect();
+            balance(&mut gains, &solved.groups);
+            Mode {
+                rate: live * rates[m],
+                ports: gains,
+                constant: live * drives[(m, ports)],
+                stores: to_modes.row(m).iter().copied().collect(),
+            }
+        };
+        let rows = |matrix: &DMatrix<f64>| -> Vec<Row> {
+            let modes = matrix.columns(0, count) * &from_modes;
+            let row = |r: usize| Row {
+                modes: modes.row(r).iter().copied().collect(),
+                ports: (0..ports).map(|p| matrix[(r, count + p)]).collect(),
+                constant: matrix[(r, count + ports)],
+            };
+            (0..matrix.nrows()).map(row).collect()
+        };
+
+        let mut loads = match capacitive {
+            true => nodal::solve(sketch, false)?.loads,
+            false => solved.loads.clone(),
+        };
+        loads.columns_mut(0, count).fill(0.0);
+        for mut column in loads.column_iter_mut() {
+            balance(column.as_mut_slice(), &solved.groups);
+        }
+        let (amps, volts) = (rows(&solved.amps), rows(&solved.volts));
+        Some(Model {
+            shape: sketch.shape(&solved.groups),
+            modes: (0..count).map(mode).collect(),
+            capacitive,
+            loads: rows(&loads),
+            stores: rows(&DMatrix::identity(count, count + ports + 1)),
+            valves: sketch.valves(&amps, &volts),
+            amps,
+            volts,
+        })
+    }
+}
+
+fn eigen(matrix: DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
+    if matrix.is_empty() {
+        return Some((Vec::new(), matrix));
+    }
+    let symmetric = (&matrix + matrix.transpose()) * 0.5;
+    let eigen = symmetric.try_symmetric_eigen(f64::EPSILON, 10_000)?;
+    Some((
+        eigen.eigenvalues.iter().copied().collect(),
+        eigen.eigenvectors,
+    ))
+}
+
+/// Makes the values of each group of ports add up to exactly zero, as its currents must.
+fn balance(values: &mut [f64], groups: &[usize]) {
+    for port in 0..values.len() {
+        match groups[port] {
+            first if first == port => values[port] = 0.0,
+            first => values[first] -= values[port],
+        }
+    }
+}
+
+impl Sketch {
+    fn encode(&self, key: &mut Vec<u64>) {
+        let pair = |a: usize, b: usize| (a as u64) << 32 | b as u64;
+        key.clear();
+        key.push(pair(self.ports.len(), self.cores.len()));
+        key.extend(self.ports.iter().map(|&first| first as u64));
+        for iron in &self.cores {
+            key.extend([iron.henries, iron.siemens].map(f64::to_bits));
+        }
+        for element in &self.elements {
+            let (kind, link, a, b) = match element.law {
+                Law::Open | Law::Closed => (0, 0, 0.0, 0.0),
+                Law::Resistor { ohms } => (1, 0, ohms, 0.0),
+                Law::Source { volts, ohms } => (2, 0, ohms, volts),
+                Law::Capacitor { farads } => (3, 0, farads, 0.0),
+                Law::Rectifier {
+                    forward_volts,
+                    ohms,
+                } => (4, element.conducts.into(), ohms, forward_volts),
+                Law::Winding { core, turns, ohms } => (5, core.0, ohms, turns),
+                Law::Armature { ohms, field, gain } => (6, field.0, ohms, gain),
+                Law::Wave {
+                    peak_volts,
+                    hertz,
+                    ohms,
+                    since,
+                } => {
+                    key.extend([pair(7, 0), hertz.to_bits(), since]);
+                    (7, 0, ohms, peak_volts)
+                }
+            };
+            let ends = pair(element.from, element.to);
+            key.extend([pair(kind, link as usize), ends, a.to_bits(), b.to_bits()]);
+        }
+    }
+
+    fn shape(&self, groups: &[usize]) -> Shape {
+        let joined = self
+            .ports
+            .iter()
+            .enumerate()
+            .filter(|(port, first)| port != *first);
+        let mut shape = Shape {
+            groups: groups[..self.ports.len()].into(),
+            ties: joined.map(|(port, &first)| (port, first, 0.0)).collect(),
+            wave: None,
+        };
+        for element in &self.elements {
+            if let Some(volts) = element.law.rigid_volts() {
+                shape.ties.push((element.from, element.to, volts));
+            }
+            if let Law::Wave {
+                peak_volts,
+                hertz,
+                since,
+                ..
+            } = element.law
+            {
+                shape.wave = Some(Wave {
+                    peak_volts,
+                    hertz,
+                    since,
+                });
+            }
+        }
+        shape
+    }
+
+    /// A rectifier turns only past a margin above rounding noise, or it could turn for ever.
+    fn valves(&self, amps: &[Row], volts: &[Row]) -> Vec<Valve> {
+        let valve = |(index, element): (usize, &Element)| {
+            let Law::Rectifier {
+                forward_volts,
+                ohms,
+            } = element.law
+            else {
+                return None;
+            };
+            let (row, band) = if element.conducts {
+                let low = -1e-9 - 1e-11 / ohms.max(nodal::LEAST_OHMS);
+                (&amps[index], Band { low, ..Band::ANY })
+            } else {
+                (
+                    &volts[index],
+                    Band {
+                        high: forward_volts + 1e-6,
+                        ..Band::ANY
+                    },
+                )
+            };
+            Some(Valve {
+                element: index,
+                row: row.clone(),
+                band,
+            })
+        };
+        self.elements.iter().enumerate().filter_map(valve).collect()
+    }
+}

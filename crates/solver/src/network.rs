@@ -1,0 +1,245 @@
+//! The description of a network: nodes, branches, magnetic cores and the laws they obey.
+
+use std::sync::Arc;
+
+use crate::Tick;
+
+/// A conductor, numbered in order of creation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(pub u32);
+
+/// A two-terminal element, numbered in order of creation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Branch(pub u32);
+
+/// A magnetic circuit that windings share, numbered in order of creation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Core(pub u32);
+
+/// How a branch relates `v`, the voltage of its first node over its second, to `i`, the current
+/// through it from the first to the second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Law {
+    /// `i = 0`.
+    Open,
+    /// `v = 0`.
+    Closed,
+    /// `v = ohms i`.
+    Resistor {
+        /// Zero is the same as [`Law::Closed`].
+        ohms: f64,
+    },
+    /// `v = volts + ohms i`: the first node is the plus pole, and a discharge is a negative `i`.
+    Source {
+        /// The open-circuit voltage.
+        volts: f64,
+        /// May be zero.
+        ohms: f64,
+    },
+    /// `v = peak_volts sin(2π hertz (t - since)) + ohms i`.
+    Wave {
+        /// The amplitude.
+        peak_volts: f64,
+        /// The frequency.
+        hertz: f64,
+        /// The internal resistance.
+        ohms: f64,
+        /// A moment at which the wave rises through zero.
+        since: Tick,
+    },
+    /// `i = farads dv/dt`.
+    Capacitor {
+        /// The capacitance.
+        farads: f64,
+    },
+    /// `i = max(0, (v - forward_volts) / ohms)`.
+    Rectifier {
+        /// A negative value makes a supply that never takes current back.
+        forward_volts: f64,
+        /// The slope resistance.
+        ohms: f64,
+    },
+    /// `v = ohms i + turns e`, where `e` is the voltage per turn of its core.
+    Winding {
+        /// See [`Network::add_core`].
+        core: Core,
+        /// Relative to the winding in whose amperes the core's flux is counted.
+        turns: f64,
+        /// The resistance of the wire.
+        ohms: f64,
+    },
+    /// `v = ohms i + gain i_field`: a motor's armature at a fixed speed.
+    Armature {
+        /// The resistance of the wire and brushes.
+        ohms: f64,
+        /// Excites the motor while it is a [`Law::Resistor`].
+        field: Branch,
+        /// Back-EMF per ampere of field current, in ohms.
+        gain: f64,
+    },
+}
+
+impl Law {
+    /// Whether the branch merges its two nodes.
+    pub(crate) fn is_closed(&self) -> bool {
+        matches!(self, Law::Closed | Law::Resistor { ohms: 0.0 })
+    }
+
+    /// The voltage across the branch, if no current can change it.
+    pub(crate) fn rigid_volts(&self) -> Option<f64> {
+        match *self {
+            Law::Source { volts, ohms: 0.0 } => Some(volts),
+            _ => self.is_closed().then_some(0.0),
+        }
+    }
+}
+
+/// The constants of a core.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Iron {
+    pub henries: f64,
+    pub siemens: f64,
+}
+
+/// Nodes, and the branches between them.
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    pub(crate) nodes: u32,
+    pub(crate) ends: Arc<Vec<(Node, Node)>>,
+    pub(crate) laws: Vec<Law>,
+    pub(crate) cores: Vec<Iron>,
+}
+
+impl Network {
+    /// Adds a node with nothing attached.
+    pub fn add_node(&mut self) -> Node {
+        self.nodes += 1;
+        Node(self.nodes - 1)
+    }
+
+    /// Adds a branch whose forward direction is `from` to `to`.
+    pub fn add_branch(&mut self, from: Node, to: Node, law: Law) -> Branch {
+        Arc::make_mut(&mut self.ends).push((from, to));
+        self.laws.push(law);
+        Branch(self.laws.len() as u32 - 1)
+    }
+
+    /// Adds a core with `Σ turns i = flux + siemens e` and `henries dflux/dt = e`. The flux is
+    /// counted in amperes, and `siemens` is the conductance of the slug and the eddy currents.
+    pub fn add_core(&mut self, henries: f64, siemens: f64) -> Core {
+        self.cores.push(Iron { henries, siemens });
+        Core(self.cores.len() as u32 - 1)
+    }
+
+    /// Moves a branch to other nodes.
+    pub fn set_ends(&mut self, branch: Branch, from: Node, to: Node) {
+        Arc::make_mut(&mut self.ends)[branch.0 as usize] = (from, to);
+    }
+
+    /// Changes a branch's law.
+    pub fn set_law(&mut self, branch: Branch, law: Law) {
+        self.laws[branch.0 as usize] = law;
+    }
+
+    /// The nodes of a branch, in its forward direction.
+    pub fn ends(&self, branch: Branch) -> (Node, Node) {
+        self.ends[branch.0 as usize]
+    }
+
+    /// A branch's law.
+    pub fn law(&self, branch: Branch) -> Law {
+        self.laws[branch.0 as usize]
+    }
+
+    /// A core's henries and siemens.
+    pub fn core(&self, core: Core) -> (f64, f64) {
+        let iron = self.cores[core.0 as usize];
+        (iron.henries, iron.siemens)
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.nodes as usize
+    }
+
+    /// The number of branches.
+    pub fn branch_count(&self) -> usize {
+        self.laws.len()
+    }
+
+    /// The number of cores.
+    pub fn core_count(&self) -> usize {
+        self.cores.len()
+    }
+}
+
+/// Lists of branches, one per index, in one allocation.
+#[derive(Debug, Default)]
+pub(crate) struct Lists {
+    starts: Vec<u32>,
+    items: Vec<Branch>,
+}
+
+impl Lists {
+    fn new(count: usize, entries: impl Iterator<Item = (u32, Branch)> + Clone) -> Self {
+        let mut starts = vec![0; count + 2];
+        for (index, _) in entries.clone() {
+            starts[index as usize + 2] += 1;
+        }
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        let mut items = vec![Branch(0); starts[count + 1] as usize];
+        for (index, branch) in entries {
+            let next = &mut starts[index as usize + 1];
+            items[*next as usize] = branch;
+            *next += 1;
+        }
+        Lists { starts, items }
+    }
+
+    pub fn of(&self, index: u32) -> &[Branch] {
+        let index = index as usize;
+        &self.items[self.starts[index] as usize..self.starts[index + 1] as usize]
+    }
+}
+
+/// What is attached to what. It lists open branches too, so contacts never change it.
+#[derive(Debug, Default)]
+pub(crate) struct Incidence {
+    pub at_node: Lists,
+    pub windings: Lists,
+    /// The armatures that each branch excites.
+    pub armatures: Lists,
+}
+
+impl Incidence {
+    pub fn new(net: &Network) -> Self {
+        let ends = net.ends.iter().zip((0..).map(Branch));
+        let laws = net.laws.iter().zip((0..).map(Branch));
+        let at_node = ends.flat_map(|((from, to), branch)| [(from.0, branch), (to.0, branch)]);
+        let windings = laws.clone().filter_map(|(law, branch)| match law {
+            Law::Winding { core, .. } => Some((core.0, branch)),
+            _ => None,
+        });
+        let armatures = laws.filter_map(|(law, branch)| match law {
+            Law::Armature { field, .. } => Some((field.0, branch)),
+            _ => None,
+        });
+        Incidence {
+            at_node: Lists::new(net.node_count(), at_node),
+            windings: Lists::new(net.core_count(), windings),
+            armatures: Lists::new(net.branch_count(), armatures),
+        }
+    }
+
+    /// Whether the coupling that `law` needs is listed.
+    pub fn covers(&self, branch: Branch, law: &Law) -> bool {
+        match law {
+            Law::Winding { core, .. } => self.windings.of(core.0).contains(&branch),
+            Law::Armature { field, .. } => self.armatures.of(field.0).contains(&branch),
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Looks at one block: fires the watches that are out, and finds when to look again.
+
+use smallvec::SmallVec;
+
+use crate::block::{Block, BlockKey};
+use crate::curve::{Band, Curve};
+use crate::model::{Row, dot};
+use crate::step::Task;
+use crate::{Probe, Solver, Tick, seconds, ticks};
+
+/// Thirty years: a crossing later than this never comes.
+const FOREVER: f64 = 1e9;
+/// A block leaves its pool this many of its time constants before it could cross a limit.
+const NEAR: f64 = 1e-3;
+/// A block that a pool keeps waking in vain sits too near a limit to be worth pooling.
+const MOST_ALARMS: u8 = 8;
+
+/// A quantity of a block, and the band that it is expected to keep to.
+type Limits<'a> = SmallVec<[(&'a Row, Band); 4]>;
+
+impl Solver {
+    pub(crate) fn examine(&mut self, key: BlockKey, fired: &mut Vec<Probe>) {
+        let block = &self.blocks[key];
+        let watches = || {
+            let fluxes = block
+                .cores
+                .iter()
+                .zip(&block.model.stores)
+                .map(|(&core, row)| (Probe::Flux(core), row));
+            let amps = block
+                .elements
+                .iter()
+                .zip(&block.model.amps)
+                .map(|(&branch, row)| (Probe::Amps(branch), row));
+            fluxes.chain(amps)
+        };
+        let modes = block.modes(&self.buses, &self.feeds, self.now);
+        let volts = block.volts(&self.buses, self.now);
+        let mut limits = Limits::new();
+        for (probe, row) in watches() {
+            let band = self.watches.band(probe);
+            if *band == Band::ANY {
+                continue;
+            }
+            if band.excludes(row.value(&modes, &volts)) {
+                *band = Band::ANY;
+                fired.push(probe);
+            } else {
+                limits.push((row, *band));
+            }
+        }
+        limits.extend(
+            block
+                .model
+                .valves
+                .iter()
+                .map(|valve| (&valve.row, valve.band)),
+        );
+
+        let promise = self
+            .promise(block)
+            .map(|band| earliest(block, &modes, &limits, band));
+        let slowest = block
+            .model
+            .modes
+            .iter()
+            .map(|mode| mode.rate)
+            .fold(f64::INFINITY, f64::min);
+        let pooled =
+            promise.filter(|safe| safe.is_none_or(|safe| safe * slowest > NEAR && safe > 0.0));
+        let wait = pooled.unwrap_or_else(|| self.crossing(block, &modes, &limits));
+        drop(limits);
+        let block = &mut self.blocks[key];
+        if pooled.is_some() {
+            block.alarms += u8::from(wait.is_some());
+            self.pool(key);
+        } else {
+            if promise.is_some() {
+                block.alarms = MOST_ALARMS;
+            }
+            self.unpool(key);
+        }
+        self.schedule(key, wait.map(|wait| self.now.saturating_add(ticks(wait))));
+    }
+
+    /// The band that the block's voltage is promised to keep to, if the block may be pooled.
+    fn promise(&self, block: &Block) -> Option<Band> {
+        let feed = &self.feeds[block.feed()?];
+        let moves = self.islands[feed.island].layout.pattern.unknowns() > 0;
+        let fits = !block.model.capacitive && block.model.modes.iter().all(|mode| mode.rate > 0.0);
+        feed.pool
+            .band
+            .filter(|_| moves && fits && block.alarms < MOST_ALARMS && feed.is_crowded())
+    }
+
+    /// The seconds until a limit is crossed, if that happens in the present window.
+    fn crossing(&self, block: &Block, modes: &[f64], limits: &Limits) -> Option<f64> {
+        if limits.is_empty() {
+            return None;
+        }
+        let until = block
+            .feed()
+            .and_then(|feed| self.islands[self.feeds[feed].island].until);
+        let horizon = until.map_or(FOREVER, |until| seconds(until - self.now));
+        let volts = block.relative(&self.buses, |bus| bus.line.at(self.now));
+        let slopes = block.relative(&self.buses, |bus| bus.line.slope);
+        limits.iter().fold(None, |first, &(row, band)| {
+            let mut curve = Curve::default();
+            (curve.start, curve.slope) = (row.value(&[], &volts), dot(&row.ports, &slopes));
+            for ((mode, &weight), &z) in block.model.modes.iter().zip(&row.modes).zip(modes) {
+                curve.add_mode(
+                    weight,
+                    mode.rate,
+                    z,
+                    mode.drive(&volts),
+                    dot(&mode.ports, &slopes),
+                );
+            }
+            curve.leaves(band, first.unwrap_or(horizon)).or(first)
+        })
+    }
+
+    pub(crate) fn schedule(&mut self, key: BlockKey, due: Option<Tick>) {
+        let due = due.filter(|&due| due > self.now);
+        let old = std::mem::replace(&mut self.blocks[key].due, due);
+        if old != due {
+            if let Some(old) = old {
+                self.agenda.remove(&(old, Task::Block(key)));
+            }
+            self.agenda.extend(due.map(|due| (due, Task::Block(key))));
+        }
+    }
+}
+
+/// The seconds before which no limit can be crossed, whatever the voltage does within `volts`.
+/// Every mode answers its drive monotonically, so the worst case holds each at one edge.
+fn earliest(block: &Block, modes: &[f64], limits: &Limits, volts: Band) -> Option<f64> {
+    let mut first = None;
+    for &(row, band) in limits {
+        for (sign, limit) in [(1.0, band.high), (-1.0, band.low)] {
+            if limit.is_infinite() {
+                continue;
+            }
+            let worst = |gain: f64| {
+                [
+                    0.0,
+                    if sign * gain > 0.0 {
+                        volts.high
+                    } else {
+                        volts.low
+                    },
+                ]
+            };
+            let mut curve = Curve::default();
+            curve.start = row.value(&[], &worst(row.ports[1]));
+            for ((mode, &weight), &z) in block.model.modes.iter().zip(&row.modes).zip(modes) {
+                curve.add_mode(
+                    weight,
+                    mode.rate,
+                    z,
+                    mode.drive(&worst(weight * mode.ports[1])),
+                    0.0,
+                );
+            }
+            first = curve
+                .passes(sign, limit, first.unwrap_or(FOREVER))
+                .or(first);
+        }
+    }
+    first
+}

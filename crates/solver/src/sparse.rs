@@ -1,0 +1,213 @@
+//! Sparse elimination of nodal equations whose entries are 2 × 2 matrices.
+//!
+//! Every row of a nodal matrix adds up to its conductance to the reference. Keeping that sum in
+//! place of the diagonal (the method of Grassmann, Taksar and Heyman) means that a tiny
+//! conductance beside a huge one is never lost in a subtraction.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use nalgebra::{Matrix2, Vector2};
+
+/// Disjoint sets of indices, each known by its lowest member.
+#[derive(Default)]
+pub(crate) struct Sets(Vec<usize>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Sets((0..count).collect())
+    }
+
+    pub fn reset(&mut self, count: usize) {
+        self.0.clear();
+        self.0.extend(0..count);
+    }
+
+    pub fn first(&mut self, mut index: usize) -> usize {
+        while self.0[index] != index {
+            self.0[index] = self.0[self.0[index]];
+            index = self.0[index];
+        }
+        index
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.first(a), self.first(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}
+
+/// The places that elimination fills, with the unknowns numbered in elimination order.
+#[derive(Debug, Default)]
+pub(crate) struct Pattern {
+    ends: Vec<usize>,
+    /// Each unknown's later neighbours, in order.
+    later: Vec<usize>,
+}
+
+impl Pattern {
+    /// Orders `count` unknowns by least degree. Also returns each one's new number.
+    pub fn new(count: usize, edges: &[(usize, usize)]) -> (Pattern, Vec<usize>) {
+        let mut neighbours = vec![Vec::new(); count];
+        for &(a, b) in edges.iter().filter(|(a, b)| a != b) {
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+        }
+        for list in &mut neighbours {
+            list.sort_unstable();
+            list.dedup();
+        }
+        let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).collect();
+        let mut queue: BinaryHeap<_> = degrees.iter().copied().zip(0..).map(Reverse).collect();
+        let (mut numbers, mut seen) = (vec![usize::MAX; count], vec![usize::MAX; count]);
+        let mut pattern = Pattern::default();
+        while let Some(Reverse((degree, pivot))) = queue.pop() {
+            if numbers[pivot] != usize::MAX || degree != degrees[pivot] {
+                continue;
+            }
+            numbers[pivot] = pattern.ends.len();
+            let mut clique = std::mem::take(&mut neighbours[pivot]);
+            clique.retain(|&other| numbers[other] == usize::MAX);
+            for &member in &clique {
+                degrees[member] -= 1;
+                // A spur fills nothing, and scanning the hub for each spur would be quadratic.
+                if clique.len() > 1 {
+                    let list = &mut neighbours[member];
+                    list.retain(|&other| numbers[other] == usize::MAX);
+                    clique.iter().for_each(|&other| seen[other] = usize::MAX);
+                    list.iter().for_each(|&other| seen[other] = member);
+                    list.extend(
+                        clique
+                            .iter()
+                            .filter(|&&other| other != member && seen[other] != member),
+                    );
+                    degrees[member] = list.len();
+                }
+                queue.push(Reverse((degrees[member], member)));
+            }
+            pattern.later.extend(clique);
+            pattern.ends.push(pattern.later.len());
+        }
+        pattern
+            .later
+            .iter_mut()
+            .for_each(|index| *index = numbers[*index]);
+        for row in 0..count {
+            let range = pattern.range(row);
+            pattern.later[range].sort_unstable();
+        }
+        (pattern, numbers)
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    fn range(&self, row: usize) -> std::ops::Range<usize> {
+        (if row == 0 { 0 } else { self.ends[row - 1] })..self.ends[row]
+    }
+
+    fn place(&self, row: usize, column: usize) -> usize {
+        let range = self.range(row);
+        range.start + self.later[range].partition_point(|&later| later < column)
+    }
+}
+
+/// The numbers of a system. `None` in place of an unknown stands for the reference.
+#[derive(Default)]
+pub(crate) struct System {
+    upper: Vec<Matrix2<f64>>,
+    lower: Vec<Matrix2<f64>>,
+    /// Each row's sum until it is eliminated, then the inverse of its pivot.
+    sums: Vec<Matrix2<f64>>,
+    /// The right-hand side, then the solution.
+    values: Vec<Vector2<f64>>,
+}
+
+impl System {
+    pub fn reset(&mut self, pattern: &Pattern) {
+        for entries in [&mut self.upper, &mut self.lower] {
+            entries.clear();
+            entries.resize(pattern.later.len(), Matrix2::zeros());
+        }
+        self.sums.clear();
+        self.sums.resize(pattern.unknowns(), Matrix2::zeros());
+        self.values.clear();
+        self.values.resize(pattern.unknowns(), Vector2::zeros());
+    }
+
+    /// Adds a current `entry (v[column] - v[row])` that leaves `row`.
+    #[inline]
+    pub fn couple(
+        &mut self,
+        pattern: &Pattern,
+        row: Option<usize>,
+        column: Option<usize>,
+        entry: Matrix2<f64>,
+    ) {
+        match (row, column) {
+            (Some(row), None) => self.sums[row] -= entry,
+            (Some(row), Some(column)) if row < column => {
+                self.upper[pattern.place(row, column)] += entry
+            }
+            (Some(row), Some(column)) if row > column => {
+                self.lower[pattern.place(column, row)] += entry
+            }
+            _ => {}
+        }
+    }
+
+    /// Adds a fixed current that leaves `row`.
+    #[inline]
+    pub fn draw(&mut self, row: Option<usize>, amps: Vector2<f64>) {
+        if let Some(row) = row {
+            self.values[row] -= amps;
+        }
+    }
+
+    #[inline]
+    pub fn solution(&self, row: Option<usize>) -> Vector2<f64> {
+        row.map_or(Vector2::zeros(), |row| self.values[row])
+    }
+
+    /// `None` if there is no finite solution.
+    pub fn solve(&mut self, pattern: &Pattern) -> Option<()> {
+        for pivot in 0..pattern.unknowns() {
+            let (range, sum, value) = (pattern.range(pivot), self.sums[pivot], self.values[pivot]);
+            let inverse = self.upper[range.clone()]
+                .iter()
+                .fold(sum, |rest, entry| rest - entry)
+                .try_inverse()?;
+            self.sums[pivot] = inverse;
+            for at in range.clone() {
+                self.lower[at] *= inverse;
+            }
+            for at in range.clone() {
+                let (row, factor, across) = (pattern.later[at], self.lower[at], self.upper[at]);
+                self.sums[row] -= factor * sum;
+                self.values[row] -= factor * value;
+                let mut place = pattern.range(row).start;
+                for next in at + 1..range.end {
+                    while pattern.later[place] != pattern.later[next] {
+                        place += 1;
+                    }
+                    let (above, below) = (factor * self.upper[next], self.lower[next] * across);
+                    self.upper[place] -= above;
+                    self.lower[place] -= below;
+                }
+            }
+        }
+        for pivot in (0..pattern.unknowns()).rev() {
+            let known = pattern
+                .range(pivot)
+                .map(|at| self.upper[at] * self.values[pattern.later[at]]);
+            self.values[pivot] =
+                self.sums[pivot] * known.fold(self.values[pivot], |rest, term| rest - term);
+        }
+        self.values
+            .iter()
+            .all(|value| (value.x + value.y).is_finite())
+            .then_some(())
+    }
+}

@@ -1,0 +1,193 @@
+//! The pipeline of one tick: rebuild blocks, solve buses, turn rectifiers, plan windows, predict.
+
+use crate::block::BlockKey;
+use crate::curve::Band;
+use crate::feed::FeedKey;
+use crate::gather::{Gather, Member};
+use crate::island::IslandKey;
+use crate::network::{Branch, Core};
+use crate::sparse::System;
+use crate::{Error, Probe, Solver, Tick, seconds};
+
+/// Rectifiers turn together for this many rounds, and then one at a time, which cannot cycle.
+const BOLD_ROUNDS: usize = 8;
+const MOST_ROUNDS: usize = 10_000;
+/// The ticks that one call may visit: about an hour of a 50 Hz wave.
+const MOST_TICKS: usize = 10_000_000;
+
+/// Something on the agenda.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Task {
+    Block(BlockKey),
+    Window(IslandKey),
+}
+
+/// What each stage of the pipeline has to do at this tick.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pending {
+    pub changed: Vec<Member>,
+    pub fluxes: Vec<(Core, f64)>,
+    pub emptied: Vec<FeedKey>,
+    pub regroup: Vec<u32>,
+    pub disturbed: Vec<IslandKey>,
+    pub unplanned: Vec<IslandKey>,
+    pub touched: Vec<BlockKey>,
+    /// Watches that were set, or whose branch has changed.
+    pub probes: Vec<Probe>,
+}
+
+impl Pending {
+    pub fn is_empty(&self) -> bool {
+        self.changed.is_empty()
+            && self.probes.is_empty()
+            && self.touched.is_empty()
+            && self.unplanned.is_empty()
+    }
+}
+
+/// Working space, which a copy of the solver need not carry.
+#[derive(Default)]
+pub(crate) struct Scratch(Option<Box<(Gather, System)>>);
+
+impl Clone for Scratch {
+    fn clone(&self) -> Self {
+        Scratch(None)
+    }
+}
+
+impl Solver {
+    pub(crate) fn run(&mut self, until: Tick, fired: &mut Vec<Probe>) -> Result<(), Error> {
+        let before = fired.len();
+        for _ in 0..MOST_TICKS {
+            if !self.pending.is_empty() {
+                let mut scratch = self.scratch.0.take().unwrap_or_default();
+                self.resolve(&mut scratch.0, &mut scratch.1, fired)?;
+                self.scratch.0 = Some(scratch);
+            }
+            if fired.len() > before || self.now >= until {
+                return Ok(());
+            }
+            self.now = self
+                .agenda
+                .first()
+                .map_or(until, |&(due, _)| due.min(until));
+            while let Some(&(_, task)) = self.agenda.first().filter(|(due, _)| *due == self.now) {
+                self.agenda.pop_first();
+                self.begin(task);
+            }
+        }
+        Err(Error::TooLong)
+    }
+
+    fn begin(&mut self, task: Task) {
+        match task {
+            Task::Block(key) => {
+                self.blocks[key].due = None;
+                self.touch(key);
+            }
+            Task::Window(key) => {
+                let island = &mut self.islands[key];
+                (island.until, island.unplanned) = (None, Some(false));
+                let layout = island.layout.clone();
+                self.freeze(&layout.buses, &layout.feeds);
+                self.pending.unplanned.push(key);
+            }
+        }
+    }
+
+    pub(crate) fn touch(&mut self, key: BlockKey) {
+        if !std::mem::replace(&mut self.blocks[key].touched, true) {
+            self.pending.touched.push(key);
+        }
+    }
+
+    fn resolve(
+        &mut self,
+        gather: &mut Gather,
+        system: &mut System,
+        fired: &mut Vec<Probe>,
+    ) -> Result<(), Error> {
+        let mut longest = f64::INFINITY;
+        for round in 0.. {
+            if !self.pending.changed.is_empty() {
+                self.rebuild(gather)?;
+            }
+            while let Some(key) = self.pending.disturbed.pop() {
+                if let Some(island) = self.islands.get_mut(key) {
+                    island.disturbed = false;
+                    if island.unplanned.replace(true).is_none() {
+                        self.pending.unplanned.push(key);
+                    }
+                    self.solve_instant(key, system)?;
+                }
+            }
+            let mut wrong = self.wrong_rectifiers(&mut longest);
+            let Some(&branch) = wrong.iter().min() else {
+                break;
+            };
+            if round >= MOST_ROUNDS {
+                return Err(Error::Unsolvable { branch });
+            } else if round >= BOLD_ROUNDS {
+                wrong = vec![branch];
+            }
+            for branch in wrong {
+                self.conducting[branch.0 as usize] ^= true;
+                self.pending.changed.push(Member::Branch(branch));
+            }
+        }
+        while let Some(key) = self.pending.unplanned.pop() {
+            if self.islands.contains_key(key) {
+                self.plan_window(key, longest, system)?;
+            }
+        }
+        while let Some(probe) = self.pending.probes.pop() {
+            if let Some((key, _)) = self.locate(probe) {
+                self.blocks[key].alarms = 0;
+                self.touch(key);
+            } else if self.watches.band(probe).excludes(0.0) {
+                *self.watches.band(probe) = Band::ANY;
+                fired.push(probe);
+            }
+        }
+        while let Some(key) = self.pending.touched.pop() {
+            if let Some(block) = self.blocks.get_mut(key) {
+                block.touched = false;
+                self.examine(key, fired);
+            }
+        }
+        Ok(())
+    }
+
+    /// The first rectifier in each touched block that is in the wrong state.
+    ///
+    /// One that turns inside a window may do so only because the window was too coarse, and be
+    /// turned back at once. Shortening the next window, through `longest`, ends such a dispute.
+    fn wrong_rectifiers(&self, longest: &mut f64) -> Vec<Branch> {
+        let mut wrong = Vec::new();
+        let blocks = self
+            .pending
+            .touched
+            .iter()
+            .filter_map(|&key| self.blocks.get(key));
+        for block in blocks.filter(|block| !block.model.valves.is_empty()) {
+            let modes = block.modes(&self.buses, &self.feeds, self.now);
+            let volts = block.volts(&self.buses, self.now);
+            let out = block
+                .model
+                .valves
+                .iter()
+                .filter(|valve| valve.band.excludes(valve.row.value(&modes, &volts)));
+            if let Some(branch) = out.map(|valve| block.elements[valve.element]).min() {
+                wrong.push(branch);
+                let since = block
+                    .ports
+                    .first()
+                    .map(|&bus| self.buses[bus as usize].line.since);
+                if let Some(since) = since.filter(|&since| since < self.now) {
+                    *longest = longest.min(4.0 * seconds(self.now - since));
+                }
+            }
+        }
+        wrong
+    }
+}

@@ -1,0 +1,322 @@
+//! The bus voltages of an island: at an instant, and as straight lines over a window.
+//!
+//! Blocks answer a straight line exactly. Its two ends are chosen so that at every bus the
+//! charge balances over the window and the current balances at its end. That is L-stable, of
+//! third order for coils and second for capacitors. The line need not start where the last one
+//! ended, and the size of that jump measures its error.
+
+use nalgebra::{Matrix2, Vector2};
+
+use crate::curve::{Band, Phi};
+use crate::feed::{Feed, Line};
+use crate::island::{IslandKey, Layout};
+use crate::model::{Wave, dot};
+use crate::sparse::System;
+use crate::step::Task;
+use crate::{Error, Solver, Tick, seconds, ticks};
+
+/// The largest jump, as a fraction of the voltage across a feed.
+const TOLERANCE: f64 = 4e-4;
+/// A feed's voltage counts as at least this fraction of the island's highest.
+const FLOOR: f64 = 0.02;
+/// A longer first window could step over a pulse that ends where it began.
+const FIRST_SPAN: f64 = 0.02;
+/// After a window of this many seconds whatever was going to happen has happened.
+const LAST_SPAN: f64 = 1e6;
+const WINDOWS_PER_CYCLE: f64 = 48.0;
+/// The jump, as a fraction of the peak, that a sine wave shows at that rate, with some room.
+const WAVE_TOLERANCE: f64 = 4e-3;
+
+/// How an output's mean and final values depend on the first and final values of an input.
+type Gain = Matrix2<f64>;
+
+/// An instant, or a window of so many seconds. In an instant both values are the present one.
+#[derive(Clone, Copy)]
+pub(crate) struct Span(pub Option<f64>);
+
+impl Span {
+    fn resistive(self) -> Gain {
+        if self.0.is_some() {
+            Gain::new(0.5, 0.5, 0.0, 1.0)
+        } else {
+            Gain::identity()
+        }
+    }
+
+    /// The change of a mode per unit of added drive.
+    #[inline]
+    fn value(self, rate: f64) -> Gain {
+        self.0.map_or(Gain::zeros(), |span| {
+            let Phi {
+                one, two, three, ..
+            } = Phi::new(rate * span);
+            Gain::new(two - three, three, one - two, two) * span
+        })
+    }
+
+    /// The speed of a mode per unit of added drive.
+    fn speed(self, rate: f64) -> Gain {
+        self.0.map_or(Gain::identity(), |span| {
+            let Phi {
+                decay, one, two, ..
+            } = Phi::new(rate * span);
+            Gain::new(one - two, two, decay - one, one)
+        })
+    }
+
+    fn wave(self, wave: Wave, now: Tick) -> Vector2<f64> {
+        let (angle, half) = (
+            wave.angle(now),
+            std::f64::consts::PI * wave.hertz * self.0.unwrap_or(0.0),
+        );
+        let flattening = if half > 0.0 { half.sin() / half } else { 1.0 };
+        Vector2::new(
+            (angle + half).sin() * flattening,
+            (angle + 2.0 * half).sin(),
+        )
+    }
+}
+
+/// The answer to an input that is 1 throughout.
+#[inline]
+fn steady(gain: &Gain) -> Vector2<f64> {
+    Vector2::new(gain.m11 + gain.m12, gain.m21 + gain.m22)
+}
+
+impl Solver {
+    /// Solves for how far each bus must move from its present voltage.
+    pub(crate) fn solve_buses(
+        &self,
+        layout: &Layout,
+        span: Span,
+        system: &mut System,
+    ) -> Result<(), Error> {
+        system.reset(&layout.pattern);
+        for &feed in &layout.feeds {
+            let feed = &self.feeds[feed];
+            self.stamp_listed(feed, layout, span, system);
+            if !feed.pooled.is_empty() {
+                self.stamp_pool(feed, layout, span, system);
+            }
+        }
+        system
+            .solve(&layout.pattern)
+            .ok_or_else(|| Error::Unsolvable {
+                branch: self.sample(layout.feeds[0]),
+            })
+    }
+
+    fn stamp_listed(&self, feed: &Feed, layout: &Layout, span: Span, system: &mut System) {
+        let unknown = |port: usize| self.buses[feed.ports[port] as usize].unknown;
+        let ports = feed.ports.len();
+        let Some(&first) = feed
+            .listed
+            .first()
+            .filter(|_| (1..ports).any(|port| unknown(port) != unknown(0)))
+        else {
+            return;
+        };
+        let volts = self.blocks[first].volts(&self.buses, self.now);
+        let constant = feed
+            .shape
+            .wave
+            .map_or(Vector2::repeat(1.0), |wave| span.wave(wave, self.now));
+        let resistive = span.resistive();
+        for &block in &feed.listed {
+            let block = &self.blocks[block];
+            let model = &*block.model;
+            for (row, load) in model
+                .loads
+                .iter()
+                .enumerate()
+                .filter(|(row, _)| unknown(*row).is_some())
+            {
+                system.draw(
+                    unknown(row),
+                    (constant * load.constant).add_scalar(dot(&load.ports, &volts)),
+                );
+                for column in (0..ports).filter(|&column| column != row) {
+                    system.couple(
+                        &layout.pattern,
+                        unknown(row),
+                        unknown(column),
+                        resistive * load.ports[column],
+                    );
+                }
+            }
+            let modes = block.own_modes(&self.buses, self.now);
+            for (mode, &z) in model
+                .modes
+                .iter()
+                .zip(&modes)
+                .filter(|(mode, _)| mode.rate > 0.0)
+            {
+                let (gain, held) = match model.capacitive {
+                    true => (span.speed(mode.rate) / mode.rate, 0.0),
+                    false => (span.value(mode.rate), z),
+                };
+                let output =
+                    (steady(&gain) * (mode.drive(&volts) - mode.rate * z)).add_scalar(held);
+                for (row, &out) in mode
+                    .ports
+                    .iter()
+                    .enumerate()
+                    .filter(|(row, _)| unknown(*row).is_some())
+                {
+                    system.draw(unknown(row), output * out);
+                    for column in (0..ports).filter(|&column| column != row) {
+                        let entry = gain * (out * mode.ports[column]);
+                        system.couple(&layout.pattern, unknown(row), unknown(column), entry);
+                    }
+                }
+            }
+        }
+    }
+
+    fn stamp_pool(&self, feed: &Feed, layout: &Layout, span: Span, system: &mut System) {
+        let [first, second] = [0, 1].map(|port| &self.buses[feed.ports[port] as usize]);
+        if first.unknown == second.unknown {
+            return;
+        }
+        let volts = second.volts(self.now) - first.volts(self.now);
+        let mut amps = Vector2::repeat(feed.pool.siemens * volts + feed.pool.amps);
+        let mut admittance = span.resistive() * feed.pool.siemens;
+        for filter in feed.pool.filters(feed.line(&self.buses), self.now) {
+            let gain = span.value(filter.rate) * filter.rate;
+            let held = filter.siemens * filter.volts + filter.fading;
+            amps += (steady(&gain) * (filter.siemens * volts - held)).add_scalar(held);
+            admittance += gain * filter.siemens;
+        }
+        system.draw(second.unknown, amps);
+        system.draw(first.unknown, -amps);
+        system.couple(&layout.pattern, second.unknown, first.unknown, -admittance);
+        system.couple(&layout.pattern, first.unknown, second.unknown, -admittance);
+    }
+
+    /// Finds the voltages just after a change.
+    pub(crate) fn solve_instant(
+        &mut self,
+        key: IslandKey,
+        system: &mut System,
+    ) -> Result<(), Error> {
+        let layout = self.islands[key].layout.clone();
+        self.freeze(&layout.buses, &layout.feeds);
+        self.solve_buses(&layout, Span(None), system)?;
+        for &bus in &layout.buses {
+            let bus = &mut self.buses[bus as usize];
+            bus.hold(bus.initial + system.solution(bus.unknown).x, self.now);
+        }
+        self.announce_all(&layout, self.now);
+        Ok(())
+    }
+
+    /// Plans the next window of a frozen island, no longer than `most` seconds.
+    pub(crate) fn plan_window(
+        &mut self,
+        key: IslandKey,
+        most: f64,
+        system: &mut System,
+    ) -> Result<(), Error> {
+        let island = &mut self.islands[key];
+        let (layout, first) = (island.layout.clone(), island.unplanned.take() == Some(true));
+        if let Some(until) = island.until.take() {
+            self.agenda.remove(&(until, Task::Window(key)));
+        }
+        let idle_wave = layout.waves.is_none() && self.feeds[layout.feeds[0]].shape.wave.is_some();
+        if layout.pattern.unknowns() == 0 || idle_wave {
+            return Ok(());
+        }
+        let cycle = layout.waves.map_or(f64::INFINITY, |(hertz, _)| 1.0 / hertz);
+        let wanted = if first {
+            FIRST_SPAN.min(4.0 * island.first_span)
+        } else {
+            island.next_span
+        };
+        let mut length = ticks(
+            wanted
+                .min(most)
+                .min(cycle / WINDOWS_PER_CYCLE)
+                .min(LAST_SPAN),
+        );
+        let (jump, movement) = loop {
+            self.solve_buses(&layout, Span(Some(seconds(length))), system)?;
+            let (jump, movement) = self.measure(&layout, system);
+            if jump <= 1.0 || length == 1 {
+                break (jump, movement);
+            }
+            length = ticks(seconds(length) * (0.8 / jump.sqrt()).min(0.4));
+        };
+
+        let span = seconds(length);
+        let at_rest =
+            layout.waves.is_none() && (span >= LAST_SPAN || span > 100.0 && movement < 1e-5);
+        for &bus in &layout.buses {
+            let bus = &mut self.buses[bus as usize];
+            let moves = system.solution(bus.unknown);
+            let (start, slope) = if at_rest {
+                (moves.y, 0.0)
+            } else {
+                (moves.x, (moves.y - moves.x) / span)
+            };
+            bus.line = Line {
+                since: self.now,
+                start: bus.initial + start,
+                slope,
+            };
+        }
+        let (island, until) = (&mut self.islands[key], self.now.saturating_add(length));
+        island.next_span = span * (0.8 / jump.sqrt()).min(30.0);
+        if first {
+            island.first_span = span;
+        }
+        if !at_rest && until > self.now {
+            island.until = Some(until);
+            self.agenda.insert((until, Task::Window(key)));
+        }
+        self.announce_all(&layout, until);
+        Ok(())
+    }
+
+    /// The worst jump at the window's start and the worst move by its end, in tolerances.
+    fn measure(&self, layout: &Layout, system: &System) -> (f64, f64) {
+        let pairs = || {
+            layout.feeds.iter().flat_map(|&feed| {
+                let feed = &self.feeds[feed];
+                let bus = move |port: usize| &self.buses[feed.ports[port] as usize];
+                let others = feed
+                    .shape
+                    .groups
+                    .iter()
+                    .enumerate()
+                    .filter(|(port, first)| port != *first);
+                others.map(move |(port, &first)| (bus(port), bus(first)))
+            })
+        };
+        let highest = pairs()
+            .map(|(a, b)| (a.initial - b.initial).abs())
+            .fold(1.0, f64::max);
+        let least = layout
+            .waves
+            .map_or(0.0, |(_, peak)| WAVE_TOLERANCE * peak.min(4.0 * highest));
+        pairs().fold((0.0, 0.0), |(jump, movement): (f64, f64), (a, b)| {
+            let allowed =
+                (TOLERANCE * (a.initial - b.initial).abs().max(FLOOR * highest)).max(least);
+            let moves = (system.solution(a.unknown) - system.solution(b.unknown)) / allowed;
+            (jump.max(moves.x.abs()), movement.max(moves.y.abs()))
+        })
+    }
+
+    fn announce_all(&mut self, layout: &Layout, until: Tick) {
+        for &feed in &layout.feeds {
+            let line = self.feeds[feed].line(&self.buses);
+            let end = line.at(until);
+            self.announce(
+                feed,
+                Band {
+                    low: line.start.min(end),
+                    high: line.start.max(end),
+                },
+            );
+        }
+    }
+}
