@@ -10,7 +10,6 @@ use crate::island::IslandKey;
 use crate::model::{Row, dot};
 use crate::network::{Branch, Law, Node};
 use crate::sparse::{Pattern, System};
-use crate::window::Span;
 use crate::{Probe, Solver};
 
 /// Currents below this many amperes are rounding, and are reported as zero.
@@ -45,7 +44,7 @@ impl Solver {
     pub fn amps(&self, branch: Branch) -> f64 {
         let mut reading = self.reading();
         if self.law(branch).rigid_volts().is_none() {
-            return reading.element(branch).0;
+            return denoise(reading.element(branch).0);
         }
         let rigid = reading.rigid_amps(branch);
         rigid
@@ -60,7 +59,7 @@ impl Solver {
         let mut all = vec![None; self.net.branch_count()];
         for branch in (0..all.len() as u32).map(Branch) {
             if self.law(branch).rigid_volts().is_none() {
-                all[branch.0 as usize] = Some(reading.element(branch).0);
+                all[branch.0 as usize] = Some(denoise(reading.element(branch).0));
             } else if all[branch.0 as usize].is_none() {
                 for (branch, amps) in reading.rigid_amps(branch) {
                     all[branch.0 as usize] = Some(amps);
@@ -102,13 +101,11 @@ impl Reading<'_> {
             .map(|feed| solver.feeds[feed].island)
             .unwrap_or_default();
         let system = self.islands.entry(key).or_insert_with(|| {
-            let (layout, mut system) = (&solver.islands.get(key)?.layout, System::default());
-            let whole = solver.pending.regroup.is_empty()
-                && layout
-                    .feeds
-                    .iter()
-                    .all(|&feed| solver.feeds.contains_key(feed));
-            (whole && solver.solve_buses(layout, Span(None), &mut system).is_ok()).then_some(system)
+            let island = solver
+                .islands
+                .get(key)
+                .filter(|_| solver.pending.regroup.is_empty())?;
+            solver.solve_for_reading(&island.layout)
         });
         let volts = block.relative(&solver.buses, |bus| {
             bus.volts(now)
@@ -125,7 +122,7 @@ impl Reading<'_> {
         let value =
             |row: &Row| dot(&row.modes, &modes) + dot(&row.ports, &volts) + wave * row.constant;
         (
-            denoise(value(&block.model.amps[row])),
+            value(&block.model.amps[row]),
             value(&block.model.volts[row]),
         )
     }

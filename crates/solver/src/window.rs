@@ -7,6 +7,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
+use crate::block::BlockKey;
 use crate::curve::{Band, Phi};
 use crate::feed::{Feed, Line};
 use crate::island::{IslandKey, Layout};
@@ -32,7 +33,7 @@ type Gain = Matrix2<f64>;
 
 /// An instant, or a window of so many seconds. In an instant both values are the present one.
 #[derive(Clone, Copy)]
-pub(crate) struct Span(pub Option<f64>);
+struct Span(Option<f64>);
 
 impl Span {
     fn resistive(self) -> Gain {
@@ -85,16 +86,11 @@ fn steady(gain: &Gain) -> Vector2<f64> {
 
 impl Solver {
     /// Solves for how far each bus must move from its present voltage.
-    pub(crate) fn solve_buses(
-        &self,
-        layout: &Layout,
-        span: Span,
-        system: &mut System,
-    ) -> Result<(), Error> {
+    fn solve_buses(&self, layout: &Layout, span: Span, system: &mut System) -> Result<(), Error> {
         system.reset(&layout.pattern);
         for &feed in &layout.feeds {
             let feed = &self.feeds[feed];
-            self.stamp_listed(feed, layout, span, system);
+            self.stamp_blocks(feed, &feed.listed, layout, span, system);
             if !feed.pooled.is_empty() {
                 self.stamp_pool(feed, layout, span, system);
             }
@@ -106,11 +102,31 @@ impl Solver {
             })
     }
 
-    fn stamp_listed(&self, feed: &Feed, layout: &Layout, span: Span, system: &mut System) {
+    /// As [`Solver::solve_buses`] for this instant, with pooled blocks taken one by one, so that
+    /// the currents read from them balance exactly.
+    pub(crate) fn solve_for_reading(&self, layout: &Layout) -> Option<System> {
+        let mut system = System::default();
+        system.reset(&layout.pattern);
+        for &feed in &layout.feeds {
+            let feed = self.feeds.get(feed)?;
+            for blocks in [&feed.listed, &feed.pooled] {
+                self.stamp_blocks(feed, blocks, layout, Span(None), &mut system);
+            }
+        }
+        system.solve(&layout.pattern).map(|()| system)
+    }
+
+    fn stamp_blocks(
+        &self,
+        feed: &Feed,
+        blocks: &[BlockKey],
+        layout: &Layout,
+        span: Span,
+        system: &mut System,
+    ) {
         let unknown = |port: usize| self.buses[feed.ports[port] as usize].unknown;
         let ports = feed.ports.len();
-        let Some(&first) = feed
-            .listed
+        let Some(&first) = blocks
             .first()
             .filter(|_| (1..ports).any(|port| unknown(port) != unknown(0)))
         else {
@@ -122,7 +138,7 @@ impl Solver {
             .wave
             .map_or(Vector2::repeat(1.0), |wave| span.wave(wave, self.now));
         let resistive = span.resistive();
-        for &block in &feed.listed {
+        for &block in blocks {
             let block = &self.blocks[block];
             let model = &*block.model;
             for (row, load) in model
@@ -144,7 +160,7 @@ impl Solver {
                     );
                 }
             }
-            let modes = block.own_modes(&self.buses, self.now);
+            let modes = block.modes(&self.buses, &self.feeds, self.now);
             for (mode, &z) in model
                 .modes
                 .iter()

@@ -1,0 +1,4 @@
+//! The solver against formulas, and against a plain dense solver on random networks.
+
+mod random;
+mod shelf;

@@ -1,0 +1,241 @@
+//! Small networks whose solutions are known.
+
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use relayroom_solver::{Branch, Core, Error, Law, Network, Node, Probe, Solver};
+
+const PLUS: Node = Node(0);
+const MINUS: Node = Node(1);
+
+fn supplied(volts: f64, ohms: f64) -> (Network, Branch) {
+    let mut net = Network::default();
+    net.add_node();
+    net.add_node();
+    let source = net.add_branch(PLUS, MINUS, Law::Source { volts, ohms });
+    (net, source)
+}
+
+fn coil(net: &mut Network, from: Node, to: Node, ohms: f64, henries: f64) -> Core {
+    let core = net.add_core(henries, 0.0);
+    net.add_branch(
+        from,
+        to,
+        Law::Winding {
+            core,
+            turns: 1.0,
+            ohms,
+        },
+    );
+    core
+}
+
+/// Runs for `seconds`, or until a probe fires, and returns the seconds that passed.
+fn run(solver: &mut Solver, seconds: f64) -> f64 {
+    let start = solver.now();
+    solver
+        .advance(start + (seconds * 1e9) as u64, &mut Vec::new())
+        .unwrap();
+    (solver.now() - start) as f64 / 1e9
+}
+
+#[test]
+fn many_coils_share_the_resistance_of_their_battery() {
+    for count in [1, 3, 10, 300] {
+        let (mut net, source) = supplied(24.0, 50.0 / f64::from(count));
+        let cores: Vec<_> = (0..count)
+            .map(|_| coil(&mut net, PLUS, MINUS, 100.0, 15.0))
+            .collect();
+        let mut solver = Solver::new(net);
+        solver.watch(Probe::Flux(cores[0]), -0.1, 0.1);
+        // Each sees 150 Ω in all: 0.16 A with a time constant of 0.1 s.
+        assert_relative_eq!(
+            run(&mut solver, 1.0),
+            0.1 * (0.16f64 / 0.06).ln(),
+            max_relative = 1e-4
+        );
+        run(&mut solver, 1e5);
+        assert!(solver.is_still());
+        assert_relative_eq!(
+            solver.amps(source),
+            -0.16 * f64::from(count),
+            max_relative = 1e-7
+        );
+    }
+}
+
+#[test]
+fn a_sagging_battery_drops_a_resting_coil() {
+    let (mut net, _) = supplied(24.0, 1.0);
+    let cores: Vec<_> = (0..50)
+        .map(|_| coil(&mut net, PLUS, MINUS, 1e5, 1e4))
+        .collect();
+    let load = net.add_branch(PLUS, MINUS, Law::Open);
+    let mut solver = Solver::new(net);
+    run(&mut solver, 100.0);
+    solver.watch(Probe::Flux(cores[7]), 12e-5, 1.0);
+    run(&mut solver, 100.0);
+    solver.set_law(load, Law::Resistor { ohms: 1.0 / 3.0 });
+    // From 24 V towards 6 V, passing 12 V.
+    assert_relative_eq!(run(&mut solver, 1.0), 0.1 * 3f64.ln(), max_relative = 1e-3);
+}
+
+#[test]
+fn a_coil_and_a_capacitor_ring() {
+    let (mut net, _) = supplied(10.0, 0.0);
+    let middle = net.add_node();
+    let core = coil(&mut net, PLUS, middle, 20.0, 1.0);
+    let capacitor = net.add_branch(middle, MINUS, Law::Capacitor { farads: 1e-4 });
+    let mut solver = Solver::new(net);
+    solver.watch(Probe::Flux(core), -1e-9, 1.0);
+    let half_cycle = std::f64::consts::PI / (1e4f64 - 100.0).sqrt();
+    assert_relative_eq!(run(&mut solver, 1.0), half_cycle, max_relative = 3e-4);
+    let peak = 10.0 * (1.0 + (-10.0 * half_cycle).exp());
+    assert_relative_eq!(solver.charge_volts(capacitor), peak, max_relative = 3e-4);
+}
+
+#[test]
+fn a_parted_capacitor_keeps_its_charge() {
+    let (mut net, _) = supplied(10.0, 1.0);
+    let (top, middle) = (net.add_node(), net.add_node());
+    let contact = net.add_branch(PLUS, top, Law::Closed);
+    net.add_branch(top, middle, Law::Resistor { ohms: 333.0 });
+    let capacitor = net.add_branch(middle, MINUS, Law::Capacitor { farads: 1e-6 });
+    let mut solver = Solver::new(net);
+    run(&mut solver, 1.0);
+    solver.set_law(contact, Law::Open);
+    run(&mut solver, 1e7);
+    assert_relative_eq!(solver.charge_volts(capacitor), 10.0, max_relative = 1e-7);
+}
+
+#[test]
+fn a_bridge_rectifier_feeds_a_coil_the_mean_of_the_wave() {
+    let mut net = Network::default();
+    let [a, b, plus, minus] = [(); 4].map(|()| net.add_node());
+    net.add_branch(
+        a,
+        b,
+        Law::Wave {
+            peak_volts: 100.0,
+            hertz: 50.0,
+            ohms: 1e-3,
+            since: 0,
+        },
+    );
+    for (from, to) in [(a, plus), (b, plus), (minus, a), (minus, b)] {
+        net.add_branch(
+            from,
+            to,
+            Law::Rectifier {
+                forward_volts: 0.0,
+                ohms: 1e-3,
+            },
+        );
+    }
+    let core = coil(&mut net, plus, minus, 100.0, 20.0);
+    let mut solver = Solver::new(net);
+    run(&mut solver, 2.0);
+    assert_relative_eq!(
+        solver.read(Probe::Flux(core)),
+        std::f64::consts::FRAC_2_PI,
+        max_relative = 1e-3
+    );
+}
+
+#[test]
+fn a_transformer_steps_down_and_isolates() {
+    let mut net = Network::default();
+    let [a, b, c, d] = [(); 4].map(|()| net.add_node());
+    net.add_branch(
+        a,
+        b,
+        Law::Wave {
+            peak_volts: 300.0,
+            hertz: 50.0,
+            ohms: 1.0,
+            since: 0,
+        },
+    );
+    let core = net.add_core(1000.0, 0.0);
+    net.add_branch(
+        a,
+        b,
+        Law::Winding {
+            core,
+            turns: 1.0,
+            ohms: 9.0,
+        },
+    );
+    net.add_branch(
+        c,
+        d,
+        Law::Winding {
+            core,
+            turns: 0.1,
+            ohms: 0.1,
+        },
+    );
+    let load = net.add_branch(c, d, Law::Resistor { ohms: 9.8 });
+    let mut solver = Solver::new(net);
+    run(&mut solver, 0.105);
+    assert_relative_eq!(solver.amps(load), 3.0, max_relative = 1e-3);
+    assert_eq!(solver.volts(a, c), None);
+}
+
+#[test]
+fn back_emf_follows_the_field_current() {
+    let (mut net, _) = supplied(24.0, 0.0);
+    let middle = net.add_node();
+    let field = net.add_branch(PLUS, middle, Law::Resistor { ohms: 1.0 });
+    let armature = net.add_branch(
+        middle,
+        MINUS,
+        Law::Armature {
+            ohms: 2.0,
+            field,
+            gain: 5.0,
+        },
+    );
+    let mut solver = Solver::new(net);
+    run(&mut solver, 0.0);
+    assert_relative_eq!(solver.amps(armature), 3.0, max_relative = 1e-12);
+}
+
+#[test]
+fn only_a_contradiction_shorts_an_ideal_source() {
+    let (mut net, source) = supplied(12.0, 0.0);
+    net.add_branch(
+        PLUS,
+        MINUS,
+        Law::Source {
+            volts: 12.0,
+            ohms: 0.0,
+        },
+    );
+    net.add_branch(PLUS, MINUS, Law::Resistor { ohms: 6.0 });
+    let contact = net.add_branch(PLUS, MINUS, Law::Open);
+    let mut solver = Solver::new(net);
+    run(&mut solver, 1.0);
+    assert_abs_diff_eq!(solver.amps(source), -1.0, epsilon = 1e-12);
+    solver.set_law(contact, Law::Closed);
+    assert!(matches!(
+        solver.advance(0, &mut Vec::new()),
+        Err(Error::ShortedSource { .. })
+    ));
+}
+
+#[test]
+fn a_long_ladder_has_the_resistance_of_an_endless_one() {
+    let (mut net, source) = supplied(1.0, 0.0);
+    (0..500).fold(PLUS, |node, _| {
+        let next = net.add_node();
+        net.add_branch(node, next, Law::Resistor { ohms: 1.0 });
+        net.add_branch(next, MINUS, Law::Resistor { ohms: 1.0 });
+        next
+    });
+    let mut solver = Solver::new(net);
+    run(&mut solver, 1.0);
+    assert_relative_eq!(
+        solver.amps(source),
+        -2.0 / (1.0 + 5f64.sqrt()),
+        max_relative = 1e-12
+    );
+}
