@@ -46,6 +46,7 @@ mod network;
 mod pool;
 mod predict;
 mod rebuild;
+mod rectifier;
 mod solver;
 mod sparse;
 mod step;

@@ -103,12 +103,26 @@ impl Mode {
     }
 }
 
-/// A rectifier keeps its state while `row` stays in `band`.
+/// A rectifier, and the current or voltage that decides its state.
 #[derive(Debug)]
 pub(crate) struct Valve {
     pub element: usize,
     pub row: Row,
-    pub band: Band,
+    /// Where it turns.
+    edge: Band,
+    /// A margin just above rounding noise, without which it could turn for ever.
+    noise: f64,
+}
+
+impl Valve {
+    /// The values for which it keeps its state, with so many times the least margin.
+    pub fn band(&self, margins: f64) -> Band {
+        let margin = margins * self.noise;
+        Band {
+            low: self.edge.low - margin,
+            high: self.edge.high + margin,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -315,7 +329,6 @@ impl Sketch {
         shape
     }
 
-    /// A rectifier turns only past a margin above rounding noise, or it could turn for ever.
     fn valves(&self, amps: &[Row], volts: &[Row]) -> Vec<Valve> {
         let valve = |(index, element): (usize, &Element)| {
             let Law::Rectifier {
@@ -325,22 +338,31 @@ impl Sketch {
             else {
                 return None;
             };
-            let (row, band) = if element.conducts {
-                let low = -1e-9 - 1e-11 / ohms.max(nodal::LEAST_OHMS);
-                (&amps[index], Band { low, ..Band::ANY })
+            let (row, edge, noise) = if element.conducts {
+                let noise = 1e-9 + 1e-12 / ohms.max(nodal::LEAST_OHMS);
+                (
+                    &amps[index],
+                    Band {
+                        low: 0.0,
+                        ..Band::ANY
+                    },
+                    noise,
+                )
             } else {
                 (
                     &volts[index],
                     Band {
-                        high: forward_volts + 1e-6,
+                        high: forward_volts,
                         ..Band::ANY
                     },
+                    1e-7,
                 )
             };
             Some(Valve {
                 element: index,
                 row: row.clone(),
-                band,
+                edge,
+                noise,
             })
         };
         self.elements.iter().enumerate().filter_map(valve).collect()

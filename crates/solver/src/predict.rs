@@ -54,7 +54,7 @@ impl Solver {
                 .model
                 .valves
                 .iter()
-                .map(|valve| (&valve.row, valve.band)),
+                .map(|valve| (&valve.row, self.wide_band(block, valve))),
         );
 
         let promise = self

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use slotmap::SlotMap;
 
 use crate::Tick;
@@ -13,6 +14,7 @@ use crate::gather::Member;
 use crate::island::{Island, IslandKey, Layout};
 use crate::model::dot;
 use crate::network::{Branch, Core, Incidence, Iron, Law, Network, Node};
+use crate::rectifier::Record;
 use crate::step::{Pending, Scratch, Task};
 
 /// A quantity that can be watched.
@@ -81,6 +83,7 @@ pub struct Solver {
     pub(crate) fluxes: Vec<f64>,
     pub(crate) charges: Vec<f64>,
     pub(crate) conducting: Vec<bool>,
+    pub(crate) rectifiers: FxHashMap<Branch, Record>,
     pub(crate) watches: Watches,
     pub(crate) bus_of: Vec<Option<u32>>,
     pub(crate) buses: Vec<Bus>,

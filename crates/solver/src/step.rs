@@ -5,13 +5,11 @@ use crate::curve::Band;
 use crate::feed::FeedKey;
 use crate::gather::{Gather, Member};
 use crate::island::IslandKey;
-use crate::network::{Branch, Core};
+use crate::network::Core;
+use crate::rectifier::Turned;
 use crate::sparse::System;
-use crate::{Error, Probe, Solver, Tick, seconds};
+use crate::{Error, Probe, Solver, Tick};
 
-/// Rectifiers turn together for this many rounds, and then one at a time, which cannot cycle.
-const BOLD_ROUNDS: usize = 8;
-const MOST_ROUNDS: usize = 10_000;
 /// The ticks that one call may visit: about an hour of a 50 Hz wave.
 const MOST_TICKS: usize = 10_000_000;
 
@@ -90,6 +88,7 @@ impl Solver {
                 (island.until, island.unplanned) = (None, Some(false));
                 let layout = island.layout.clone();
                 self.freeze(&layout.buses, &layout.feeds);
+                self.announce_all(&layout, self.now);
                 self.pending.unplanned.push(key);
             }
         }
@@ -107,7 +106,7 @@ impl Solver {
         system: &mut System,
         fired: &mut Vec<Probe>,
     ) -> Result<(), Error> {
-        let mut longest = f64::INFINITY;
+        let mut turned = Turned::new();
         for round in 0.. {
             if !self.pending.changed.is_empty() {
                 self.rebuild(gather)?;
@@ -121,23 +120,14 @@ impl Solver {
                     self.solve_instant(key, system)?;
                 }
             }
-            let mut wrong = self.wrong_rectifiers(&mut longest);
-            let Some(&branch) = wrong.iter().min() else {
+            if !self.turn_rectifiers(round, &mut turned)? {
                 break;
-            };
-            if round >= MOST_ROUNDS {
-                return Err(Error::Unsolvable { branch });
-            } else if round >= BOLD_ROUNDS {
-                wrong = vec![branch];
-            }
-            for branch in wrong {
-                self.conducting[branch.0 as usize] ^= true;
-                self.pending.changed.push(Member::Branch(branch));
             }
         }
+        self.judge_turns(&turned);
         while let Some(key) = self.pending.unplanned.pop() {
             if self.islands.contains_key(key) {
-                self.plan_window(key, longest, system)?;
+                self.plan_window(key, system)?;
             }
         }
         while let Some(probe) = self.pending.probes.pop() {
@@ -156,38 +146,5 @@ impl Solver {
             }
         }
         Ok(())
-    }
-
-    /// The first rectifier in each touched block that is in the wrong state.
-    ///
-    /// One that turns inside a window may do so only because the window was too coarse, and be
-    /// turned back at once. Shortening the next window, through `longest`, ends such a dispute.
-    fn wrong_rectifiers(&self, longest: &mut f64) -> Vec<Branch> {
-        let mut wrong = Vec::new();
-        let blocks = self
-            .pending
-            .touched
-            .iter()
-            .filter_map(|&key| self.blocks.get(key));
-        for block in blocks.filter(|block| !block.model.valves.is_empty()) {
-            let modes = block.modes(&self.buses, &self.feeds, self.now);
-            let volts = block.volts(&self.buses, self.now);
-            let out = block
-                .model
-                .valves
-                .iter()
-                .filter(|valve| valve.band.excludes(valve.row.value(&modes, &volts)));
-            if let Some(branch) = out.map(|valve| block.elements[valve.element]).min() {
-                wrong.push(branch);
-                let since = block
-                    .ports
-                    .first()
-                    .map(|&bus| self.buses[bus as usize].line.since);
-                if let Some(since) = since.filter(|&since| since < self.now) {
-                    *longest = longest.min(4.0 * seconds(self.now - since));
-                }
-            }
-        }
-        wrong
     }
 }

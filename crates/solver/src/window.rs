@@ -226,13 +226,8 @@ impl Solver {
         Ok(())
     }
 
-    /// Plans the next window of a frozen island, no longer than `most` seconds.
-    pub(crate) fn plan_window(
-        &mut self,
-        key: IslandKey,
-        most: f64,
-        system: &mut System,
-    ) -> Result<(), Error> {
+    /// Plans the next window of a frozen island.
+    pub(crate) fn plan_window(&mut self, key: IslandKey, system: &mut System) -> Result<(), Error> {
         let island = &mut self.islands[key];
         let (layout, first) = (island.layout.clone(), island.unplanned.take() == Some(true));
         if let Some(until) = island.until.take() {
@@ -248,12 +243,7 @@ impl Solver {
         } else {
             island.next_span
         };
-        let mut length = ticks(
-            wanted
-                .min(most)
-                .min(cycle / WINDOWS_PER_CYCLE)
-                .min(LAST_SPAN),
-        );
+        let mut length = ticks(wanted.min(cycle / WINDOWS_PER_CYCLE).min(LAST_SPAN));
         let (jump, movement) = loop {
             self.solve_buses(&layout, Span(Some(seconds(length))), system)?;
             let (jump, movement) = self.measure(&layout, system);
@@ -322,7 +312,7 @@ impl Solver {
         })
     }
 
-    fn announce_all(&mut self, layout: &Layout, until: Tick) {
+    pub(crate) fn announce_all(&mut self, layout: &Layout, until: Tick) {
         for &feed in &layout.feeds {
             let line = self.feeds[feed].line(&self.buses);
             let end = line.at(until);
