@@ -89,12 +89,7 @@ pub enum DatasheetError {
 impl Datasheet {
     /// Constants that give the stated times exactly at the rated level.
     pub fn constants(&self) -> Result<Constants, DatasheetError> {
-        let times = [self.pickup_seconds, self.release_seconds];
-        let usual = times
-            .iter()
-            .flatten()
-            .fold(USUAL_TRAVEL_SECONDS, |t, time| t.min(time / 2.0));
-        let travel_seconds = self.travel_seconds.unwrap_or(usual);
+        let travel_seconds = self.travel();
         let time_constant = |time: f64, ratio: &dyn Fn(f64) -> f64| {
             let rated = self.rated.ok_or(DatasheetError::NoRating)?;
             if rated <= self.pickup {
@@ -147,6 +142,34 @@ impl Datasheet {
             },
             travel_seconds,
         })
+    }
+
+    /// As [`constants`](Self::constants), for a magnetic latch. It is thrown down by the rated
+    /// level in reverse, so its release is a pickup in the other direction.
+    pub fn latch_constants(&self) -> Result<Constants, DatasheetError> {
+        let travel_seconds = Some(self.travel());
+        let up = Datasheet {
+            travel_seconds,
+            release_seconds: None,
+            ..*self
+        };
+        let mut constants = up.constants()?;
+        if let pickup_seconds @ Some(_) = self.release_seconds {
+            constants.up = Datasheet {
+                pickup: self.release,
+                pickup_seconds,
+                ..up
+            }
+            .constants()?
+            .down;
+        }
+        Ok(constants)
+    }
+
+    fn travel(&self) -> f64 {
+        let times = self.pickup_seconds.into_iter().chain(self.release_seconds);
+        let usual = times.fold(USUAL_TRAVEL_SECONDS, |travel, time| travel.min(time / 2.0));
+        self.travel_seconds.unwrap_or(usual)
     }
 }
 

@@ -1,0 +1,118 @@
+//! The behaviour of parts.
+//!
+//! To add a kind: write a plain-data struct in a file of its own, with a constructor that takes a
+//! [`Builder`] and an implementation of [`Behaviour`], and add it to the `devices!` list and to
+//! [`Device::build`] below.
+
+mod armature;
+mod context;
+mod heated;
+mod passive;
+mod relay;
+mod supply;
+mod switch;
+mod timer;
+
+use std::hash::Hasher;
+
+use relayroom_netlist::{ChannelKey, Fault, Kind, State};
+use relayroom_solver::Probe;
+
+pub(crate) use context::Context;
+
+use crate::error::Result;
+use crate::plan::{Builder, Timer};
+
+/// How a part answers what happens to it. Every method may act through its [`Context`].
+pub(crate) trait Behaviour {
+    /// The dead circuit is powered: set the first watches.
+    fn start(&mut self, _: &mut Context) {}
+
+    /// The circuit has settled once: stop propping up the state in which the part was declared.
+    /// Called only after [`propped`](Self::propped) has said so.
+    fn unprop(&mut self, _: &mut Context) {}
+
+    /// Whether the part holds its declared state until the rest of the circuit has settled.
+    fn propped(&self) -> bool {
+        false
+    }
+
+    /// A probe on one of its branches or cores left its band. The watch is now cleared.
+    fn watched(&mut self, _: &mut Context, _: Probe) {}
+
+    /// One of its timers came due.
+    fn timer(&mut self, _: &mut Context, _: Timer) {}
+
+    /// A channel that it [listens](Builder::listen) to took this state, at this same tick.
+    fn told(&mut self, _: &mut Context, _: ChannelKey, _: State) {}
+
+    /// The operator asks for one of the positions of the channel of this index. To refuse,
+    /// change nothing and give the reason.
+    fn set(&mut self, _: &mut Context, _channel: usize, _: State) -> Result<(), String> {
+        Err("it is not worked by hand".into())
+    }
+
+    /// A fault in this part began or ended. A repair may come without a beginning. Faults of
+    /// contacts, windings and supplies, and `Stuck`, take effect without the device's help.
+    fn fault(&mut self, _: &mut Context, _: &Fault, _present: bool) {}
+
+    /// From now on, keep [`Context::set_fed`] up to date.
+    fn report_feed(&mut self, _: &mut Context) {}
+
+    /// Hashes whatever discrete state its channels do not show.
+    fn fingerprint(&self, _: &mut dyn Hasher) {}
+}
+
+macro_rules! devices {
+    ($($name:ident($behaviour:ty),)*) => {
+        /// The state and behaviour of one part. Keep a variant no larger than a relay, by boxing
+        /// its bulky fields.
+        #[derive(Clone, Debug)]
+        pub(crate) enum Device {
+            $($name($behaviour),)*
+        }
+
+        impl Device {
+            #[inline]
+            pub(crate) fn behaviour(&self) -> &dyn Behaviour {
+                match self { $(Device::$name(device) => device,)* }
+            }
+
+            #[inline]
+            pub(crate) fn behaviour_mut(&mut self) -> &mut dyn Behaviour {
+                match self { $(Device::$name(device) => device,)* }
+            }
+        }
+    };
+}
+
+devices! {
+    Passive(passive::Passive),
+    Mains(supply::Mains),
+    Switch(switch::Switch),
+    Relay(relay::Relay),
+    Heated(heated::Heated),
+    Timer(timer::TimeRelay),
+}
+
+impl Device {
+    pub(crate) fn build(builder: &mut Builder) -> Result<Device> {
+        Ok(match &builder.part().kind {
+            Kind::Battery(values) => Device::Passive(supply::battery(builder, values)),
+            Kind::Alternator(values) => Device::Mains(supply::alternator(builder, values)),
+            Kind::Charger(values) => Device::Mains(supply::charger(builder, values)),
+            Kind::Resistor(values) => Device::Passive(passive::resistor(builder, values.ohms)),
+            Kind::Line(values) => Device::Passive(passive::resistor(builder, values.ohms())),
+            Kind::Capacitor(values) => Device::Passive(passive::capacitor(builder, values)),
+            Kind::Rectifier(values) => Device::Passive(passive::rectifier(builder, values)),
+            Kind::Transformer(values) => Device::Passive(passive::transformer(builder, values)),
+            Kind::Lamp(values) => Device::Heated(heated::lamp(builder, values)),
+            Kind::Fuse(values) => Device::Heated(heated::fuse(builder, values)),
+            Kind::Thermal(values) => Device::Heated(heated::thermal(builder, values)),
+            Kind::Switch(_) | Kind::Button(_) => Device::Switch(switch::Switch),
+            Kind::Relay(values) => Device::Relay(relay::Relay::new(builder, values)?),
+            Kind::Timer(values) => Device::Timer(timer::TimeRelay::new(builder, values)),
+            kind => return Err(builder.error(format!("a {} has no behaviour", kind.keyword()))),
+        })
+    }
+}

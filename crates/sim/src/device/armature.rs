@@ -1,0 +1,125 @@
+//! One armature of a relay: flux in, states out.
+
+use relayroom_netlist::part::states::{CENTRE, DOWN, MOVING, NORMAL, REVERSE, UP};
+use relayroom_netlist::{ChannelKey, State};
+use relayroom_timing::{Magnet, Pull, Stroke, Tick, ticks};
+
+use super::Context;
+use crate::plan::{Builder, Timer};
+
+/// Where an armature comes to rest under each pull.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    Neutral,
+    Latch,
+    Polar,
+    Centred,
+}
+
+impl Style {
+    /// The state at rest, and its distance from the first state, in strokes.
+    fn rest(self, pull: Pull) -> (State, Tick) {
+        match (self, pull) {
+            (Style::Neutral | Style::Latch, Pull::None) | (Style::Latch, Pull::Reverse) => {
+                (DOWN, 0)
+            }
+            (Style::Neutral | Style::Latch, _) => (UP, 1),
+            (Style::Polar, Pull::Reverse) => (REVERSE, 1),
+            (Style::Centred, Pull::None) => (CENTRE, 1),
+            (Style::Centred, Pull::Reverse) => (REVERSE, 2),
+            (Style::Polar | Style::Centred, _) => (NORMAL, 0),
+        }
+    }
+
+    /// The pull that keeps it at rest in a state.
+    fn pull(self, state: State) -> Option<Pull> {
+        let pulls = match self {
+            Style::Neutral | Style::Centred => &[Pull::None, Pull::Forward, Pull::Reverse][..],
+            Style::Latch | Style::Polar => &[Pull::Forward, Pull::Reverse],
+        };
+        pulls
+            .iter()
+            .copied()
+            .find(|&pull| self.rest(pull).0 == state)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Armature {
+    pub channel: ChannelKey,
+    pub timer: Timer,
+    pub magnet: Magnet,
+    pub pull: Pull,
+    style: Style,
+    stroke: Stroke,
+    travel: Tick,
+}
+
+impl Armature {
+    /// At rest in the initial state of the part's channel of this index.
+    pub(super) fn new(
+        builder: &mut Builder,
+        index: usize,
+        style: Style,
+        magnet: Magnet,
+        travel_seconds: f64,
+    ) -> Self {
+        let part = builder.part();
+        let pull = style
+            .pull(part.shape.channels[index].initial)
+            .unwrap_or(Pull::None);
+        let travel = ticks(travel_seconds);
+        let stroke = Stroke::resting(style.rest(pull).1 * travel);
+        Self {
+            channel: part.channel(index),
+            timer: builder.timer(),
+            magnet,
+            pull,
+            style,
+            stroke,
+            travel,
+        }
+    }
+
+    /// Answers the flux, and gives the band of flux within which it need not be asked again.
+    pub(super) fn feel(&mut self, cx: &mut Context, flux: f64) -> (f64, f64) {
+        let pull = self.magnet.pull(self.pull, flux);
+        if pull != self.pull {
+            self.pull = pull;
+            self.set_off(cx);
+        }
+        self.magnet.band(pull)
+    }
+
+    /// The stroke has reached its end.
+    pub(super) fn arrive(&mut self, cx: &mut Context) {
+        cx.set_state(self.channel, self.style.rest(self.pull).0);
+    }
+
+    /// It is freed in the state in which it was stuck, and must travel from there.
+    pub(super) fn come_free(&mut self, cx: &mut Context, flux: f64) {
+        let stuck = self.style.pull(cx.state(self.channel));
+        let position = stuck.map_or(self.travel / 2, |pull| {
+            self.style.rest(pull).1 * self.travel
+        });
+        self.stroke = Stroke::resting(position);
+        if let (Style::Latch | Style::Polar, Some(pull)) = (self.style, stuck) {
+            // What holds these is their own position, so a pull that came and went left no trace.
+            self.pull = self.magnet.pull(pull, flux);
+        }
+        self.set_off(cx);
+    }
+
+    fn set_off(&mut self, cx: &mut Context) {
+        let now = cx.now();
+        self.stroke
+            .aim(now, self.style.rest(self.pull).1 * self.travel);
+        if self.stroke.arrival() > now {
+            cx.set_state(self.channel, MOVING);
+            cx.wake_at(self.timer, self.stroke.arrival());
+        } else {
+            cx.cancel(self.timer);
+            self.arrive(cx);
+        }
+    }
+}

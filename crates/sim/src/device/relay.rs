@@ -1,0 +1,251 @@
+//! Electromagnetic relays: windings on one core, whose flux works one armature or two.
+
+use std::hash::Hasher;
+
+use relayroom_netlist::Fault;
+use relayroom_netlist::part::states::{DOWN, UP};
+use relayroom_netlist::part::{self, Dynamics, RelayStyle};
+use relayroom_solver::{Branch, Core, Law, Probe};
+use relayroom_timing::{Constants, Datasheet, DatasheetError, Magnet, Pull, Sense, Tick, ticks};
+
+use super::armature::{Armature, Style};
+use super::{Behaviour, Context};
+use crate::error::Result;
+use crate::plan::{Builder, Timer};
+
+/// While feeds are reported, a coil is looked at when its current has changed by this share.
+const FEED_STEP: f64 = 0.02;
+/// A slug that conducts less than this share of what the winding does is lost in rounding.
+const LEAST_SLUG_SHARE: f64 = 1e-4;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Relay {
+    core: Core,
+    /// The henries and siemens of the core when down and when up, if they differ.
+    gap: Option<[(f64, f64); 2]>,
+    /// How long the flux takes to come within 1 % of its final value, on a stiff supply.
+    lingers: Tick,
+    neutral: Option<Armature>,
+    polar: Option<Armature>,
+    /// The neutral armature is held up until the circuit has first settled.
+    propped: bool,
+}
+
+impl Relay {
+    pub(super) fn new(builder: &mut Builder, values: &part::Relay) -> Result<Relay> {
+        let constants = constants(values).map_err(|error| builder.error(error))?;
+        let gap = [constants.down, constants.up].map(|end| (end.henries, end.siemens()));
+        let (henries, siemens) = gap[usize::from(values.neutral && values.starts_up)];
+        let core = builder.core(henries, siemens);
+        for index in 0..builder.part().shape.windings.len() {
+            let (ohms, turns) = values.winding(index);
+            builder.body(index, Law::Winding { core, turns, ohms });
+        }
+
+        let magnet = |sense, pickup: f64, release: f64| {
+            Magnet::new(sense, pickup / values.ohms, release / values.ohms)
+        };
+        let (style, sense) = match (values.style, values.biased) {
+            (RelayStyle::Latch, _) => (Style::Latch, Sense::Stays),
+            (_, true) => (Style::Neutral, Sense::Forward),
+            (_, false) => (Style::Neutral, Sense::Either),
+        };
+        let neutral = values.neutral.then(|| {
+            let magnet = magnet(sense, values.pickup_volts, values.release_volts);
+            Armature::new(builder, 0, style, magnet, constants.travel_seconds)
+        });
+        let polar = values.polar.map(|polar| {
+            let (style, magnet) = match polar.centre {
+                true => (
+                    Style::Centred,
+                    magnet(Sense::Either, polar.volts, values.release_volts),
+                ),
+                false => (Style::Polar, magnet(Sense::Stays, polar.volts, polar.volts)),
+            };
+            Armature::new(
+                builder,
+                usize::from(values.neutral),
+                style,
+                magnet,
+                polar.seconds,
+            )
+        });
+        let propped = values.neutral && values.starts_up && style == Style::Neutral;
+        let lingers = ticks(5.0 * (constants.up.henries / values.ohms + constants.up.slug_seconds));
+        Ok(Relay {
+            core,
+            lingers,
+            gap: (gap[0] != gap[1]).then_some(gap),
+            neutral,
+            polar,
+            propped,
+        })
+    }
+
+    fn armatures(&mut self) -> impl Iterator<Item = &mut Armature> {
+        self.neutral.iter_mut().chain(&mut self.polar)
+    }
+
+    fn feel(&mut self, cx: &mut Context) {
+        let probe = Probe::Flux(self.core);
+        let flux = cx.read(probe);
+        let mut band = (f64::NEG_INFINITY, f64::INFINITY);
+        let propped = usize::from(self.propped);
+        for armature in self.armatures().skip(propped) {
+            let (low, high) = armature.feel(cx, flux);
+            band = (band.0.max(low), band.1.min(high));
+        }
+        cx.watch(probe, band);
+        self.follow_gap(cx);
+    }
+
+    /// `v = ohms·i + turns·e`. The slug's current gives `e` far more cheaply than the network does.
+    fn winding_volts(&self, cx: &Context, branch: Branch, turns: f64, ohms: f64) -> f64 {
+        let solver = &cx.world.solver;
+        let (_, siemens) = solver.network().core(self.core);
+        if siemens * ohms * turns.powi(-2) < LEAST_SLUG_SHARE {
+            let (from, to) = solver.ends(branch);
+            return solver.volts(from, to).unwrap_or(0.0);
+        }
+        let ampere_turns = |&winding: &Branch| match solver.law(winding) {
+            Law::Winding { turns, .. } => turns * cx.read(Probe::Amps(winding)),
+            _ => 0.0,
+        };
+        let total: f64 = cx
+            .plan
+            .bodies
+            .of(cx.key.index())
+            .iter()
+            .map(ampere_turns)
+            .sum();
+        ohms * cx.read(Probe::Amps(branch))
+            + turns * (total - cx.read(Probe::Flux(self.core))) / siemens
+    }
+
+    fn follow_gap(&mut self, cx: &mut Context) {
+        if let (Some(gap), Some(neutral)) = (&self.gap, &self.neutral) {
+            let (henries, siemens) = match cx.state(neutral.channel) {
+                DOWN => gap[0],
+                UP => gap[1],
+                _ => return,
+            };
+            cx.set_core(self.core, henries, siemens);
+        }
+    }
+}
+
+fn constants(values: &part::Relay) -> Result<Constants, DatasheetError> {
+    let levels = Datasheet {
+        ohms: values.ohms,
+        pickup: values.pickup_volts,
+        release: values.release_volts,
+        ..Datasheet::default()
+    };
+    let sheet = match values.dynamics {
+        Dynamics::Constants {
+            henries,
+            slug_seconds,
+            travel_seconds,
+        } => Datasheet {
+            henries: Some(henries),
+            slug_seconds: Some(slug_seconds),
+            travel_seconds: Some(travel_seconds),
+            ..levels
+        },
+        Dynamics::Datasheet {
+            rated_volts,
+            pickup_seconds,
+            release_seconds,
+            travel_seconds,
+        } => Datasheet {
+            rated: Some(rated_volts),
+            pickup_seconds: pickup_seconds.into(),
+            release_seconds: release_seconds.into(),
+            travel_seconds,
+            ..levels
+        },
+    };
+    match values.style {
+        RelayStyle::Latch => sheet.latch_constants(),
+        _ => sheet.constants(),
+    }
+}
+
+impl Behaviour for Relay {
+    fn start(&mut self, cx: &mut Context) {
+        self.feel(cx);
+    }
+
+    fn propped(&self) -> bool {
+        self.propped
+    }
+
+    fn unprop(&mut self, cx: &mut Context) {
+        self.propped = false;
+        if let Some(neutral) = &mut self.neutral
+            && cx.read(Probe::Flux(self.core)) < 0.0
+        {
+            neutral.pull = Pull::Reverse;
+        }
+        self.feel(cx);
+    }
+
+    fn watched(&mut self, cx: &mut Context, probe: Probe) {
+        match probe {
+            Probe::Flux(_) => {
+                cx.linger(self.lingers);
+                self.feel(cx);
+            }
+            _ => self.report_feed(cx),
+        }
+    }
+
+    fn timer(&mut self, cx: &mut Context, timer: Timer) {
+        if let Some(armature) = self.armatures().find(|armature| armature.timer == timer) {
+            armature.arrive(cx);
+        }
+        self.follow_gap(cx);
+    }
+
+    fn fault(&mut self, cx: &mut Context, fault: &Fault, present: bool) {
+        if let (&Fault::Stuck(channel, _), false) = (fault, present) {
+            let flux = cx.read(Probe::Flux(self.core));
+            if let Some(armature) = self
+                .armatures()
+                .find(|armature| armature.channel == channel)
+            {
+                armature.come_free(cx, flux);
+            }
+        }
+        self.feel(cx);
+    }
+
+    /// A winding is fed while it takes power at a voltage that could hold the relay. That tells a
+    /// feed from the current that the coil itself drives round a rectifier or a shunt.
+    fn report_feed(&mut self, cx: &mut Context) {
+        let Some(armature) = self.neutral.as_ref().or(self.polar.as_ref()) else {
+            return;
+        };
+        let holds = armature.magnet.release_amps();
+        let mut fed = false;
+        for &branch in cx.plan.bodies.of(cx.key.index()) {
+            let amps = cx.read(Probe::Amps(branch));
+            let mut least = holds;
+            if let Law::Winding { turns, ohms, .. } = cx.world.solver.law(branch) {
+                let volts = self.winding_volts(cx, branch, turns, ohms);
+                least /= turns.abs();
+                fed |=
+                    volts.abs() >= least * ohms && amps * volts.signum() > least * FEED_STEP / 2.0;
+            }
+            let step = FEED_STEP * amps.abs().max(least);
+            cx.watch(Probe::Amps(branch), (amps - step, amps + step));
+        }
+        cx.set_fed(fed);
+    }
+
+    fn fingerprint(&self, hasher: &mut dyn Hasher) {
+        for armature in self.neutral.iter().chain(&self.polar) {
+            hasher.write_u8(armature.pull as u8);
+        }
+    }
+}

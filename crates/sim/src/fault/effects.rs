@@ -1,0 +1,159 @@
+//! What each fault does to the network.
+
+use std::f64::consts::SQRT_2;
+
+use relayroom_netlist::{ConductorKey, ElementKey, Fault, Kind, PartKey, Point, WireKey};
+use relayroom_solver::{Branch, Law};
+
+use super::damage::Damage;
+use super::swap::swapped_ends;
+use super::wiring::Changes;
+use crate::plan::{Junction, Plan, branch_of, resistance};
+
+/// The joint effect of some faults.
+#[derive(Default)]
+pub(super) struct Effects {
+    pub damage: Vec<Damage>,
+    pub changes: Changes,
+}
+
+impl Effects {
+    pub(super) fn of<'a>(plan: &Plan, faults: impl Iterator<Item = &'a Fault>) -> Effects {
+        let mut effects = Effects::default();
+        faults.for_each(|fault| effects.add(plan, fault));
+
+        // Cutting the wire at the end of an element is as good as opening the element, unless
+        // another fault has put something else on that end.
+        let beside = |cut: &ConductorKey| {
+            plan.circuit.conductors[*cut]
+                .ends
+                .into_iter()
+                .find_map(|end| match end {
+                    Point::Entry(element) | Point::Exit(element) => Some((element, end)),
+                    Point::Wire(_) => None,
+                })
+        };
+        let Changes {
+            cuts,
+            added,
+            moved,
+            turned,
+        } = &effects.changes;
+        if added.is_empty()
+            && moved.is_empty()
+            && turned.is_empty()
+            && cuts.iter().all(|cut| beside(cut).is_some())
+        {
+            for (element, end) in std::mem::take(&mut effects.changes.cuts)
+                .iter()
+                .filter_map(beside)
+            {
+                effects.on(branch_of(element)).cut_at = Some(Junction::at(&plan.circuit, end));
+            }
+        }
+        effects
+    }
+
+    fn add(&mut self, plan: &Plan, fault: &Fault) {
+        let circuit = &plan.circuit;
+        let bodies = |part: PartKey, winding: Option<u8>| {
+            let all = plan.bodies.of(part.index()).iter().copied().zip(0..);
+            all.filter(move |&(_, index)| winding.is_none_or(|only| only == index))
+                .map(|(branch, _)| branch)
+        };
+        match *fault {
+            Fault::Break(wire) => self.changes.cuts.extend(&circuit.wires[wire].conductors),
+            Fault::Cut(conductor) => self.changes.cuts.push(conductor),
+            Fault::Short(a, b) => self.join(a, b, Law::Closed),
+            Fault::Leak(a, b, ohms) => self.join(a, b, resistance(ohms)),
+            Fault::Earth(wire, ohms) => self.join(wire, circuit.earth(), resistance(ohms)),
+            Fault::Foreign {
+                wire,
+                volts,
+                ohms,
+                hertz,
+                against,
+            } => {
+                let law = match hertz > 0.0 {
+                    true => Law::Wave {
+                        peak_volts: volts * SQRT_2,
+                        hertz,
+                        ohms,
+                        since: 0,
+                    },
+                    false => Law::Source { volts, ohms },
+                };
+                self.join(wire, against, law);
+            }
+            Fault::Swap(a, b) => self.changes.moved.extend(swapped_ends(plan, a, b)),
+            Fault::Open(part, winding) => {
+                bodies(part, winding).for_each(|branch| self.on(branch).open = true)
+            }
+            Fault::Blown(part) => bodies(part, None).for_each(|branch| self.on(branch).open = true),
+            Fault::Shorted(part, winding) => {
+                for branch in bodies(part, winding) {
+                    // A coil or capacitor stays in the network, to discharge through the bridge.
+                    match circuit.parts[part].kind {
+                        Kind::Resistor(_) | Kind::Line(_) | Kind::Rectifier(_) => {
+                            self.on(branch).bridged = true
+                        }
+                        _ => self
+                            .changes
+                            .added
+                            .push((plan.ends[branch.0 as usize], Law::Closed)),
+                    }
+                }
+            }
+            Fault::Reversed(part, winding) => {
+                for branch in bodies(part, winding) {
+                    match circuit.parts[part].kind {
+                        Kind::Battery(_) | Kind::Alternator(_) | Kind::Relay(_) => {
+                            self.on(branch).negated = true
+                        }
+                        _ => self.changes.turned.push(branch),
+                    }
+                }
+            }
+            Fault::Weld(contact) => self.weld(plan, contact),
+            Fault::Resistive(contact, ohms) => self.on(branch_of(contact)).ohms = Some(ohms),
+            Fault::Low(part, share) => {
+                bodies(part, None).for_each(|branch| self.on(branch).share *= share)
+            }
+            Fault::Dead(part) => bodies(part, None).for_each(|branch| self.on(branch).share = 0.0),
+            // The rest are mechanical, or are the business of the part's own device.
+            _ => {}
+        }
+    }
+
+    fn weld(&mut self, plan: &Plan, contact: ElementKey) {
+        let kind = &plan.circuit.parts[plan.circuit.elements[contact].part].kind;
+        self.on(branch_of(contact)).welded = Some(kind.contact_ohms());
+        let guided = match kind {
+            Kind::Relay(relay) => relay.guided,
+            _ => matches!(kind, Kind::Thermal(_) | Kind::Timer(_)),
+        };
+        if guided && let Some(welded) = plan.circuit.closed_when(contact) {
+            for &(branch, states) in plan.contacts.of(welded.channel.index()) {
+                if states.0 & welded.states.0 == 0 {
+                    self.on(branch).held_open = true;
+                }
+            }
+        }
+    }
+
+    fn join(&mut self, a: WireKey, b: WireKey, law: Law) {
+        self.changes.added.push(([a, b].map(Junction::wire), law));
+    }
+
+    fn on(&mut self, branch: Branch) -> &mut Damage {
+        let index = self
+            .damage
+            .iter()
+            .position(|damage| damage.branch == branch)
+            .unwrap_or_else(|| {
+                self.damage.push(Damage::none(branch));
+                self.damage.len() - 1
+            });
+        &mut self.damage[index]
+    }
+}

@@ -1,0 +1,88 @@
+//! What never changes during a run: which branch is which element, and whom each change concerns.
+
+mod builder;
+mod lists;
+
+use relayroom_netlist::{Circuit, ElementKey, PartKey, Point, StateSet, WireKey};
+use relayroom_solver::{Branch, Law};
+use relayroom_timing::Tick;
+
+pub(crate) use builder::{Builder, Built};
+pub(crate) use lists::Lists;
+
+/// A place where branches end: a wire, then the two ends of each element, then the points inside
+/// parts. Conductors join junctions into the solver's nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Junction(pub u32);
+
+impl Junction {
+    pub(crate) fn wire(wire: WireKey) -> Junction {
+        Junction(wire.index() as u32)
+    }
+
+    pub(crate) fn at(circuit: &Circuit, point: Point) -> Junction {
+        let wires = circuit.wires.len();
+        Junction(match point {
+            Point::Wire(wire) => wire.index(),
+            Point::Entry(element) => wires + 2 * element.index(),
+            Point::Exit(element) => wires + 2 * element.index() + 1,
+        } as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One of a device's timers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Timer(pub u32);
+
+/// Whose a timer is, and what it is for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TimerUse {
+    pub part: PartKey,
+    /// For a timer that runs for as long as an alternating current flows: how long its part may
+    /// take to show the effect. Any other timer must run out before the circuit counts as still.
+    pub lag: Option<Tick>,
+}
+
+/// The branch of an element: they are numbered alike.
+pub(crate) fn branch_of(element: ElementKey) -> Branch {
+    Branch(element.index() as u32)
+}
+
+/// The tables shared by every clone of a simulation.
+#[derive(Debug)]
+pub(crate) struct Plan {
+    pub circuit: Circuit,
+    pub junctions: usize,
+    /// By branch.
+    pub ends: Vec<[Junction; 2]>,
+    /// By branch.
+    pub owners: Vec<PartKey>,
+    /// The branches of alternators.
+    pub waves: Vec<Branch>,
+    /// By core.
+    pub core_owners: Vec<PartKey>,
+    pub timers: Vec<TimerUse>,
+    /// By part: its windings in order, or itself if it has two terminals or poles.
+    pub bodies: Lists<Branch>,
+    /// By channel: its contacts, and the states in which each is closed.
+    pub contacts: Lists<(Branch, StateSet)>,
+    /// By channel: the resistance of its closed contacts.
+    pub contact_ohms: Vec<f64>,
+    /// By channel: the parts that are told of its changes.
+    pub listeners: Lists<PartKey>,
+    /// By channel: the rules that mention it.
+    pub rules: Lists<u32>,
+}
+
+/// The law of a resistance that may be 0.
+pub(crate) fn resistance(ohms: f64) -> Law {
+    if ohms > 0.0 {
+        Law::Resistor { ohms }
+    } else {
+        Law::Closed
+    }
+}

@@ -1,0 +1,85 @@
+//! Judges the circuit's rules, looking only at those whose parts have changed.
+
+use relayroom_netlist::{Condition, Rule, State};
+use relayroom_timing::{Tick, ticks};
+
+use crate::agenda::Agenda;
+use crate::event::Change;
+use crate::world::World;
+
+/// The first time that a rule was broken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The rule's index in the circuit's `rules`.
+    pub rule: usize,
+    /// When the forbidden state began.
+    pub since: Tick,
+    /// When it had lasted too long.
+    pub at: Tick,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Standing {
+    /// The forbidden state holds.
+    holds: bool,
+    /// It is in the list of violations.
+    listed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Judge {
+    /// By rule: when, in the solver's time, it will have held too long.
+    pub clocks: Agenda,
+    pub violations: Vec<Violation>,
+    standings: Vec<Standing>,
+}
+
+fn forbidden(rule: &Rule, states: &[State]) -> bool {
+    let all = |conditions: &[Condition]| {
+        conditions
+            .iter()
+            .all(|condition| condition.states.contains(states[condition.channel.index()]))
+    };
+    all(&rule.when) && (rule.unless.is_empty() || !all(&rule.unless))
+}
+
+impl Judge {
+    pub(crate) fn new(rules: usize) -> Self {
+        Self {
+            clocks: Agenda::new(rules),
+            violations: Vec::new(),
+            standings: vec![Standing::default(); rules],
+        }
+    }
+
+    /// Whether a rule's forbidden state holds, for however short a time.
+    pub(crate) fn holds(&self, rule: usize) -> bool {
+        self.standings[rule].holds
+    }
+
+    /// Judges the state that a tick's changes have left.
+    pub(crate) fn judge(&mut self, rules: &[Rule], world: &mut World) {
+        let now = world.solver.now();
+        while let Some(index) = world.touched_rules.pop() {
+            let rule = &rules[index as usize];
+            let holds = forbidden(rule, &world.states);
+            match (
+                std::mem::replace(&mut self.standings[index as usize].holds, holds),
+                holds,
+            ) {
+                (false, true) => self.clocks.set(index, now + ticks(rule.longer_than)),
+                (true, false) => self.clocks.cancel(index),
+                _ => {}
+            }
+        }
+        while let Some(rule) = self.clocks.pop(now) {
+            let (rule, at) = (rule as usize, now - world.epoch);
+            world.report(Change::Violation(rule));
+            if !std::mem::replace(&mut self.standings[rule].listed, true) {
+                let since = at.saturating_sub(ticks(rules[rule].longer_than));
+                self.violations.push(Violation { rule, since, at });
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Looking at a simulation without changing it.
+
+use std::hash::{Hash, Hasher};
+
+use relayroom_netlist::{ChannelKey, Condition, ElementKey, Kind, PartKey, Point, State, WireKey};
+use relayroom_solver::{Branch, Law, Probe};
+use relayroom_timing::Tick;
+
+use super::Simulation;
+use crate::plan::{Junction, branch_of};
+
+impl Simulation {
+    /// The state of every channel, by the index of its key.
+    pub fn states(&self) -> &[State] {
+        &self.world.states
+    }
+
+    /// The state of a channel.
+    pub fn state_of(&self, channel: ChannelKey) -> State {
+        self.world.states[channel.index()]
+    }
+
+    /// Whether a condition holds now.
+    pub fn holds(&self, condition: Condition) -> bool {
+        condition.states.contains(self.state_of(condition.channel))
+    }
+
+    /// Whether the state that the rule of this index forbids holds now, for however short a time.
+    pub fn is_forbidden(&self, rule: usize) -> bool {
+        self.judge.holds(rule)
+    }
+
+    /// The forward current of an element, or else of a part: that of its first winding, or that
+    /// which a supply delivers from its plus pole.
+    pub fn amps_of(&self, part: PartKey, element: Option<ElementKey>) -> f64 {
+        if let Some(element) = element {
+            return self.element_amps(element);
+        }
+        let Some(&branch) = self.plan.bodies.of(part.index()).first() else {
+            return 0.0;
+        };
+        let amps = self.forward(branch, self.world.solver.amps(branch));
+        let part = &self.circuit().parts[part];
+        let from_plus = part.shape.is_supply() && !matches!(part.kind, Kind::Charger(_));
+        if from_plus { 0.0 - amps } else { amps }
+    }
+
+    /// The forward current of a winding, a contact or a two-terminal part.
+    pub fn element_amps(&self, element: ElementKey) -> f64 {
+        let branch = branch_of(element);
+        self.forward(branch, self.world.solver.amps(branch))
+    }
+
+    /// The forward current of every element, by the index of its key. It is quicker than asking
+    /// for each.
+    pub fn all_element_amps(&self) -> Vec<f64> {
+        let all = self
+            .world
+            .solver
+            .all_amps()
+            .into_iter()
+            .take(self.circuit().elements.len());
+        all.zip(0..)
+            .map(|(amps, branch)| self.forward(Branch(branch), amps))
+            .collect()
+    }
+
+    /// Whether an element could carry current: a contact is closed, a part is whole. Welds and
+    /// open parts count; a cut in the wiring beside it does not.
+    pub fn is_closed(&self, element: ElementKey) -> bool {
+        let branch = branch_of(element);
+        let damage = self
+            .world
+            .damage
+            .iter()
+            .find(|damage| damage.branch == branch);
+        let law = damage.map_or_else(|| self.world.solver.law(branch), |damage| damage.own_law());
+        !matches!(law, Law::Open)
+    }
+
+    /// How far one wire stands above another, or `None` if nothing connects them.
+    pub fn volts_between(&self, a: WireKey, b: WireKey) -> Option<f64> {
+        self.point_volts(Point::Wire(a), Point::Wire(b))
+    }
+
+    /// As [`volts_between`](Self::volts_between), for the ends of elements too.
+    pub fn point_volts(&self, a: Point, b: Point) -> Option<f64> {
+        let node = |point| {
+            self.wiring
+                .node(self.true_junction(Junction::at(self.circuit(), point)))
+        };
+        self.world.solver.volts(node(a), node(b))
+    }
+
+    /// The potential of every wire, by the index of its key: a number shared by all the wires that
+    /// are connected, and the volts above a point that they have in common.
+    pub fn all_wire_volts(&self) -> Vec<(u32, f64)> {
+        let nodes = self.world.solver.all_volts();
+        let potential = |wire| nodes[self.wiring.node(Junction::wire(wire)).0 as usize];
+        let potentials = self.circuit().wires.keys().map(potential);
+        potentials
+            .map(|potential| (potential.reference.0, potential.volts))
+            .collect()
+    }
+
+    /// A relay's flux, as the steady current in amperes that would sustain it.
+    pub fn flux(&self, part: PartKey) -> Option<f64> {
+        let core = self.plan.core_owners.binary_search(&part).ok()?;
+        Some(
+            self.world
+                .solver
+                .read(Probe::Flux(relayroom_solver::Core(core as u32))),
+        )
+    }
+
+    /// Hashes the discrete state: every channel, the way each armature is pulled, whatever else
+    /// parts remember, and which faults are present. Times, fluxes, charges and heat are left out.
+    pub fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
+        hasher.write(&self.world.states);
+        for device in &self.devices {
+            device.behaviour().fingerprint(hasher);
+        }
+        self.world.stuck.hash(&mut hasher);
+        self.faults.fingerprint(hasher);
+    }
+
+    /// The parts that have a timer running, and when each comes due, in no particular order.
+    pub fn timers(&self) -> impl Iterator<Item = (PartKey, Tick)> {
+        let pending = self.world.agenda.pending().iter();
+        pending.map(|&(due, timer)| {
+            (
+                self.plan.timers[timer as usize].part,
+                due - self.world.epoch,
+            )
+        })
+    }
+
+    /// The rules whose forbidden state holds but has not yet lasted too long, by index, and when
+    /// it will have, in no particular order.
+    pub fn rule_clocks(&self) -> impl Iterator<Item = (usize, Tick)> {
+        let pending = self.judge.clocks.pending().iter();
+        pending.map(|&(due, rule)| (rule as usize, due - self.world.epoch))
+    }
+
+    /// A branch's current in its part's own forward direction.
+    fn forward(&self, branch: Branch, amps: f64) -> f64 {
+        let negated = self
+            .world
+            .damage
+            .iter()
+            .any(|damage| damage.branch == branch && damage.negated);
+        if negated { 0.0 - amps } else { amps }
+    }
+
+    /// Where the end of an element really is. When a cut is made by opening the element beside it,
+    /// the cut end is left on the live side in the network, whereas it really follows the other.
+    fn true_junction(&self, junction: Junction) -> Junction {
+        let cut = self
+            .world
+            .damage
+            .iter()
+            .find(|damage| damage.cut_at == Some(junction));
+        cut.map_or(junction, |damage| {
+            let [from, to] = self.plan.ends[damage.branch.0 as usize];
+            if from == junction { to } else { from }
+        })
+    }
+}

@@ -1,0 +1,184 @@
+//! Deciding that a circuit is still, or never will be.
+
+use relayroom_netlist::PartKey;
+use relayroom_solver::Law;
+use relayroom_timing::{Tick, ticks};
+
+use super::Simulation;
+use crate::error::{Error, ErrorKind, Result, names};
+use crate::event::Event;
+
+const SECOND: Tick = 1_000_000_000;
+/// Longer than any decay in a relay room.
+const AGES: Tick = 1_000_000 * SECOND;
+/// Under alternating current nothing is ever at rest, so no change for this long has to do.
+const QUIET: Tick = 5 * SECOND;
+/// The shortest interval between two looks at a circuit in which no state is changing.
+const GLANCE: Tick = SECOND / 20;
+
+/// How far settling has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stillness {
+    Still,
+    /// Look again at this time.
+    NotYet(Tick),
+    Never,
+}
+
+/// A wait for stillness that is under way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settling {
+    since: Tick,
+    /// The time after which the circuit counts as settled regardless.
+    until: Option<Tick>,
+    /// The counts of changes and of wakings at which to give up.
+    changes: u64,
+    wakings: u64,
+}
+
+impl Settling {
+    pub(crate) fn new(sim: &Simulation) -> Settling {
+        Self::within(sim, sim.circuit().settle_seconds)
+    }
+
+    fn within(sim: &Simulation, seconds: Option<f64>) -> Settling {
+        // A code system may send a code from every station when it is powered, and each code moves
+        // the counting relays of all stations.
+        let channels = sim.world.states.len() as u64;
+        let changes = 50_000 + 500 * channels.min(2000) + 20 * channels;
+        Settling {
+            since: sim.now(),
+            until: seconds.map(|seconds| sim.now() + ticks(seconds)),
+            changes: sim.world.changes + changes,
+            wakings: sim.wakings + 2_000_000 + 4 * changes,
+        }
+    }
+
+    /// Whether so much has happened that it is time to look, whatever the clock says.
+    pub(crate) fn is_spent(&self, sim: &Simulation) -> bool {
+        self.until.is_none() && (sim.world.changes > self.changes || sim.wakings > self.wakings)
+    }
+
+    pub(crate) fn look(&self, sim: &Simulation) -> Stillness {
+        let now = sim.now();
+        let quiet = now
+            - self
+                .since
+                .max(sim.world.last_change.saturating_sub(sim.world.epoch));
+        let timers = sim.world.agenda.pending();
+        let still = if sim.faults.next_turn().is_some() {
+            false
+        } else if sim.alternates() {
+            let lag = |&(_, timer): &(Tick, u32)| sim.plan.timers[timer as usize].lag;
+            quiet >= QUIET
+                && timers
+                    .iter()
+                    .all(|timer| lag(timer).is_some_and(|lag| quiet >= lag))
+        } else {
+            let lingers = sim.world.solver.now() < sim.world.lingers_until;
+            timers.is_empty() && (sim.world.solver.is_still() && !lingers || quiet >= AGES)
+        };
+        if still || self.until.is_some_and(|until| now >= until) {
+            Stillness::Still
+        } else if self.is_spent(sim) || now - self.since > 100 * AGES {
+            Stillness::Never
+        } else {
+            Stillness::NotYet((now + GLANCE.max(quiet / 4)).min(self.until.unwrap_or(Tick::MAX)))
+        }
+    }
+}
+
+impl Simulation {
+    /// Whether nothing more can happen unless something is done to the circuit. It is never so
+    /// while an alternating current or an intermittent fault is at work.
+    pub fn is_still(&self) -> bool {
+        self.world.agenda.next().is_none()
+            && self.faults.next_turn().is_none()
+            && self.world.solver.is_still()
+    }
+
+    /// Runs until the circuit is still, or for its `settle_seconds`. If it keeps moving, the error
+    /// is [`ErrorKind::NeverSettles`].
+    pub fn settle(&mut self, sink: &mut dyn FnMut(Event)) -> Result<()> {
+        self.settle_as(Settling::new(self), sink)
+    }
+
+    fn settle_as(&mut self, settling: Settling, sink: &mut dyn FnMut(Event)) -> Result<()> {
+        self.run_until(self.now(), sink)?;
+        loop {
+            match settling.look(self) {
+                Stillness::Still => return Ok(()),
+                Stillness::NotYet(next) => {
+                    while self.step(next, sink)? && !settling.is_spent(self) {}
+                }
+                Stillness::Never => {
+                    let parts = self.restless_parts();
+                    let who = if parts.is_empty() {
+                        "a current".into()
+                    } else {
+                        names(self.circuit(), &parts)
+                    };
+                    let message = format!("the circuit never settles; still moving: {who}");
+                    return Err(Error::new(ErrorKind::NeverSettles, message)
+                        .with_remedy("if that is meant, start it with a switch, or give the circuit `settle_seconds`")
+                        .about(self.circuit(), parts));
+                }
+            }
+        }
+    }
+
+    /// The parts that go on changing in the near future.
+    pub(crate) fn restless_parts(&self) -> Vec<PartKey> {
+        let (mut ahead, mut events) = (self.clone(), Vec::new());
+        ahead.set_event_limit(100_000);
+        let limit = ahead.now() + AGES;
+        while events.len() < 5000 && ahead.step(limit, &mut |event| events.push(event)) == Ok(true)
+        {
+        }
+        self.parts_in(&events)
+    }
+
+    fn alternates(&self) -> bool {
+        let mut branches = self.plan.waves.iter();
+        self.wiring.has_foreign_wave() || branches.any(|&branch| matches!(self.world.solver.law(branch), Law::Wave { peak_volts, .. } if peak_volts != 0.0))
+    }
+
+    pub(super) fn power_up(&mut self) -> Result<()> {
+        let discard = &mut |_| {};
+        self.waking_limit = super::EVENT_LIMIT;
+        self.wake_all(|device, cx| device.start(cx));
+        let mut seconds = self.circuit().settle_seconds;
+        if self
+            .devices
+            .iter()
+            .any(|device| device.behaviour().propped())
+        {
+            seconds = seconds.map(|seconds| seconds / 2.0);
+            self.settle_fully(seconds)?;
+            self.wake_all(|device, cx| {
+                if device.propped() {
+                    device.unprop(cx);
+                }
+            });
+        }
+        self.settle_fully(seconds)?;
+        self.deliver(discard);
+        // Powering a large circuit needs long queues, which every clone could do without.
+        self.world.events = Vec::new();
+        self.world.epoch = self.world.solver.now();
+        self.judging = true;
+        self.world
+            .touched_rules
+            .extend(0..self.plan.circuit.rules.len() as u32);
+        self.resolve()
+    }
+
+    /// Settles, and then lets every flux, charge and heat reach its final value.
+    fn settle_fully(&mut self, seconds: Option<f64>) -> Result<()> {
+        self.settle_as(Settling::within(self, seconds), &mut |_| {})?;
+        if self.is_still() && !self.alternates() {
+            self.run_until(self.now() + AGES, &mut |_| {})?;
+        }
+        Ok(())
+    }
+}
