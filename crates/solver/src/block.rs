@@ -99,7 +99,31 @@ impl Block {
     pub fn catch_up(&mut self, buses: &[Bus], now: Tick) {
         if now != self.since {
             self.state = self.own_modes(buses, now);
+            if self.model.capacitive {
+                self.undo_jump(buses, now);
+            }
             self.since = now;
+        }
+    }
+
+    /// A capacitor follows the jump at a window's start at once, and only the whole window pays
+    /// that charge back. So when a window is cut short, the drive is corrected to the parabola
+    /// that starts without a jump and touches the line at the end: less `jump (1 - t/length)²`.
+    fn undo_jump(&mut self, buses: &[Bus], now: Tick) {
+        let length = self
+            .ports
+            .first()
+            .map_or(0, |&bus| buses[bus as usize].length);
+        if now - self.since < length {
+            let jumps = self.relative(buses, |bus| bus.line.start - bus.initial);
+            let span = seconds(now - self.since);
+            let part = span / seconds(length);
+            for (z, mode) in self.state.iter_mut().zip(&self.model.modes) {
+                let phi = Phi::new(mode.rate * span);
+                *z -= dot(&mode.ports, &jumps)
+                    * span
+                    * (phi.one - 2.0 * part * (phi.two - part * phi.three));
+            }
         }
     }
 

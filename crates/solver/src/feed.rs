@@ -43,6 +43,8 @@ pub(crate) struct Bus {
     /// The voltage at `line.since`, from which the line may start a little apart.
     pub initial: f64,
     pub line: Line,
+    /// The length of the window; zero while the voltage is held.
+    pub length: Tick,
 }
 
 impl Bus {
@@ -57,7 +59,7 @@ impl Bus {
 
     /// Holds the bus at `volts` until a window is planned.
     pub fn hold(&mut self, volts: f64, now: Tick) {
-        self.initial = volts;
+        (self.initial, self.length) = (volts, 0);
         self.line = Line {
             since: now,
             start: volts,

@@ -21,7 +21,7 @@ const PATIENT_ROUNDS: usize = 200;
 const MOST_ROUNDS: usize = 10_000;
 /// Turns closer together than this are a dispute, not a signal.
 const DISPUTE: Tick = 2_000;
-const MOST_DISPUTES: u8 = 12;
+const MOST_DISPUTES: u8 = 15;
 
 /// When a rectifier last turned inside a window, and how many disputes stand against it.
 #[derive(Clone, Copy, Default)]

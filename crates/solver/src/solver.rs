@@ -184,6 +184,8 @@ impl Solver {
     }
 
     fn note_change(&mut self, branch: Branch) {
+        // Disputes belong to the network that caused them.
+        self.rectifiers.clear();
         self.pending.changed.push(Member::Branch(branch));
         if self.watches.amps[branch.0 as usize] != Band::ANY {
             self.pending.probes.push(Probe::Amps(branch));

@@ -259,6 +259,7 @@ impl Solver {
         for &bus in &layout.buses {
             let bus = &mut self.buses[bus as usize];
             let moves = system.solution(bus.unknown);
+            bus.length = if at_rest { 0 } else { length };
             let (start, slope) = if at_rest {
                 (moves.y, 0.0)
             } else {

@@ -109,6 +109,6 @@ fn exercise(seed: u64) {
 #[test]
 fn extreme_networks_run_to_the_end() {
     (0..300)
-        .chain([1209, 1639, 2506, 3977, 4476, 5723])
+        .chain([1209, 1317, 1639, 1699, 2506, 2679, 3977, 4476, 5246, 5723])
         .for_each(exercise);
 }

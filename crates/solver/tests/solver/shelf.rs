@@ -93,6 +93,39 @@ fn a_coil_and_a_capacitor_ring() {
 }
 
 #[test]
+fn events_nearby_do_not_disturb_a_capacitor_that_holds_a_coil() {
+    for pause in [1e-5, 1e-3, 7e-3] {
+        let (mut net, _) = supplied(10.0, 1e-3);
+        let top = net.add_node();
+        let contact = net.add_branch(PLUS, top, Law::Closed);
+        net.add_branch(top, MINUS, Law::Capacitor { farads: 1e-3 });
+        let core = coil(&mut net, top, MINUS, 250.0, 10.0);
+        let loads = [(); 6].map(|()| net.add_branch(PLUS, MINUS, Law::Resistor { ohms: 1e3 }));
+        let mut solver = Solver::new(net);
+        run(&mut solver, 10.0);
+        solver.set_law(contact, Law::Open);
+        let steps = (0.35 / pause + 0.5) as u32;
+        for step in 0..steps {
+            solver.set_law(
+                loads[0],
+                Law::Resistor {
+                    ohms: f64::from(100 + step % 2),
+                },
+            );
+            run(&mut solver, pause);
+        }
+        // The roots of 10 s² + 250 s + 1000 are -5 and -20.
+        let time = (solver.now() as f64) / 1e9 - 10.0;
+        let expected = 0.04 * (4.0 * (-5.0 * time).exp() - (-20.0 * time).exp()) / 3.0;
+        assert_relative_eq!(
+            solver.read(Probe::Flux(core)),
+            expected,
+            max_relative = 5e-4
+        );
+    }
+}
+
+#[test]
 fn a_parted_capacitor_keeps_its_charge() {
     let (mut net, _) = supplied(10.0, 1.0);
     let (top, middle) = (net.add_node(), net.add_node());
