@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::fault::{Fault, FaultKind};
 use crate::keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
 use crate::label::Labels;
+use crate::lookup::Names;
 use crate::part::{ChannelShape, Closed, ContactShape, Kind, Part};
 use crate::railway::Railway;
 use crate::scenario::{Between, Rule, Scenario};
@@ -65,6 +66,7 @@ pub struct Netlist {
     /// Mechanical locking and the track layout.
     pub railway: Railway,
     pub(crate) sources: Vec<Arc<Source>>,
+    pub(crate) names: Arc<Names>,
     pub(crate) labels: Arc<OnceLock<Labels>>,
 }
 

@@ -18,6 +18,7 @@ struct Details {
     remedy: Option<String>,
     context: Option<String>,
     position: Position,
+    library: bool,
     location: Option<Location>,
 }
 
@@ -55,6 +56,16 @@ impl Error {
     /// Where it is.
     pub fn location(&self) -> Option<&Location> {
         self.0.location.as_ref()
+    }
+
+    /// Whether the only trouble is that the file is a library, and so has no circuit.
+    pub fn is_library(&self) -> bool {
+        self.0.library
+    }
+
+    pub(crate) fn about_library(mut self) -> Error {
+        self.0.library = true;
+        self
     }
 
     /// Gives the place, unless a more exact one is known already.

@@ -46,6 +46,8 @@ pub(crate) mod token {
     pub const CHANNEL: &str = "$channel";
     pub const WIRE: &str = "$wire";
     pub const CONDITION: &str = "$condition";
+    pub const RANGED: &str = "$ranged";
+    pub const FULL_NAME: &str = "$full name";
     pub const LOCATED: &str = "$located";
 }
 
@@ -83,3 +85,13 @@ macro_rules! read_by_name {
 }
 
 read_by_name!(PartKey: token::PART, ChannelKey: token::CHANNEL, WireKey: token::WIRE);
+
+/// The full name of a part or channel, to be looked up once every part has its states.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FullName(pub String);
+
+impl<'de> serde::Deserialize<'de> for FullName {
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        resolve(token::FULL_NAME, from).map(FullName)
+    }
+}

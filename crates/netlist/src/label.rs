@@ -125,13 +125,23 @@ impl Netlist {
                 .entry((element.part, element.role, element.number))
                 .or_default() += 1;
         }
-        Table::new(self.elements.iter().map(|(key, element)| {
+        let mut table = Table::new(self.elements.iter().map(|(key, element)| {
             let name = self.element_name(key);
             match counts[&(element.part, element.role, element.number)] {
                 1 => name,
                 _ => format!("{name} in {}", paths.labels[element.path.index()]),
             }
-        }))
+        }));
+        // The long form is always understood, so a label outlives the removal of other contacts.
+        for (key, element) in &self.elements {
+            let long = format!(
+                "{} in {}",
+                self.element_name(key),
+                paths.labels[element.path.index()]
+            );
+            table.indices.entry(long).or_insert(key.index());
+        }
+        table
     }
 
     fn purpose(&self, items: &[Item]) -> String {

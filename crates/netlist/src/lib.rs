@@ -12,26 +12,36 @@
 //!
 //! Keys are dense, and their order does not depend on the order of parts or paths in the file.
 
+pub mod build;
 mod circuit;
 mod error;
 mod fault;
 mod keys;
 mod label;
+pub mod limits;
+mod load;
+mod lookup;
 pub mod part;
 pub mod railway;
 mod scenario;
+mod sets;
 mod source;
 mod state;
 mod syntax;
+mod text;
 mod wiring;
 
 pub use circuit::{Circuit, Netlist, Proof, Sheet, Vary};
 pub use error::{Error, Result, Warning};
 pub use fault::{Fault, FaultKind};
 pub use keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
+pub use load::types::{CATALOGUE, RelayType, catalogue};
+pub use load::{Files, Loader};
 pub use part::{Kind, Part, Shape};
 pub use scenario::{Action, Between, Impulse, Rule, Scenario, Step};
 pub use source::{Located, Location, Position};
 pub use state::{Channel, Condition, State, StateSet};
 pub use syntax::quoted;
+pub use text::decode::{Encoding, decode, normalized};
+pub use text::suggest::unknown_name;
 pub use wiring::{Cable, Conductor, Element, Item, Net, Path, Point, Role, Wire, WireKind};

@@ -4,7 +4,7 @@ use crate::fault::FaultKind;
 use crate::state::{State, StateSet};
 
 /// A part's states, windings, terminals and contacts.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Shape {
     /// The things about it that have a state. The part's bare name means the first.
@@ -22,7 +22,7 @@ pub struct Shape {
 }
 
 /// One thing about a part that has a state.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ChannelShape {
     /// What follows the dot in its name; empty for the part's own state.
@@ -37,7 +37,7 @@ pub struct ChannelShape {
 }
 
 /// A sort of contact.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ContactShape {
     /// How it is written and drawn.
@@ -69,7 +69,7 @@ pub enum ContactStyle {
 }
 
 /// When a contact conducts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Closed {
     /// While the channel of this index in [`Shape::channels`] is in one of these states.
     In(u8, StateSet),

@@ -1,0 +1,40 @@
+//! Disjoint sets of small integers.
+
+pub(crate) struct Sets(Vec<u32>);
+
+impl Sets {
+    /// Each of `count` numbers in a set of its own.
+    pub fn new(count: usize) -> Sets {
+        Sets((0..count as u32).collect())
+    }
+
+    /// The least number in the set of `item`.
+    pub fn find(&mut self, mut item: usize) -> usize {
+        while self.0[item] as usize != item {
+            self.0[item] = self.0[self.0[item] as usize];
+            item = self.0[item] as usize;
+        }
+        item
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+    }
+
+    /// The number of each item's set, counted from 0 without gaps, and how many sets there are.
+    pub fn numbered(mut self) -> (Vec<u32>, usize) {
+        let mut count = 0;
+        // An item's parent is less than it, so has its number by now.
+        for item in 0..self.0.len() {
+            let parent = self.0[item] as usize;
+            self.0[item] = if parent == item {
+                count
+            } else {
+                self.0[parent]
+            };
+            count += u32::from(parent == item);
+        }
+        (self.0, count as usize)
+    }
+}

@@ -1,0 +1,7 @@
+//! From bytes to a tree of values that know their places.
+
+pub(crate) mod decode;
+pub(crate) mod parse;
+pub(crate) mod slips;
+pub(crate) mod suggest;
+pub(crate) mod tree;
