@@ -22,6 +22,7 @@ pub(crate) use context::Context;
 
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
+use crate::railway;
 
 /// How a part answers what happens to it. Every method may act through its [`Context`].
 pub(crate) trait Behaviour {
@@ -93,6 +94,14 @@ devices! {
     Relay(relay::Relay),
     Heated(heated::Heated),
     Timer(timer::TimeRelay),
+    PointMachine(railway::PointMachine),
+    Mover(railway::Mover),
+    Lever(railway::Lever),
+    Key(railway::Key),
+    TimeRelease(railway::TimeRelease),
+    Section(railway::Section),
+    Signal(railway::Signal),
+    Train(railway::Train),
 }
 
 impl Device {
@@ -112,6 +121,14 @@ impl Device {
             Kind::Switch(_) | Kind::Button(_) => Device::Switch(switch::Switch),
             Kind::Relay(values) => Device::Relay(relay::Relay::new(builder, values)?),
             Kind::Timer(values) => Device::Timer(timer::TimeRelay::new(builder, values)),
+            Kind::PointMachine(values) => Device::PointMachine(railway::PointMachine::new(builder, values)),
+            Kind::Mover(values) => Device::Mover(railway::Mover::new(builder, values)),
+            Kind::Lever(values) => Device::Lever(railway::Lever::new(builder, values)),
+            Kind::TimeRelease(values) => Device::TimeRelease(railway::TimeRelease::new(builder, values)),
+            Kind::Section(values) => Device::Section(railway::Section::new(builder, values)),
+            Kind::Signal(values) => Device::Signal(railway::Signal::new(builder, values)),
+            Kind::Key(_) => Device::Key(railway::Key),
+            Kind::Train(_) => Device::Train(railway::Train::new(builder)),
             kind => return Err(builder.error(format!("a {} has no behaviour", kind.keyword()))),
         })
     }

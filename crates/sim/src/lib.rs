@@ -35,6 +35,7 @@ mod error;
 mod event;
 mod fault;
 mod plan;
+mod railway;
 mod rules;
 mod scenario;
 mod simulation;

@@ -72,6 +72,7 @@ impl Simulation {
             damage: Vec::new(),
             stuck: Vec::new(),
             fed: Vec::new(),
+            railway: Default::default(),
         };
         let mut sim = Simulation {
             plan: Arc::new(plan),

@@ -10,6 +10,7 @@ use crate::agenda::Agenda;
 use crate::event::{Change, Event};
 use crate::fault::Damage;
 use crate::plan::{Plan, resistance};
+use crate::railway::Railway;
 
 /// The changing state of a simulation, apart from the devices themselves.
 #[derive(Clone)]
@@ -39,6 +40,7 @@ pub(crate) struct World {
     pub stuck: Vec<(ChannelKey, State)>,
     /// By part, whether it is fed; empty unless feeds are reported.
     pub fed: Vec<bool>,
+    pub railway: Railway,
 }
 
 impl World {

@@ -194,6 +194,14 @@ impl Drive {
         }
     }
 
+    /// The end that an obstruction keeps it from, if any.
+    pub fn barred(&self) -> Option<End> {
+        let (low, high) = self.limits;
+        (low > 0.0)
+            .then_some(End::Normal)
+            .or((high < 1.0).then_some(End::Reverse))
+    }
+
     /// Takes an obstruction away.
     pub fn free(&mut self) {
         self.limits = (0.0, 1.0);

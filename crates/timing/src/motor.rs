@@ -13,6 +13,9 @@ const COASTING_STEP: f64 = 0.25;
 const STEADY: f64 = 0.002;
 /// Below this fraction of rated current a winding counts as unfed.
 const UNFED: f64 = 0.05;
+/// The same for a motor that is turning under power. It is far lower, or else the back-EMF that
+/// comes with being fed could itself make the motor unfed.
+const CUT_OFF: f64 = 0.001;
 /// The most negative resistance, as a share of the motor's own, that a motor fed against its
 /// rotation shows. Without this saturation a series machine would excite itself without limit.
 const SATURATION: f64 = 0.4;
@@ -61,6 +64,8 @@ pub(crate) struct Shaft {
     goal: f64,
     torque: f64,
     fed: bool,
+    /// It is fed in series against its rotation.
+    plugged: bool,
     near_equilibrium: bool,
     since: Tick,
 }
@@ -82,16 +87,20 @@ impl Shaft {
         if self.speed * before < 0.0 {
             self.speed = 0.0;
         }
+        self.plugged &= now == self.since;
         self.since = now;
 
         let (armature, field) = (armature_amps / rating.amps, field_amps / rating.amps);
-        let fed = armature.abs().min(field.abs()) > UNFED;
+        let fed = armature.abs().min(field.abs()) > self.least_current();
         if fed != self.fed || self.speed == 0.0 {
             self.level = self.speed;
         }
         self.fed = fed;
         self.torque = if fed { armature * field } else { 0.0 };
         self.acceleration = 0.0;
+        let in_series = (armature.abs() - field.abs()).abs() < 0.05 * field.abs();
+        // It is kept for the rest of the tick, so that the gain cannot go to and fro in no time.
+        self.plugged |= in_series && self.torque * self.speed < 0.0;
 
         let direction = self.direction();
         let net = self.torque - direction * load(direction);
@@ -99,7 +108,7 @@ impl Shaft {
             self.near_equilibrium = false;
             return;
         }
-        let distance = net.abs() / self.stiffness(rating, armature, field);
+        let distance = net.abs() / self.stiffness(rating, in_series, field);
         let step = if fed { STEP } else { COASTING_STEP } * self.speed.abs().max(1.0);
         self.near_equilibrium = distance < step;
         if distance < STEADY {
@@ -119,14 +128,22 @@ impl Shaft {
 
     /// The steepest fall of torque with speed that any network can give, so that a step of
     /// `net torque / stiffness` never passes the equilibrium.
-    fn stiffness(&self, rating: &MotorRating, armature: f64, field: f64) -> f64 {
-        if self.torque * self.direction() <= 0.0 {
+    fn stiffness(&self, rating: &MotorRating, in_series: bool, field: f64) -> f64 {
+        if self.plugged || !self.fed {
             0.0
-        } else if (armature.abs() - field.abs()).abs() < 0.01 * field.abs() {
+        } else if in_series {
             let ohms = rating.ohms() + rating.gain() * self.level.abs();
             2.0 * self.torque.abs() * rating.gain() / ohms
         } else {
             field * field * rating.gain() / (rating.ohms() / 2.0)
+        }
+    }
+
+    fn least_current(&self) -> f64 {
+        if self.fed && self.speed != 0.0 {
+            CUT_OFF
+        } else {
+            UNFED
         }
     }
 
@@ -150,7 +167,7 @@ impl Shaft {
         let gain = rating.gain() * self.level;
         if !self.fed {
             0.0
-        } else if self.torque * self.level < 0.0 {
+        } else if self.plugged {
             gain.signum() * gain.abs().min(SATURATION * rating.ohms())
         } else {
             gain
@@ -159,7 +176,7 @@ impl Shaft {
 
     /// The range about a winding's current within which no update is needed.
     pub fn band(&self, rating: &MotorRating, amps: f64) -> (f64, f64) {
-        let unfed = UNFED * rating.amps;
+        let unfed = self.least_current() * rating.amps;
         if amps.abs() <= unfed {
             return (-unfed, unfed);
         }

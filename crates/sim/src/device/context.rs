@@ -36,7 +36,6 @@ impl<'a> Context<'a> {
     }
 
     /// Whether a condition on any part holds.
-    #[allow(dead_code)]
     pub(crate) fn holds(&self, condition: Condition) -> bool {
         condition.states.contains(self.state(condition.channel))
     }
@@ -48,7 +47,6 @@ impl<'a> Context<'a> {
 
     /// Opens or closes every mention of the driven contact of this index in the part's shape.
     /// Such contacts start open.
-    #[allow(dead_code)]
     pub(crate) fn set_contact(&mut self, contact: usize, closed: bool) {
         let part = self.part();
         let law = if closed {

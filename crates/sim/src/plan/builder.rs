@@ -93,7 +93,6 @@ impl<'a> Builder<'a> {
     }
 
     /// Asks to be [`told`](crate::device::Behaviour::told) of every change of a channel.
-    #[allow(dead_code)]
     pub(crate) fn listen(&mut self, channel: ChannelKey) {
         self.listeners.push((channel.index(), self.key));
     }

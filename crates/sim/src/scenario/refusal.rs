@@ -53,6 +53,11 @@ impl Refusal {
         let (now, channel) = (sim.now(), self.channel);
         let state = sim.circuit().state_name(channel, sim.state_of(channel));
         match (self.phase, state) {
+            (Phase::Pulling, "held") if sim.world.railway.has_passed_a_lock(channel) => {
+                return Ok(Outcome::Failed(
+                    "it passed its first lock, and a later one holds it".into(),
+                ));
+            }
             (Phase::Pulling, "held") => {
                 (self.phase, self.due) = (Phase::Held, now + ticks(TRY_SECONDS))
             }

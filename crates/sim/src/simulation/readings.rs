@@ -121,6 +121,7 @@ impl Simulation {
             device.behaviour().fingerprint(hasher);
         }
         self.world.stuck.hash(&mut hasher);
+        self.world.railway.fingerprint(hasher);
         self.faults.fingerprint(hasher);
     }
 

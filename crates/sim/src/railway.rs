@@ -1,0 +1,71 @@
+//! The behaviour of the railway parts.
+//!
+//! Each is a device like any other. What they must know of one another beyond their states (how far
+//! a lever has gone, where each train is) is kept in the one [`Railway`] of a simulation.
+
+mod lever;
+mod locking;
+mod mover;
+mod point_machine;
+mod run;
+mod section;
+mod signal;
+mod time_release;
+mod train;
+
+use std::hash::Hasher;
+
+use relayroom_netlist::{ChannelKey, PartKey};
+
+pub(crate) use lever::Lever;
+pub(crate) use locking::Key;
+pub(crate) use mover::Mover;
+pub(crate) use point_machine::PointMachine;
+pub(crate) use section::Section;
+pub(crate) use signal::Signal;
+pub(crate) use time_release::TimeRelease;
+pub(crate) use train::Train;
+
+use crate::device::Context;
+
+/// The state that railway parts share.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Railway {
+    /// The levers that are between positions. There are few.
+    in_travel: Vec<locking::InTravel>,
+    /// Every train, in key order.
+    runs: Vec<run::Run>,
+    /// The points that a train has forced, until they wake and find out.
+    forced: Vec<PartKey>,
+}
+
+impl Railway {
+    /// Whether a lever in mid-travel has got past one of its electric locks.
+    pub(crate) fn has_passed_a_lock(&self, lever: ChannelKey) -> bool {
+        (self.in_travel.iter()).any(|entry| entry.lever == lever && entry.passed_a_lock)
+    }
+
+    /// Hashes where the trains are. Levers hash themselves.
+    pub(crate) fn fingerprint(&self, hasher: &mut dyn Hasher) {
+        self.runs.iter().for_each(|run| run.fingerprint(hasher));
+    }
+}
+
+impl Context<'_> {
+    /// Has another part [`told`](crate::device::Behaviour::told) its own state, so that it looks
+    /// at the [`Railway`] again.
+    fn nudge(&mut self, channel: ChannelKey) {
+        let part = self.plan.circuit.channels[channel].part;
+        self.world
+            .news
+            .push_back((part, channel, self.state(channel)));
+    }
+
+    /// Whether a train has just forced the points that are awake.
+    fn take_forced(&mut self) -> bool {
+        let forced = &mut self.world.railway.forced;
+        let before = forced.len();
+        forced.retain(|&points| points != self.key);
+        forced.len() < before
+    }
+}
