@@ -121,10 +121,14 @@ impl Device {
             Kind::Switch(_) | Kind::Button(_) => Device::Switch(switch::Switch),
             Kind::Relay(values) => Device::Relay(relay::Relay::new(builder, values)?),
             Kind::Timer(values) => Device::Timer(timer::TimeRelay::new(builder, values)),
-            Kind::PointMachine(values) => Device::PointMachine(railway::PointMachine::new(builder, values)),
+            Kind::PointMachine(values) => {
+                Device::PointMachine(railway::PointMachine::new(builder, values))
+            }
             Kind::Mover(values) => Device::Mover(railway::Mover::new(builder, values)),
             Kind::Lever(values) => Device::Lever(railway::Lever::new(builder, values)),
-            Kind::TimeRelease(values) => Device::TimeRelease(railway::TimeRelease::new(builder, values)),
+            Kind::TimeRelease(values) => {
+                Device::TimeRelease(railway::TimeRelease::new(builder, values))
+            }
             Kind::Section(values) => Device::Section(railway::Section::new(builder, values)),
             Kind::Signal(values) => Device::Signal(railway::Signal::new(builder, values)),
             Kind::Key(_) => Device::Key(railway::Key),

@@ -1,5 +1,6 @@
 //! A circuit at one moment, and the calls that work it.
 
+mod by_name;
 mod clock;
 mod readings;
 mod settle;

@@ -42,12 +42,20 @@ fn each_fault_gives_the_current_of_ohms_law_until_it_is_repaired() {
         (&[r#"Dead("V")"#], 0.0, "down"),
         (&[r#"Stuck("K")"#, r#"Break("return")"#], 0.0, "up"),
         (&[r#"Stuck("K", "down")"#], 0.02, "down"),
-        (&[r#"Break("out")"#, r#"Shorted("K")"#, r#"Open("R")"#], 0.0, "down"),
+        (
+            &[r#"Break("out")"#, r#"Shorted("K")"#, r#"Open("R")"#],
+            0.0,
+            "down",
+        ),
     ] {
         let mut sim = sound.clone();
         faults.iter().for_each(|fault| sim.inject(fault).unwrap());
         sim.wait(Duration::from_secs(2)).unwrap();
-        assert!((sim.amps("K").unwrap() - amps).abs() < 1e-7, "{faults:?}: {:?}", sim.amps("K"));
+        assert!(
+            (sim.amps("K").unwrap() - amps).abs() < 1e-7,
+            "{faults:?}: {:?}",
+            sim.amps("K")
+        );
         assert_eq!(sim.state("K").unwrap(), state, "{faults:?}");
         faults.iter().for_each(|fault| sim.repair(fault).unwrap());
         sim.wait(Duration::from_secs(2)).unwrap();
@@ -68,7 +76,11 @@ fn a_cut_acts_alike_whether_or_not_the_network_is_rewired() {
             sim.wait(Duration::from_secs(1)).unwrap();
         }
         assert_eq!(plain.states(), rewired.states());
-        assert_abs_diff_eq!(&plain.all_element_amps()[..], &rewired.all_element_amps()[..], epsilon = 1e-9);
+        assert_abs_diff_eq!(
+            &plain.all_element_amps()[..],
+            &rewired.all_element_amps()[..],
+            epsilon = 1e-9
+        );
     }
 }
 
@@ -76,11 +88,17 @@ fn a_cut_acts_alike_whether_or_not_the_network_is_rewired() {
 fn a_welded_front_holds_the_backs_open_only_if_they_are_guided() {
     for (guided, red) in [(true, "dark"), (false, "lit")] {
         let circuit = circuit(
-            &format!(r#""K": Relay(COIL, guided: {guided}), "green": Lamp(volts: 12, watts: 12), "red": Lamp(volts: 12, watts: 12)"#),
+            &format!(
+                r#""K": Relay(COIL, guided: {guided}), "green": Lamp(volts: 12, watts: 12), "red": Lamp(volts: 12, watts: 12)"#
+            ),
             r#"paths: [[Plus("B"), At("S", "off"), Coil("K"), Minus("B")],
                 [Plus("B"), Front("K"), Via("green"), Minus("B")], [Plus("B"), Back("K"), Via("red"), Minus("B")]]"#,
         );
-        let is_front = |&element: &_| circuit.contact(element).is_some_and(|contact| contact.name == "front");
+        let is_front = |&element: &_| {
+            circuit
+                .contact(element)
+                .is_some_and(|contact| contact.name == "front")
+        };
         let front = circuit.elements.keys().find(is_front).unwrap();
         let mut sim = Simulation::settled(&circuit).unwrap();
         sim.inject_fault(&Fault::Resistive(front, 4.0)).unwrap();
@@ -88,10 +106,16 @@ fn a_welded_front_holds_the_backs_open_only_if_they_are_guided() {
         sim.set("S", "on").unwrap();
         sim.wait(Duration::from_secs(1)).unwrap();
         assert_abs_diff_eq!(sim.amps("green").unwrap(), 0.75, epsilon = 1e-9);
-        assert_eq!((sim.state("green").unwrap(), sim.state("red").unwrap()), ("lit", red));
+        assert_eq!(
+            (sim.state("green").unwrap(), sim.state("red").unwrap()),
+            ("lit", red)
+        );
         sim.repair_fault(&Fault::Weld(front)).unwrap();
         sim.wait(Duration::from_secs(1)).unwrap();
-        assert_eq!((sim.state("green").unwrap(), sim.state("red").unwrap()), ("dark", "lit"));
+        assert_eq!(
+            (sim.state("green").unwrap(), sim.state("red").unwrap()),
+            ("dark", "lit")
+        );
     }
 }
 
@@ -120,7 +144,10 @@ fn a_shorted_coil_releases_slowly() {
     passes(
         r#""K": Relay(COIL), "R": Resistor(ohms: 100)"#,
         r#"[Plus("B"), Via("R"), Coil("K"), Minus("B")]"#,
-        &format!(r#"Inject(Shorted("K")), Becomes("K", "down", {})"#, about(0.042 * 5f64.ln() + 0.01)),
+        &format!(
+            r#"Inject(Shorted("K")), Becomes("K", "down", {})"#,
+            about(0.042 * 5f64.ln() + 0.01)
+        ),
     );
 }
 

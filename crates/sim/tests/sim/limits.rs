@@ -34,7 +34,10 @@ fn a_buzzer_runs_until_the_limit_on_events() {
     sim.until("K", "moving", Duration::from_millis(50)).unwrap();
     sim.until("K", "down", Duration::from_millis(50)).unwrap();
     sim.set_event_limit(1000);
-    assert_eq!(sim.wait(Duration::MAX).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(
+        sim.wait(Duration::MAX).unwrap_err().kind(),
+        ErrorKind::Limit
+    );
 }
 
 #[test]
@@ -45,7 +48,10 @@ fn switching_in_zero_time_names_its_relays() {
     ] {
         let circuit = buzzer(relay, "on", "");
         let mut sim = Simulation::settled(&circuit).unwrap();
-        let error = sim.set("S", "on").and_then(|()| sim.wait(Duration::from_secs(1))).unwrap_err();
+        let error = sim
+            .set("S", "on")
+            .and_then(|()| sim.wait(Duration::from_secs(1)))
+            .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Endless, "{error}");
         assert_eq!(error.parts(), [circuit.part("K").unwrap()]);
     }
@@ -54,7 +60,10 @@ fn switching_in_zero_time_names_its_relays() {
 #[test]
 fn a_shorted_ideal_source_is_named() {
     let circuit = circuit("", r#"paths: [[Plus("B"), At("S", "on"), Minus("B")]]"#);
-    let error = Simulation::settled(&circuit).unwrap().set("S", "on").unwrap_err();
+    let error = Simulation::settled(&circuit)
+        .unwrap()
+        .set("S", "on")
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::ShortedSource);
     assert!(error.message().contains(r#""B" is shorted"#), "{error}");
 }

@@ -34,7 +34,8 @@ fn start(circuit: &Circuit, scenario: usize) -> ScenarioRun {
 
 fn finished(circuit: &Circuit, scenario: usize) -> ScenarioRun {
     let mut run = start(circuit, scenario).keep_going();
-    run.finish(&mut |_| {}).unwrap_or_else(|error| panic!("{error}"));
+    run.finish(&mut |_| {})
+        .unwrap_or_else(|error| panic!("{error}"));
     run
 }
 
@@ -44,14 +45,22 @@ fn assert_passes(circuit: &Circuit) {
     for (index, scenario) in circuit.scenarios.iter().enumerate() {
         let run = finished(circuit, index);
         let (failures, violations) = (run.failures(), run.violations());
-        assert!(run.passed(), "{}: {}: {failures:#?} {violations:?}", circuit.title, scenario.name);
+        assert!(
+            run.passed(),
+            "{}: {}: {failures:#?} {violations:?}",
+            circuit.title,
+            scenario.name
+        );
     }
 }
 
 /// Asserts that the steps pass on a circuit of these parts and paths.
 #[track_caller]
 fn passes(parts: &str, paths: &str, steps: &str) {
-    assert_passes(&circuit(parts, &format!(r#"paths: [{paths}], scenarios: {{"s": [{steps}]}}"#)));
+    assert_passes(&circuit(
+        parts,
+        &format!(r#"paths: [{paths}], scenarios: {{"s": [{steps}]}}"#),
+    ));
 }
 
 /// A range of 0.05 % around a value, in scenario syntax.

@@ -21,12 +21,17 @@ fn datasheet_times(volts: f64, pickup: f64, release: f64) -> (f64, f64) {
         r#""V": Battery(volts: {volts}, ohms: 0), "K": Relay(ohms: 560, pickup_volts: 14, release_volts: 4.6,
            rated_volts: 24, pickup_seconds: {pickup}, release_seconds: {release})"#
     );
-    let circuit = circuit(&parts, r#"paths: [[Plus("V"), At("S", "on"), Coil("K"), Minus("V")]]"#);
+    let circuit = circuit(
+        &parts,
+        r#"paths: [[Plus("V"), At("S", "on"), Coil("K"), Minus("V")]]"#,
+    );
     let mut sim = Simulation::settled(&circuit).unwrap();
     let mut time = |position, state| {
         sim.wait(Duration::from_secs(60)).unwrap();
         sim.set("S", position).unwrap();
-        sim.until("K", state, Duration::from_secs(60)).unwrap().as_secs_f64()
+        sim.until("K", state, Duration::from_secs(60))
+            .unwrap()
+            .as_secs_f64()
     };
     let times = (time("on", "up"), time("off", "down"));
     assert_relative_eq!(time("on", "up"), times.0, max_relative = 1e-4);
@@ -66,7 +71,11 @@ fn a_biased_relay_ignores_reverse_current() {
            Set("S", "on"), Becomes("K", "up", {})"#,
         about(PICKS)
     );
-    passes(&format!(r#""K": Relay(COIL, biased: true), {T}"#), POLE_CHANGER, &steps);
+    passes(
+        &format!(r#""K": Relay(COIL, biased: true), {T}"#),
+        POLE_CHANGER,
+        &steps,
+    );
 }
 
 #[test]
@@ -78,7 +87,11 @@ fn a_latch_holds_unfed_and_meets_its_datasheet() {
         about(0.05),
         about(0.08)
     );
-    passes(&format!(r#""K": Latch({latch}), {T}"#), POLE_CHANGER, &steps);
+    passes(
+        &format!(r#""K": Latch({latch}), {T}"#),
+        POLE_CHANGER,
+        &steps,
+    );
 }
 
 #[test]
@@ -101,12 +114,17 @@ fn opposed_windings_cancel() {
                    [Plus("B"), At("S", "on"), Flipped(Winding("K", "b")), Minus("B")]"#;
     // Both windings damp the flux: the time constant is 2 L/R and the slug's.
     let drops = about(0.082 * 6f64.ln() + 0.01);
-    passes(parts, paths, &format!(r#"Expect("K", "up"), Set("S", "on"), Becomes("K", "down", {drops})"#));
+    passes(
+        parts,
+        paths,
+        &format!(r#"Expect("K", "up"), Set("S", "on"), Becomes("K", "down", {drops})"#),
+    );
 }
 
 #[test]
 fn a_relay_that_starts_up_sticks_through_slower_relays_but_not_unfed() {
-    let parts = r#""K": Relay(COIL, starts: "up"), "A": Relay(COIL), "U": Relay(COIL, starts: "up")"#;
+    let parts =
+        r#""K": Relay(COIL, starts: "up"), "A": Relay(COIL), "U": Relay(COIL, starts: "up")"#;
     let paths = r#"[Plus("B"), Coil("A"), Minus("B")], [Plus("B"), At("S", "on"), Coil("U"), Minus("B")],
                    [Minus("B"), Front("A"), Front("K"), Coil("K"), Plus("B")]"#;
     passes(parts, paths, r#"Expect("U", "down"), Stays("K", "up", 1)"#);
@@ -114,19 +132,28 @@ fn a_relay_that_starts_up_sticks_through_slower_relays_but_not_unfed() {
 
 #[test]
 fn continuity_contacts_overlap_in_mid_stroke() {
-    let paths = format!(r#"{FED}, [Plus("B"), EarlyFront("K"), LateBack("K"), Via("R"), Minus("B")]"#);
+    let paths =
+        format!(r#"{FED}, [Plus("B"), EarlyFront("K"), LateBack("K"), Via("R"), Minus("B")]"#);
     let steps = format!(
         r#"Amps("R", Between(0, 0)), Set("S", "on"), Wait(0.035), Amps("R", {}), Wait(1), Amps("R", Between(0, 0))"#,
         about(12.0 / 101.0)
     );
-    passes(r#""K": Relay(COIL, contact_ohms: 0.5), "R": Resistor(ohms: 100)"#, &paths, &steps);
+    passes(
+        r#""K": Relay(COIL, contact_ohms: 0.5), "R": Resistor(ohms: 100)"#,
+        &paths,
+        &steps,
+    );
 }
 
 #[test]
 fn a_timer_restarts_from_zero() {
     let steps = r#"Set("S", "on"), Stays("K", "down", 4.9), Set("S", "off"), Wait(0.001), Set("S", "on"),
                    Becomes("K", "up", Between(5, 5)), Set("S", "off"), Expect("K", "down")"#;
-    passes(r#""K": Timer(ohms: 500, pickup_volts: 6, release_volts: 2, seconds: 5)"#, FED, steps);
+    passes(
+        r#""K": Timer(ohms: 500, pickup_volts: 6, release_volts: 2, seconds: 5)"#,
+        FED,
+        steps,
+    );
 }
 
 #[test]
@@ -138,7 +165,11 @@ fn a_thermal_relay_integrates_a_decaying_current() {
     passes(
         r#""K": Thermal(ohms: 100, pickup_volts: 8, release_volts: 5, heat_seconds: 1), "C": Capacitor(farads: 0.04)"#,
         r#"[Plus("B"), At("S", "on"), Via("C"), Coil("K"), Minus("B")]"#,
-        &format!(r#"Set("S", "on"), Becomes("K", "up", {}), Becomes("K", "down", {})"#, about(up), about(down - up)),
+        &format!(
+            r#"Set("S", "on"), Becomes("K", "up", {}), Becomes("K", "down", {})"#,
+            about(up),
+            about(down - up)
+        ),
     );
 }
 

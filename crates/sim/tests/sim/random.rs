@@ -25,7 +25,11 @@ impl Script {
         for _ in 0..4 {
             let switch = random.usize(..SWITCHES.len());
             positions[switch] ^= 1;
-            moves.push((circuit.channel(SWITCHES[switch]).unwrap(), positions[switch], time));
+            moves.push((
+                circuit.channel(SWITCHES[switch]).unwrap(),
+                positions[switch],
+                time,
+            ));
             time += pause * (0.2 + random.f64());
         }
         Script { moves, end: time }
@@ -64,19 +68,37 @@ impl Script {
     /// operator's last move.
     fn difference(&self, circuit: &Circuit, runs: [&[Happening]; 2], share: f64) -> Option<String> {
         let differences = circuit.channels.keys().filter_map(|channel| {
-            let [mut got, mut wanted] = runs.map(|run| run.iter().filter(move |event| event.0 == channel));
+            let [mut got, mut wanted] =
+                runs.map(|run| run.iter().filter(move |event| event.0 == channel));
             loop {
                 let pair = (got.next(), wanted.next());
-                let time = pair.0.into_iter().chain(pair.1).map(|event| event.2).reduce(f64::min)?;
-                let moved = self.moves.iter().rfind(|moved| moved.2 <= time + 1e-9).map_or(0.0, |moved| moved.2);
-                let agree = |a: &Happening, b: &Happening| a.1 == b.1 && (a.2 - b.2).abs() <= share * (time - moved) + 2e-9;
+                let time = pair
+                    .0
+                    .into_iter()
+                    .chain(pair.1)
+                    .map(|event| event.2)
+                    .reduce(f64::min)?;
+                let moved = self
+                    .moves
+                    .iter()
+                    .rfind(|moved| moved.2 <= time + 1e-9)
+                    .map_or(0.0, |moved| moved.2);
+                let agree = |a: &Happening, b: &Happening| {
+                    a.1 == b.1 && (a.2 - b.2).abs() <= share * (time - moved) + 2e-9
+                };
                 if !matches!(pair, (Some(a), Some(b)) if agree(a, b)) {
-                    let [got, wanted] = [pair.0, pair.1].map(|event| event.map(|event| (event.1, event.2)));
-                    return Some((time, format!("{}: {got:?}, not {wanted:?}", circuit.channel_name(channel))));
+                    let [got, wanted] =
+                        [pair.0, pair.1].map(|event| event.map(|event| (event.1, event.2)));
+                    return Some((
+                        time,
+                        format!("{}: {got:?}, not {wanted:?}", circuit.channel_name(channel)),
+                    ));
                 }
             }
         });
-        differences.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, text)| text)
+        differences
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, text)| text)
     }
 }
 
@@ -89,13 +111,20 @@ fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
     for seed in seeds(count) {
         let circuit = design(seed).circuit();
         let script = Script::new(&circuit, seed, pause);
-        let (got, wanted) = (script.simulate(&circuit, |_| {}), script.refer(&circuit, 1.0));
+        let (got, wanted) = (
+            script.simulate(&circuit, |_| {}),
+            script.refer(&circuit, 1.0),
+        );
         let Some(difference) = script.difference(&circuit, [&got, &wanted], 0.002) else {
             compared += wanted.len() - script.moves.len();
             continue;
         };
         // Where a shift of 0.005 % in the thresholds upsets the reference itself, it is no judge.
-        let upset = |scale| script.difference(&circuit, [&script.refer(&circuit, scale), &wanted], 0.002).is_some();
+        let upset = |scale| {
+            script
+                .difference(&circuit, [&script.refer(&circuit, scale), &wanted], 0.002)
+                .is_some()
+        };
         if upset(1.00005) || upset(0.99995) {
             knife_edges += 1;
         } else {
@@ -119,7 +148,9 @@ fn crowded_batteries_agree_with_the_reference() {
 
 fn designs() -> impl Iterator<Item = (u64, Design)> {
     let rooms = seeds(4).map(|seed| (seed, Design::room(seed)));
-    seeds(100).map(|seed| (seed, Design::mesh(seed))).chain(rooms)
+    seeds(100)
+        .map(|seed| (seed, Design::mesh(seed)))
+        .chain(rooms)
 }
 
 #[test]
@@ -135,11 +166,25 @@ fn currents_balance_at_every_node() {
             for (element, amps) in circuit.elements.values().zip(sim.all_element_amps()) {
                 flow(element.nets, amps);
             }
-            for (key, part) in circuit.parts.iter().filter(|(_, part)| part.shape.is_supply()) {
-                flow([1, 0].map(|pole| circuit.wires[part.terminal(pole)].net), sim.amps_of(key, None));
+            for (key, part) in circuit
+                .parts
+                .iter()
+                .filter(|(_, part)| part.shape.is_supply())
+            {
+                flow(
+                    [1, 0].map(|pole| circuit.wires[part.terminal(pole)].net),
+                    sim.amps_of(key, None),
+                );
             }
-            let worst = inflows.iter().fold(0.0, |worst, amps| amps.abs().max(worst));
-            assert!(worst < 1e-8, "seed {seed}: {worst} A at {} ns\n{}", sim.now(), design.text());
+            let worst = inflows
+                .iter()
+                .fold(0.0, |worst, amps| amps.abs().max(worst));
+            assert!(
+                worst < 1e-8,
+                "seed {seed}: {worst} A at {} ns\n{}",
+                sim.now(),
+                design.text()
+            );
         });
     }
 }
@@ -168,9 +213,17 @@ fn a_wiring_fault_that_is_repaired_at_once_changes_no_event() {
         let mut mended = sound.clone();
         let wires: Vec<_> = circuit.wires.keys().collect();
         let mut wire = || wires[random.usize(..wires.len())];
-        let faults = [Fault::Break(wire()), Fault::Leak(wire(), wire(), 10.0), Fault::Break(wire())];
-        faults.iter().for_each(|fault| mended.inject_fault(fault).unwrap());
-        faults.iter().for_each(|fault| mended.repair_fault(fault).unwrap());
+        let faults = [
+            Fault::Break(wire()),
+            Fault::Leak(wire(), wire(), 10.0),
+            Fault::Break(wire()),
+        ];
+        faults
+            .iter()
+            .for_each(|fault| mended.inject_fault(fault).unwrap());
+        faults
+            .iter()
+            .for_each(|fault| mended.repair_fault(fault).unwrap());
         let [sound, mended] = [sound, mended].map(|mut sim| {
             let mut events = Vec::new();
             let ran = sim.run_until(ticks(0.15), &mut |event| {
@@ -180,7 +233,14 @@ fn a_wiring_fault_that_is_repaired_at_once_changes_no_event() {
             });
             ran.map(|()| events).unwrap()
         });
-        let script = Script { moves: Vec::new(), end: 0.15 };
-        assert_eq!(script.difference(&circuit, [&mended, &sound], 0.002), None, "seed {seed}");
+        let script = Script {
+            moves: Vec::new(),
+            end: 0.15,
+        };
+        assert_eq!(
+            script.difference(&circuit, [&mended, &sound], 0.002),
+            None,
+            "seed {seed}"
+        );
     }
 }

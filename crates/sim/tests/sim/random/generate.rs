@@ -36,18 +36,29 @@ impl Design {
             design.path(&nodes[from], &contact, &nodes[to]);
         }
         if design.random.bool() {
-            let (ohms, anchor) = (design.value(1.0, 100.0), design.random.usize(..=nodes.len()));
+            let (ohms, anchor) = (
+                design.value(1.0, 100.0),
+                design.random.usize(..=nodes.len()),
+            );
             let minus = nodes.get(anchor).map_or("apart".into(), String::clone);
             design.battery("F", ohms, "floating", &minus);
             nodes.extend(["floating".into(), minus]);
         }
         for relay in 0..design.relays + design.random.usize(..3) {
-            let mut load = if relay < design.relays { design.coil(relay) } else { design.load() };
+            let mut load = if relay < design.relays {
+                design.coil(relay)
+            } else {
+                design.load()
+            };
             if design.random.bool() {
                 load = format!("{}, {load}", design.contact());
             }
             let (from, to) = design.pair(nodes.len());
-            let to = if design.random.bool() && nodes[from] != "minus" { "minus" } else { &nodes[to] };
+            let to = if design.random.bool() && nodes[from] != "minus" {
+                "minus"
+            } else {
+                &nodes[to]
+            };
             design.path(&nodes[from], &load, to);
         }
         design
@@ -81,7 +92,9 @@ impl Design {
 
     pub fn text(&self) -> String {
         let (parts, paths) = (self.parts.join(",\n"), self.paths.join(",\n"));
-        format!("Circuit(format: 1, title: \"random\", parts: {{\n{parts}\n}}, paths: [\n{paths}\n])")
+        format!(
+            "Circuit(format: 1, title: \"random\", parts: {{\n{parts}\n}}, paths: [\n{paths}\n])"
+        )
     }
 
     pub fn circuit(&self) -> Circuit {
@@ -92,7 +105,12 @@ impl Design {
         let mut random = Rng::with_seed(seed);
         let switch = |name: &&str| format!(r#""{name}": Switch(positions: ["off", "on"])"#);
         let parts = SWITCHES.iter().chain(&["main"]).map(switch).collect();
-        Design { relays: random.usize(relays), random, parts, paths: Vec::new() }
+        Design {
+            relays: random.usize(relays),
+            random,
+            parts,
+            paths: Vec::new(),
+        }
     }
 
     /// Spread evenly on a logarithmic scale.
@@ -106,14 +124,20 @@ impl Design {
     }
 
     fn path(&mut self, from: &str, items: &str, to: &str) {
-        self.paths.push(format!(r#"[Wire("{from}"), {items}, Wire("{to}")]"#));
+        self.paths
+            .push(format!(r#"[Wire("{from}"), {items}, Wire("{to}")]"#));
     }
 
     fn battery(&mut self, name: &str, ohms: f64, plus: &str, minus: &str) {
         let volts = self.value(14.0, 28.0);
-        self.parts.push(format!(r#""{name}": Battery(volts: {volts}, ohms: {ohms})"#));
-        self.paths.push(format!(r#"[Plus("{name}"), At("main", "on"), Wire("{plus}")]"#));
-        self.paths.push(format!(r#"[Minus("{name}"), Wire("{minus}")]"#));
+        self.parts.push(format!(
+            r#""{name}": Battery(volts: {volts}, ohms: {ohms})"#
+        ));
+        self.paths.push(format!(
+            r#"[Plus("{name}"), At("main", "on"), Wire("{plus}")]"#
+        ));
+        self.paths
+            .push(format!(r#"[Minus("{name}"), Wire("{minus}")]"#));
     }
 
     fn part(&mut self, values: String) -> String {
@@ -128,7 +152,10 @@ impl Design {
     }
 
     fn contact_before(&mut self, relay: usize) -> String {
-        let (choice, front) = (self.random.usize(..relay + SWITCHES.len()), self.random.bool());
+        let (choice, front) = (
+            self.random.usize(..relay + SWITCHES.len()),
+            self.random.bool(),
+        );
         match choice.checked_sub(relay) {
             Some(switch) => format!(r#"At("S{switch}", "{}")"#, if front { "on" } else { "off" }),
             None => format!(r#"{}("K{choice}")"#, if front { "Front" } else { "Back" }),
@@ -142,7 +169,11 @@ impl Design {
 
     fn capacitor(&mut self) -> String {
         let farads = self.value(5e-5, 5e-4);
-        format!("{}, {}", self.resistor(), self.part(format!("Capacitor(farads: {farads})")))
+        format!(
+            "{}, {}",
+            self.resistor(),
+            self.part(format!("Capacitor(farads: {farads})"))
+        )
     }
 
     fn rectifier(&mut self) -> String {
@@ -161,7 +192,10 @@ impl Design {
 
     fn coil(&mut self, relay: usize) -> String {
         let (ohms, pickup) = (self.value(100.0, 1500.0), self.value(2.0, 11.0));
-        let (henries, release) = (ohms * self.value(0.005, 0.06), pickup * self.value(0.2, 0.8));
+        let (henries, release) = (
+            ohms * self.value(0.005, 0.06),
+            pickup * self.value(0.2, 0.8),
+        );
         let (slug, travel) = (self.value(0.002, 0.05), self.value(0.003, 0.015));
         self.parts.push(format!(
             "\"K{relay}\": Relay(ohms: {ohms}, henries: {henries}, slug_seconds: {slug}, \

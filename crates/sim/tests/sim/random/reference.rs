@@ -14,11 +14,26 @@ const BLOCKING_SIEMENS: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 enum Law {
-    Resistor { ohms: f64 },
-    Battery { volts: f64, ohms: f64 },
-    Rectifier { volts: f64, ohms: f64, on: bool },
-    Capacitor { farads: f64 },
-    Coil { ohms: f64, henries: f64, slug_siemens: f64 },
+    Resistor {
+        ohms: f64,
+    },
+    Battery {
+        volts: f64,
+        ohms: f64,
+    },
+    Rectifier {
+        volts: f64,
+        ohms: f64,
+        on: bool,
+    },
+    Capacitor {
+        farads: f64,
+    },
+    Coil {
+        ohms: f64,
+        henries: f64,
+        slug_siemens: f64,
+    },
 }
 
 impl Law {
@@ -27,9 +42,13 @@ impl Law {
         match self {
             Law::Resistor { ohms } => (0.0, ohms),
             Law::Battery { volts, ohms } => (volts, ohms),
-            Law::Rectifier { volts, ohms, on } => (volts, if on { ohms } else { 1.0 / BLOCKING_SIEMENS }),
+            Law::Rectifier { volts, ohms, on } => {
+                (volts, if on { ohms } else { 1.0 / BLOCKING_SIEMENS })
+            }
             Law::Capacitor { .. } => (store, 0.0),
-            Law::Coil { ohms, slug_siemens, .. } => (-store / slug_siemens, ohms + 1.0 / slug_siemens),
+            Law::Coil {
+                ohms, slug_siemens, ..
+            } => (-store / slug_siemens, ohms + 1.0 / slug_siemens),
         }
     }
 }
@@ -74,14 +93,28 @@ impl Reference {
     pub fn new(circuit: &Circuit, scale: f64) -> Reference {
         let (mut branches, mut armatures) = (Vec::new(), Vec::new());
         for (key, part) in &circuit.parts {
-            let element = circuit.element_of(key, Role::Via).or(circuit.element_of(key, Role::Winding(0)));
+            let element = circuit
+                .element_of(key, Role::Via)
+                .or(circuit.element_of(key, Role::Winding(0)));
             let law = match &part.kind {
-                Kind::Battery(it) => Law::Battery { volts: it.volts, ohms: it.ohms },
+                Kind::Battery(it) => Law::Battery {
+                    volts: it.volts,
+                    ohms: it.ohms,
+                },
                 Kind::Resistor(it) => Law::Resistor { ohms: it.ohms },
                 Kind::Capacitor(it) => Law::Capacitor { farads: it.farads },
-                Kind::Rectifier(it) => Law::Rectifier { volts: it.forward_volts, ohms: it.ohms, on: false },
+                Kind::Rectifier(it) => Law::Rectifier {
+                    volts: it.forward_volts,
+                    ohms: it.ohms,
+                    on: false,
+                },
                 Kind::Relay(it) => {
-                    let Dynamics::Constants { henries, slug_seconds, travel_seconds } = it.dynamics else {
+                    let Dynamics::Constants {
+                        henries,
+                        slug_seconds,
+                        travel_seconds,
+                    } = it.dynamics
+                    else {
                         panic!("the reference knows only physical constants");
                     };
                     armatures.push(Armature {
@@ -93,7 +126,11 @@ impl Reference {
                         pulled: false,
                         arrival: 0.0,
                     });
-                    Law::Coil { ohms: it.ohms, henries, slug_siemens: slug_seconds / henries }
+                    Law::Coil {
+                        ohms: it.ohms,
+                        henries,
+                        slug_siemens: slug_seconds / henries,
+                    }
                 }
                 _ => continue,
             };
@@ -120,15 +157,28 @@ impl Reference {
     pub fn run_until(&mut self, end: f64) {
         while self.now < end {
             // Steps are cut short to end where contacts move.
-            let arrivals = self.armatures.iter().map(|armature| armature.arrival).filter(|&at| at > self.now);
+            let arrivals = self
+                .armatures
+                .iter()
+                .map(|armature| armature.arrival)
+                .filter(|&at| at > self.now);
             let mut next = arrivals.fold(end.min(self.now + STEP_SECONDS), f64::min);
             let mut stores = self.stepped(next - self.now);
             let mut crossing = None;
             for (index, armature) in self.armatures.iter().enumerate() {
-                let (before, after) = (self.stores[armature.branch].abs(), stores[armature.branch].abs());
-                let level = if armature.pulled { armature.release } else { armature.pickup };
+                let (before, after) = (
+                    self.stores[armature.branch].abs(),
+                    stores[armature.branch].abs(),
+                );
+                let level = if armature.pulled {
+                    armature.release
+                } else {
+                    armature.pickup
+                };
                 let share = ((level - before) / (after - before)).max(0.0);
-                if (after < level) == armature.pulled && crossing.is_none_or(|(_, first)| share < first) {
+                if (after < level) == armature.pulled
+                    && crossing.is_none_or(|(_, first)| share < first)
+                {
                     crossing = Some((index, share));
                 }
             }
@@ -143,7 +193,12 @@ impl Reference {
                 armature.arrival = next + armature.travel - (armature.arrival - next).max(0.0);
             }
             for index in 0..self.armatures.len() {
-                let Armature { channel, pulled, arrival, .. } = self.armatures[index];
+                let Armature {
+                    channel,
+                    pulled,
+                    arrival,
+                    ..
+                } = self.armatures[index];
                 let rest = if pulled { UP } else { DOWN };
                 self.change(channel, if arrival > next { MOVING } else { rest }, next);
             }
@@ -159,7 +214,11 @@ impl Reference {
 
     fn stepped(&mut self, step: f64) -> Vec<f64> {
         let moved = |stores: &[f64], rates: &[f64], step: f64| -> Vec<f64> {
-            stores.iter().zip(rates).map(|(store, rate)| store + rate * step).collect()
+            stores
+                .iter()
+                .zip(rates)
+                .map(|(store, rate)| store + rate * step)
+                .collect()
         };
         let start = self.stores.clone();
         let first = self.rates(&start);
@@ -171,7 +230,11 @@ impl Reference {
         let amps = self.amps(stores);
         let rate = |index: usize| match self.branches[index].1 {
             Law::Capacitor { farads } => amps[index] / farads,
-            Law::Coil { henries, slug_siemens, .. } => (amps[index] - stores[index]) / slug_siemens / henries,
+            Law::Coil {
+                henries,
+                slug_siemens,
+                ..
+            } => (amps[index] - stores[index]) / slug_siemens / henries,
             _ => 0.0,
         };
         (0..stores.len()).map(rate).collect()
@@ -179,17 +242,35 @@ impl Reference {
 
     /// The currents, found by switching the first rectifier that is in the wrong state until none is.
     fn amps(&mut self, stores: &[f64]) -> Vec<f64> {
-        let volts: Vec<f64> = self.branches.iter().zip(stores).map(|((_, law), &store)| law.thevenin(store).0).collect();
+        let volts: Vec<f64> = self
+            .branches
+            .iter()
+            .zip(stores)
+            .map(|((_, law), &store)| law.thevenin(store).0)
+            .collect();
         for _ in 0..1000 {
             if self.admittance.is_empty() {
                 self.factorise();
             }
-            let row = |row: &[f64]| row.iter().zip(&volts).map(|(siemens, volts)| siemens * volts).sum();
+            let row = |row: &[f64]| {
+                row.iter()
+                    .zip(&volts)
+                    .map(|(siemens, volts)| siemens * volts)
+                    .sum()
+            };
             let amps: Vec<f64> = self.admittance.chunks(volts.len()).map(row).collect();
-            let wrong = self.branches.iter_mut().zip(&amps).find_map(|((_, law), &amps)| match law {
-                Law::Rectifier { on, .. } if if *on { amps < -1e-11 } else { amps > 1e-13 } => Some(on),
-                _ => None,
-            });
+            let wrong =
+                self.branches
+                    .iter_mut()
+                    .zip(&amps)
+                    .find_map(|((_, law), &amps)| match law {
+                        Law::Rectifier { on, .. }
+                            if if *on { amps < -1e-11 } else { amps > 1e-13 } =>
+                        {
+                            Some(on)
+                        }
+                        _ => None,
+                    });
             let Some(on) = wrong else { return amps };
             *on = !*on;
             self.admittance.clear();
@@ -202,12 +283,20 @@ impl Reference {
         let nets = self.circuit.nets;
         let mut merged: Vec<usize> = (0..nets).collect();
         for (key, element) in &self.circuit.elements {
-            if self.circuit.closed_when(key).is_some_and(|it| it.states.contains(self.states[it.channel.index()])) {
+            if self
+                .circuit
+                .closed_when(key)
+                .is_some_and(|it| it.states.contains(self.states[it.channel.index()]))
+            {
                 join(&mut merged, element.nets.map(|net| net as usize));
             }
         }
         let count = self.branches.len();
-        let ohms: Vec<f64> = self.branches.iter().map(|(_, law)| law.thevenin(0.0).1).collect();
+        let ohms: Vec<f64> = self
+            .branches
+            .iter()
+            .map(|(_, law)| law.thevenin(0.0).1)
+            .collect();
         let mut order: Vec<usize> = (0..count).collect();
         order.sort_by(|&a, &b| ohms[a].total_cmp(&ohms[b]));
         // By node: its tree, and the signed branches on the way to it from that tree's root.
@@ -216,21 +305,33 @@ impl Reference {
         let mut loops = Vec::new();
         for branch in order {
             let [from, to] = self.branches[branch].0.map(|net| root(&merged, net));
-            let mut round: Vec<f64> = ways[from].iter().zip(&ways[to]).map(|(from, to)| from - to).collect();
+            let mut round: Vec<f64> = ways[from]
+                .iter()
+                .zip(&ways[to])
+                .map(|(from, to)| from - to)
+                .collect();
             round[branch] += 1.0;
             let (kept, joined) = (trees[from], trees[to]);
             if kept == joined {
                 loops.extend(round);
                 continue;
             }
-            for (tree, way) in trees.iter_mut().zip(&mut ways).filter(|(tree, _)| **tree == joined) {
+            for (tree, way) in trees
+                .iter_mut()
+                .zip(&mut ways)
+                .filter(|(tree, _)| **tree == joined)
+            {
                 *tree = kept;
-                way.iter_mut().zip(&round).for_each(|(way, round)| *way += round);
+                way.iter_mut()
+                    .zip(&round)
+                    .for_each(|(way, round)| *way += round);
             }
         }
         let loops = DMatrix::from_vec(count, loops.len() / count, loops);
         let resistance = loops.transpose() * DMatrix::from_diagonal(&ohms.into()) * &loops;
-        let admittance = -(&loops * resistance.try_inverse().expect("a loop without resistance") * loops.transpose());
+        let admittance = -(&loops
+            * resistance.try_inverse().expect("a loop without resistance")
+            * loops.transpose());
         self.admittance = admittance.as_slice().to_vec();
     }
 }
