@@ -24,7 +24,7 @@ pub use train::{Section, Stand, Train};
 
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
-use crate::keys::PartKey;
+use crate::keys::{FullName, PartKey};
 use crate::part::Kind;
 use crate::source::Located;
 use crate::state::Condition;
@@ -113,23 +113,19 @@ impl Railway {
 
 /// A condition as it is written among a part's fields, where no part has its states yet.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-pub(crate) struct Wanted(PartKey, String);
+pub(crate) struct Wanted(Located<FullName>, String);
 
 impl Wanted {
     fn resolve(&self, netlist: &Netlist) -> Result<Condition> {
-        let part = &netlist.parts[self.0];
-        let known = part
-            .shape
-            .channels
-            .iter()
-            .take(1)
-            .flat_map(|channel| texts(&channel.states));
-        let states = crate::StateSet::only(index_of(&part.name, &self.1, known)? as crate::State);
-        Ok(Condition {
-            channel: part.channel(0),
-            states,
-        })
+        let Located { value, position } = &self.0;
+        let condition = netlist.condition(&value.0, &self.1);
+        condition.map_err(|error| error.at(*position))
     }
+}
+
+/// The condition that a part is in some states.
+fn part_in(part: PartKey, states: &str, netlist: &Netlist) -> Result<Condition> {
+    netlist.condition(&netlist.parts[part].name, states)
 }
 
 fn resolve_lists(

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Train, Wanted, positive_if_given};
+use super::{Train, part_in, positive_if_given};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::{ChannelKey, PartKey};
@@ -405,9 +405,7 @@ fn stop_condition(
     let part = &netlist.parts[signal];
     let states = match (given, &part.kind) {
         (Some(given @ [_, ..]), _) => {
-            let add = |set: u64, name: &String| {
-                Ok(set | Wanted(signal, name.clone()).resolve(netlist)?.states.0)
-            };
+            let add = |set: u64, name: &String| Ok(set | part_in(signal, name, netlist)?.states.0);
             Some(StateSet(given.iter().try_fold(0, add)?))
         }
         (None, Kind::Signal(signal)) => signal.stop(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Wanted, distinct, in_order, index_of, names, texts};
+use super::{distinct, in_order, index_of, names, part_in, texts};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::PartKey;
@@ -112,7 +112,7 @@ impl Lever {
     pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
         let resolve = |hold: &Hold| {
             let until = hold.until.as_deref().unwrap_or("up");
-            Ok(vec![Wanted(hold.by, until.to_owned()).resolve(netlist)?])
+            Ok(vec![part_in(hold.by, until, netlist)?])
         };
         self.locks.iter().map(resolve).collect()
     }

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::Wanted;
+use super::part_in;
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::PartKey;
@@ -84,7 +84,7 @@ impl Row {
             conditions.iter().map(positions).collect()
         };
         let at = match &entry.at {
-            Some(at) => Wanted(entry.lever, at.clone()).resolve(netlist)?.states,
+            Some(at) => part_in(entry.lever, at, netlist)?.states,
             None => REVERSED,
         };
         let row = Row {

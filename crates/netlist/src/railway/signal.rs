@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Wanted, in_order, index_of, names, resolve_lists};
+use super::{Wanted, in_order, index_of, names, part_in, resolve_lists};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::PartKey;
@@ -75,7 +75,7 @@ impl Signal {
         if self.aspects.is_empty() {
             return resolve_lists(&self.when, netlist);
         }
-        let lit = |&lamp: &PartKey| Wanted(lamp, "lit".into()).resolve(netlist);
+        let lit = |&lamp: &PartKey| part_in(lamp, "lit", netlist);
         let lists = self.aspects.iter();
         lists
             .map(|(_, lamps)| lamps.iter().map(lit).collect())
