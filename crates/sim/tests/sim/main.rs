@@ -4,6 +4,7 @@ mod cases;
 mod faults;
 mod limits;
 mod parts;
+mod railway;
 mod random;
 mod scenarios;
 
