@@ -1,0 +1,36 @@
+//! The commands. Each has a module with an `Args`, which carries its help and an example, and a
+//! `run(Args) -> Outcome`, and one line in the list below.
+
+use crate::shell::Outcome;
+
+mod check;
+mod completions;
+mod examples;
+mod run;
+mod test;
+
+macro_rules! commands {
+    ($($(#[$condition:meta])* $name:ident => $module:ident,)*) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $($(#[$condition])* $name(Box<$module::Args>),)*
+        }
+
+        impl Command {
+            pub fn run(self) -> Outcome {
+                match self {
+                    $($(#[$condition])* Self::$name(args) => $module::run(*args),)*
+                }
+            }
+        }
+    };
+}
+
+// In the order of `--help`.
+commands! {
+    Check => check,
+    Run => run,
+    Test => test,
+    Examples => examples,
+    Completions => completions,
+}

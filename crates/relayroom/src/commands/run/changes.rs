@@ -1,0 +1,62 @@
+//! One line for each change of state, as JSON or CSV.
+
+use std::io::{self, Write};
+
+use relayroom_netlist::Circuit;
+use relayroom_sim::{Change, Event, ScenarioRun};
+use serde_json::json;
+
+use super::selection::{Phrases, Selection};
+use super::{Recorder, digits};
+use crate::shell::{Output, text};
+
+pub struct Changes {
+    out: Output,
+    before_time: &'static str,
+    after_time: Phrases,
+    line: Vec<u8>,
+}
+
+pub fn json(out: Output, circuit: &Circuit, shown: &Selection) -> Changes {
+    let compose = |part: &str, state: &str| {
+        format!(",\"part\":{},\"state\":{}}}\n", json!(part), json!(state))
+    };
+    Changes {
+        out,
+        before_time: "{\"t\":",
+        after_time: Phrases::new(circuit, shown, compose),
+        line: Vec::new(),
+    }
+}
+
+pub fn csv(mut out: Output, circuit: &Circuit, shown: &Selection) -> io::Result<Changes> {
+    writeln!(out, "t,part,state")?;
+    let compose = |part: &str, state: &str| format!(",{},{}\n", text::csv(part), text::csv(state));
+    Ok(Changes {
+        out,
+        before_time: "",
+        after_time: Phrases::new(circuit, shown, compose),
+        line: Vec::new(),
+    })
+}
+
+impl Recorder for Changes {
+    fn events(&mut self, _: &ScenarioRun, events: &[Event]) -> io::Result<()> {
+        for event in events {
+            if let Change::State(channel, state) = event.change
+                && let Some(phrase) = self.after_time.get(channel, state)
+            {
+                self.line.clear();
+                self.line.extend_from_slice(self.before_time.as_bytes());
+                digits::exact(&mut self.line, event.at);
+                self.line.extend_from_slice(phrase.as_bytes());
+                self.out.write_all(&self.line)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, _: &ScenarioRun) -> io::Result<()> {
+        self.out.finish()
+    }
+}

@@ -1,0 +1,223 @@
+//! `relayroom test`: runs every scenario of some files and folders.
+
+mod files;
+mod junit;
+mod pool;
+
+use std::io::{self, Write};
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::thread;
+
+use relayroom::findings;
+use relayroom_netlist::Circuit;
+use relayroom_sim::Simulation;
+use serde_json::json;
+
+use crate::shell::text::printable;
+use crate::shell::{Encoding, Error, Outcome, Output, Progress, Status, log};
+
+/// Run every scenario in some files and folders
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  relayroom test circuits
+  relayroom test point-machine.ron --filter obstruct --junit results.xml")]
+pub struct Args {
+    /// Circuits, files of scenarios, and folders to search for .ron files
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    /// Run only the scenarios whose name contains this
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// Print one JSON object for each scenario, and then one with the totals
+    #[arg(long)]
+    json: bool,
+
+    /// Print only the failures and the totals
+    #[arg(short, long)]
+    quiet: bool,
+
+    /// The number of threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<NonZero<usize>>,
+
+    #[command(flatten)]
+    encoding: Encoding,
+}
+
+/// How a scenario came out, or a file that could not be started.
+#[derive(Clone)]
+struct Verdict {
+    file: String,
+    scenario: Option<String>,
+    status: Status,
+    details: String,
+}
+
+/// One thing to do: a scenario by its index, or a verdict that is known already.
+enum Job<'a> {
+    Run(&'a str, &'a Simulation, usize),
+    Known(Verdict),
+}
+
+pub fn run(args: Args) -> Outcome {
+    let threads = args
+        .threads
+        .or_else(|| thread::available_parallelism().ok())
+        .map_or(1, NonZero::get);
+    let files = files::find(&args.paths)?;
+    let progress = Progress::new("scenarios");
+
+    let mut started = Vec::new();
+    let start = |file: &PathBuf| (file.display().to_string(), start(args.encoding.load(file)));
+    pool::in_order(&files, threads, start, |file| {
+        started.push(file);
+        io::Result::Ok(())
+    })?;
+    let jobs = jobs(&started, args.filter.as_deref().unwrap_or_default());
+    if jobs.is_empty()
+        && (args.filter.is_some() || started.iter().all(|(_, start)| start.is_none()))
+    {
+        return Err(Error::bad_input(match args.filter {
+            Some(filter) => format!("no scenario's name contains {filter:?}"),
+            None => {
+                "there is no circuit to test; name a circuit, or a folder of .ron files".to_owned()
+            }
+        }));
+    }
+
+    let junit = args.junit.as_deref().map(Output::file).transpose()?;
+    let junit_is_stdout = args.junit.as_deref().is_some_and(Output::is_stdout);
+    let mut out = if junit_is_stdout {
+        Output::stderr()
+    } else {
+        Output::stdout()
+    };
+    let mut verdicts = Vec::new();
+    pool::in_order(&jobs, threads, judge, |verdict| {
+        progress.clear();
+        if verdict.status != Status::Held || !args.quiet {
+            print(&mut out, &verdict, args.json)?;
+            out.flush()?;
+        }
+        verdicts.push(verdict);
+        progress.show(verdicts.len(), Some(jobs.len()));
+        io::Result::Ok(())
+    })?;
+    drop(progress);
+
+    let passed = verdicts
+        .iter()
+        .filter(|verdict| verdict.status == Status::Held)
+        .count();
+    let failed = verdicts.len() - passed;
+    if verdicts.is_empty() {
+        log::say("warning: there are no scenarios to run");
+    }
+    if args.json {
+        writeln!(out, "{}", json!({"passed": passed, "failed": failed}))?;
+    } else {
+        writeln!(out, "{passed} passed, {failed} failed")?;
+    }
+    out.finish()?;
+    if let Some(mut junit) = junit {
+        junit::write(&mut junit, &verdicts)?;
+        junit.finish()?;
+    }
+    Ok(verdicts
+        .iter()
+        .map(|verdict| verdict.status)
+        .max()
+        .unwrap_or(Status::Held))
+}
+
+/// The settled circuit that all of a file's scenarios start from; `None` for a library.
+type Start = Option<relayroom_sim::Result<Simulation>>;
+
+fn start(loaded: relayroom_netlist::Result<Circuit>) -> Start {
+    match loaded {
+        Ok(circuit) => Some(Simulation::settled(&circuit)),
+        Err(error) if error.is_library() => None,
+        Err(error) => Some(Err(error.into())),
+    }
+}
+
+fn jobs<'a>(started: &'a [(String, Start)], filter: &str) -> Vec<Job<'a>> {
+    let mut jobs = Vec::new();
+    for (file, start) in started {
+        match start {
+            None => {}
+            Some(Ok(settled)) => {
+                let scenarios = settled.circuit().scenarios.iter().enumerate();
+                let wanted = scenarios.filter(|(_, scenario)| scenario.name.contains(filter));
+                jobs.extend(wanted.map(|(index, _)| Job::Run(file, settled, index)));
+            }
+            Some(Err(error)) => jobs.push(Job::Known(Verdict {
+                file: file.clone(),
+                scenario: None,
+                status: Status::of(error),
+                details: error.to_string(),
+            })),
+        }
+    }
+    jobs
+}
+
+fn judge(job: &Job) -> Verdict {
+    let (file, settled, index) = match *job {
+        Job::Run(file, settled, index) => (file, settled, index),
+        Job::Known(ref verdict) => return verdict.clone(),
+    };
+    let scenario = &settled.circuit().scenarios[index];
+    let (status, details) = match findings::test(settled.clone(), scenario) {
+        Ok(None) => (Status::Held, String::new()),
+        Ok(Some(report)) => (Status::Failed, report),
+        Err(error) => (Status::of(&error), error.to_string()),
+    };
+    Verdict {
+        file: file.to_owned(),
+        scenario: Some(scenario.name.clone()),
+        status,
+        details,
+    }
+}
+
+fn print(out: &mut Output, verdict: &Verdict, as_json: bool) -> io::Result<()> {
+    let Verdict {
+        file,
+        scenario,
+        status,
+        details,
+    } = verdict;
+    let (result, label) = match status {
+        Status::Held => ("passed", out.style().good("ok   ").to_string()),
+        Status::Failed => ("failed", out.style().bad("FAIL ").to_string()),
+        Status::Open => ("open", out.style().warning("OPEN ").to_string()),
+        Status::BadInput => ("error", out.style().bad("ERROR").to_string()),
+    };
+    if as_json {
+        let line =
+            json!({"file": file, "scenario": scenario, "result": result, "details": details});
+        return writeln!(out, "{line}");
+    }
+    write!(out, "{label} {}", printable(file))?;
+    match scenario {
+        Some(scenario) => writeln!(out, ": {}", printable(scenario))?,
+        None => writeln!(out)?,
+    }
+    if *status == Status::BadInput {
+        // Bad input is explained on standard error, as it is by every other command.
+        out.flush()?;
+        log::error(details);
+        return Ok(());
+    }
+    details
+        .lines()
+        .try_for_each(|line| writeln!(out, "      {}", printable(line)))
+}

@@ -1,0 +1,20 @@
+//! What every command shares in its dealings with files and the terminal.
+//!
+//! A command reads its circuit through [`Input`], writes through an [`Output`], and returns an
+//! [`Outcome`]. It never uses `println!`, which panics on a closed pipe.
+
+mod input;
+mod interrupt;
+pub mod log;
+mod output;
+mod progress;
+mod script;
+pub mod status;
+pub mod style;
+pub mod text;
+
+pub use input::{Encoding, Input};
+pub use output::Output;
+pub use progress::Progress;
+pub use script::Script;
+pub use status::{Error, Outcome, Status};

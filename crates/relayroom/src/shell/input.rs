@@ -1,0 +1,53 @@
+//! The arguments that name a circuit, and loading it.
+
+use std::path::{Path, PathBuf};
+
+use relayroom_netlist::{Circuit, Loader, Result};
+
+use super::Output;
+
+/// `FILE [--encoding NAME]`, for `#[command(flatten)]`.
+#[derive(clap::Args, Clone)]
+pub struct Input {
+    /// The circuit, or a file of scenarios for one
+    pub file: PathBuf,
+
+    #[command(flatten)]
+    pub encoding: Encoding,
+}
+
+impl Input {
+    /// Loads the circuit, and keeps outputs away from every file that it was read from.
+    pub fn load(&self) -> Result<Circuit> {
+        self.encoding.load(&self.file)
+    }
+}
+
+/// `--encoding NAME`, for a command that takes several files.
+#[derive(clap::Args, Clone)]
+pub struct Encoding {
+    /// The encoding of files that are not Unicode: windows-1251, koi8-r, windows-1250…
+    #[arg(
+        long = "encoding",
+        id = "encoding",
+        value_name = "NAME",
+        display_order = 800
+    )]
+    pub name: Option<String>,
+}
+
+impl Encoding {
+    /// As [`Input::load`].
+    pub fn load(&self, file: &Path) -> Result<Circuit> {
+        Output::protect(file);
+        let loader = match &self.name {
+            Some(name) => Loader::new().encoding(name)?,
+            None => Loader::new(),
+        };
+        let circuit = loader.load(file)?;
+        circuit
+            .files()
+            .for_each(|name| Output::protect(Path::new(name)));
+        Ok(circuit)
+    }
+}

@@ -1,0 +1,53 @@
+//! A line of progress on standard error, shown only on a terminal.
+
+use std::io::{self, Write};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use super::style;
+
+const REDRAW: Duration = Duration::from_millis(200);
+const ERASE_LINE: &str = "\r\x1b[K";
+
+/// Counts work done, from any number of threads. The line is erased on drop.
+pub struct Progress {
+    unit: &'static str,
+    /// When the line was last drawn; `None` when it is never to be.
+    drawn: Option<Mutex<Instant>>,
+}
+
+impl Progress {
+    /// Starts counting `unit`s, such as "faults". Quick work shows nothing.
+    pub fn new(unit: &'static str) -> Self {
+        let drawn = style::is_capable(&io::stderr()).then(|| Mutex::new(Instant::now()));
+        Self { unit, drawn }
+    }
+
+    /// Reports the count so far, and the total if it is known. Cheap enough to call for each item.
+    pub fn show(&self, done: usize, total: Option<usize>) {
+        let Some(Ok(mut drawn)) = self.drawn.as_ref().map(Mutex::try_lock) else {
+            return;
+        };
+        if drawn.elapsed() >= REDRAW {
+            *drawn = Instant::now();
+            let total = total
+                .map(|total| format!(" of {total}"))
+                .unwrap_or_default();
+            let line = format!("{ERASE_LINE}{done}{total} {}", self.unit);
+            let _ = io::stderr().write_all(line.as_bytes());
+        }
+    }
+
+    /// Erases the line, to make way for a result.
+    pub fn clear(&self) {
+        if self.drawn.is_some() {
+            let _ = io::stderr().write_all(ERASE_LINE.as_bytes());
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}

@@ -1,0 +1,11 @@
+//! Tests that run the real binary, and read like a transcript. [`shell`] is the harness.
+
+mod bad_input;
+mod check;
+mod docs;
+mod examples;
+mod help;
+mod outputs;
+mod run;
+mod shell;
+mod test;
