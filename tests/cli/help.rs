@@ -28,7 +28,7 @@ fn every_command_has_an_example() {
 fn wrong_usage_exits_with_2() {
     let shell = Shell::empty();
     shell.run("relayroom").exits(2).complains("Usage:");
-    shell.run("relayroom rnu").exits(2).complains("'run'");
+    shell.run("relayroom runn").exits(2).complains("'run'");
 }
 
 #[test]

@@ -118,8 +118,8 @@ fn csv_follows_the_current_in_a_coil() {
                 .collect()
         })
         .collect();
-    // 103 regular rows in 2.06 s, four strokes begun or ended, the switch opened, and the end.
-    assert_eq!(rows.len(), 103 + 6);
+    // 103 regular rows in 2.06 s, four changes of K, four of the lamps, S opened, and the end.
+    assert_eq!(rows.len(), 103 + 4 + 4 + 2);
     assert!(rows.is_sorted_by(|a, b| a[0] < b[0]));
     for row in rows {
         // The slug takes 2/52 of the final current at once, and the rest rises with T = 52 ms.

@@ -92,6 +92,13 @@ pub fn run(args: Args) -> Outcome {
         }));
     }
 
+    if args.junit.is_some() {
+        let unloaded = files
+            .iter()
+            .zip(&started)
+            .filter(|(_, (_, start))| !matches!(start, Some(Ok(_))));
+        unloaded.for_each(|(file, _)| args.encoding.protect_includes(file));
+    }
     let junit = args.junit.as_deref().map(Output::file).transpose()?;
     let junit_is_stdout = args.junit.as_deref().is_some_and(Output::is_stdout);
     let mut out = if junit_is_stdout {
@@ -204,20 +211,20 @@ fn print(out: &mut Output, verdict: &Verdict, as_json: bool) -> io::Result<()> {
     if as_json {
         let line =
             json!({"file": file, "scenario": scenario, "result": result, "details": details});
-        return writeln!(out, "{line}");
-    }
-    write!(out, "{label} {}", printable(file))?;
-    match scenario {
-        Some(scenario) => writeln!(out, ": {}", printable(scenario))?,
-        None => writeln!(out)?,
+        writeln!(out, "{line}")?;
+    } else if let Some(scenario) = scenario {
+        writeln!(out, "{label} {}: {}", printable(file), printable(scenario))?;
+    } else {
+        writeln!(out, "{label} {}", printable(file))?;
     }
     if *status == Status::BadInput {
         // Bad input is explained on standard error, as it is by every other command.
         out.flush()?;
         log::error(details);
-        return Ok(());
+    } else if !as_json {
+        for line in details.lines() {
+            writeln!(out, "      {}", printable(line))?;
+        }
     }
-    details
-        .lines()
-        .try_for_each(|line| writeln!(out, "      {}", printable(line)))
+    Ok(())
 }

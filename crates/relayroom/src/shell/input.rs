@@ -40,14 +40,28 @@ impl Encoding {
     /// As [`Input::load`].
     pub fn load(&self, file: &Path) -> Result<Circuit> {
         Output::protect(file);
-        let loader = match &self.name {
-            Some(name) => Loader::new().encoding(name)?,
-            None => Loader::new(),
-        };
-        let circuit = loader.load(file)?;
+        let circuit = self.loader()?.load(file)?;
         circuit
             .files()
             .for_each(|name| Output::protect(Path::new(name)));
         Ok(circuit)
+    }
+
+    /// Keeps outputs away from what a file includes, even though it did not load as a circuit.
+    pub fn protect_includes(&self, file: &Path) {
+        // A pipe cannot be read twice.
+        if file.is_file() {
+            let names = self.loader().and_then(|loader| loader.needs(file));
+            for name in names.unwrap_or_default() {
+                Output::protect(Path::new(&name));
+            }
+        }
+    }
+
+    fn loader(&self) -> Result<Loader> {
+        match &self.name {
+            Some(name) => Loader::new().encoding(name),
+            None => Ok(Loader::new()),
+        }
     }
 }
