@@ -6,6 +6,7 @@ use crate::shell::Outcome;
 mod check;
 mod completions;
 mod examples;
+mod export;
 mod run;
 mod test;
 
@@ -31,6 +32,7 @@ commands! {
     Check => check,
     Run => run,
     Test => test,
+    Export => export,
     Examples => examples,
     Completions => completions,
 }

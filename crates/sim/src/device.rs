@@ -19,6 +19,8 @@ use relayroom_netlist::{ChannelKey, Fault, Kind, State};
 use relayroom_solver::Probe;
 
 pub(crate) use context::Context;
+pub use heated::{DARK_SHARE, FILAMENT_SECONDS};
+pub use relay::relay_constants;
 
 use crate::error::Result;
 use crate::plan::{Builder, Timer};

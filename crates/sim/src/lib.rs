@@ -47,3 +47,8 @@ pub use relayroom_timing::{Tick, seconds, ticks};
 pub use rules::Violation;
 pub use scenario::{Failure, Progress, ScenarioRun};
 pub use simulation::{EVENT_LIMIT, Simulation};
+
+/// The constants of the parts' models, for programs that restate those models.
+pub mod models {
+    pub use crate::device::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
+}

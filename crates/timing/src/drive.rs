@@ -4,13 +4,6 @@
 use crate::motor::{MotorRating, Shaft};
 use crate::{Tick, seconds, ticks};
 
-/// The motor's own friction, as a share of its rated load.
-const FRICTION: f64 = 0.1;
-/// How far short of closed an obstruction keeps the blades: about 4 mm in 150.
-const GAP: f64 = 0.027;
-/// The controller leaves an end position after this share of the unlocking.
-const CAM: f64 = 0.1;
-
 /// The constants of a point machine.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DriveRating {
@@ -84,6 +77,13 @@ pub struct Drive {
 }
 
 impl Drive {
+    /// The motor's own friction, as a share of its rated load.
+    pub const FRICTION: f64 = 0.1;
+    /// How far short of closed an obstruction keeps the blades: about 4 mm in 150.
+    pub const GAP: f64 = 0.027;
+    /// The controller leaves an end position after this share of the unlocking.
+    pub const CAM: f64 = 0.1;
+
     /// At rest and locked at `end`.
     pub fn new(rating: DriveRating, end: End) -> Self {
         Self {
@@ -106,7 +106,7 @@ impl Drive {
         let travelled = self.rate * seconds(now - self.since);
         self.stroke = (self.stroke + travelled).clamp(self.limits.0, self.limits.1);
         self.since = now;
-        let cam = CAM * self.rating.lock_share;
+        let cam = Self::CAM * self.rating.lock_share;
         if self.stroke == 0.0 {
             self.locked = Some(End::Normal);
         } else if self.stroke == 1.0 {
@@ -133,7 +133,7 @@ impl Drive {
 
     fn load(&self, direction: f64) -> f64 {
         if !self.in_gear {
-            FRICTION
+            Self::FRICTION
         } else if self.is_stopped(direction) {
             (self.rating.slip_amps / self.rating.motor.amps).powi(2)
         } else {
@@ -153,8 +153,8 @@ impl Drive {
     pub fn due(&self) -> Option<Tick> {
         let (share, (low, high)) = (self.rating.lock_share, self.limits);
         let cam = match self.locked {
-            Some(End::Normal) => CAM * share,
-            Some(End::Reverse) => 1.0 - CAM * share,
+            Some(End::Normal) => Self::CAM * share,
+            Some(End::Reverse) => 1.0 - Self::CAM * share,
             None => share,
         };
         let next_cam = [low, cam, share, 1.0 - share, high]
@@ -185,7 +185,7 @@ impl Drive {
 
     /// Keeps the open blade from closing or, in mid-stroke, the blade that is about to.
     pub fn obstruct(&mut self) {
-        let short = self.rating.lock_share + GAP * (1.0 - 2.0 * self.rating.lock_share);
+        let short = self.rating.lock_share + Self::GAP * (1.0 - 2.0 * self.rating.lock_share);
         match (self.blades(), self.heading) {
             (Some(End::Normal), _) | (None, End::Reverse) => {
                 self.limits.1 = self.stroke.max(1.0 - short);

@@ -16,10 +16,6 @@ const UNFED: f64 = 0.05;
 /// The same for a motor that is turning under power. It is far lower, or else the back-EMF that
 /// comes with being fed could itself make the motor unfed.
 const CUT_OFF: f64 = 0.001;
-/// The most negative resistance, as a share of the motor's own, that a motor fed against its
-/// rotation shows. Without this saturation a series machine would excite itself without limit.
-const SATURATION: f64 = 0.4;
-
 /// What a motor's rating plate says.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MotorRating {
@@ -34,13 +30,17 @@ pub struct MotorRating {
 }
 
 impl MotorRating {
+    /// The most negative resistance, as a share of the motor's own, that a motor fed against its
+    /// rotation shows. Without this saturation a series machine would excite itself without limit.
+    pub const SATURATION: f64 = 0.4;
+
     /// The resistance of armature and field together.
     pub fn ohms(&self) -> f64 {
         self.volts / self.stall_amps
     }
 
     /// Back-EMF per ampere of field current at rated speed.
-    fn gain(&self) -> f64 {
+    pub fn gain(&self) -> f64 {
         self.volts / self.amps - self.ohms()
     }
 
@@ -168,7 +168,7 @@ impl Shaft {
         if !self.fed {
             0.0
         } else if self.plugged {
-            gain.signum() * gain.abs().min(SATURATION * rating.ohms())
+            gain.signum() * gain.abs().min(MotorRating::SATURATION * rating.ohms())
         } else {
             gain
         }

@@ -13,9 +13,10 @@ use relayroom_timing::{Heater, Tick, ticks};
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
 
-const FILAMENT_SECONDS: f64 = 0.02;
+/// The time constant of a lamp's heat.
+pub const FILAMENT_SECONDS: f64 = 0.02;
 /// A lamp goes dark at this share of the heat at which it lights, which bridges the ripple of 50 Hz.
-const DARK_SHARE: f64 = 0.8;
+pub const DARK_SHARE: f64 = 0.8;
 /// Heat this near a level has reached it.
 const REACHED: f64 = 1e-12;
 const LEAST_HYSTERESIS: f64 = 1e-6;

@@ -33,7 +33,7 @@ pub(crate) struct Relay {
 
 impl Relay {
     pub(super) fn new(builder: &mut Builder, values: &part::Relay) -> Result<Relay> {
-        let constants = constants(values).map_err(|error| builder.error(error))?;
+        let constants = relay_constants(values).map_err(|error| builder.error(error))?;
         let gap = [constants.down, constants.up].map(|end| (end.henries, end.siemens()));
         let (henries, siemens) = gap[usize::from(values.neutral && values.starts_up)];
         let core = builder.core(henries, siemens);
@@ -134,7 +134,8 @@ impl Relay {
     }
 }
 
-fn constants(values: &part::Relay) -> Result<Constants, DatasheetError> {
+/// A relay's inductances and travel, as given or as derived from its datasheet times.
+pub fn relay_constants(values: &part::Relay) -> Result<Constants, DatasheetError> {
     let levels = Datasheet {
         ohms: values.ohms,
         pickup: values.pickup_volts,

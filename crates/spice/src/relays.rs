@@ -1,0 +1,344 @@
+//! Coils, armatures and heaters.
+//!
+//! A flux, a stroke and a heat are each the voltage on a capacitor. A plain relay is linear but
+//! for its switches and the one behavioural source that moves its armature.
+
+use relayroom_netlist::part::states::{
+    BLOWN, CENTRE, DARK, DOWN, INTACT, LIT, MOVING, NORMAL, REVERSE, UP,
+};
+use relayroom_netlist::part::{Fuse, Lamp, Relay, RelayStyle, Thermal, Timer, Transformer};
+use relayroom_netlist::{ChannelKey, PartKey, Role, State};
+use relayroom_sim::Result;
+use relayroom_sim::models::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
+
+use crate::gates::{Gate, Gauge};
+use crate::writer::{Writer, line};
+
+/// An armature brakes over this share of its stroke, and has arrived when it begins to.
+pub(crate) const BRAKE: f64 = 5e-4;
+const LEAST_SECONDS: f64 = 1e-6;
+
+/// One winding: its nodes, ohms and turns.
+type Winding = ([String; 2], f64, f64);
+
+impl Writer<'_> {
+    pub fn relay(&mut self, key: PartKey, values: &Relay) -> Result<()> {
+        let constants =
+            relay_constants(values).map_err(|_| self.inexpressible(key, "its timing"))?;
+        let (part, sharp) = (&self.circuit.parts[key], self.options.sharpness);
+        let pickup = values
+            .polar
+            .filter(|_| !values.neutral)
+            .map_or(values.pickup_volts, |polar| polar.volts);
+        let per_volt = sharp / pickup;
+        let level = self.script.settled.flux(key).unwrap_or(0.0) * values.ohms * per_volt;
+        let flux = self.name();
+        let (forward, reverse) = (format!("{flux} 0"), format!("0 {flux}"));
+        let release = values.release_volts * per_volt;
+
+        let mut stroke = None;
+        if values.neutral {
+            let is_up = self.script.settled.state_of(part.channel(0)) == UP;
+            let both = [
+                (forward.clone(), is_up && level > 0.0),
+                (reverse.clone(), is_up && level < 0.0),
+            ];
+            let pull = match (values.style, values.biased) {
+                (RelayStyle::Latch, _) => self.latch(&[(forward.clone(), is_up)], sharp, -release),
+                (_, true) => self.latch(&both[..1], sharp, release),
+                _ => self.latch(&both, sharp, release),
+            };
+            stroke = Some(self.armature(part.channel(0), &pull, constants.travel_seconds));
+        }
+        if let Some(polar) = values.polar {
+            let channel = part.channel(usize::from(values.neutral));
+            let (state, throws) = (
+                self.script.settled.state_of(channel),
+                polar.volts * per_volt,
+            );
+            let back = self.latch(
+                &[(reverse, state == REVERSE)],
+                throws,
+                if polar.centre { release } else { -throws },
+            );
+            if polar.centre {
+                let forth = self.latch(&[(forward, state == NORMAL)], throws, release);
+                self.needle(channel, [&forth, &back], polar.seconds);
+            } else {
+                self.armature(channel, &back, polar.seconds);
+            }
+        }
+
+        let winding = |index: usize| {
+            let (ohms, turns) = values.winding(index);
+            (self.body(key, Role::Winding(index as u8)), ohms, turns)
+        };
+        let windings: Vec<_> = (0..part.shape.windings.len()).map(winding).collect();
+        let [down, up] = [constants.down, constants.up].map(|end| {
+            (
+                end.henries,
+                end.slug_seconds.max(LEAST_SECONDS) / end.henries,
+            )
+        });
+        let gap = stroke.filter(|_| down != up).map(|stroke| {
+            let is_up = self.script.settled.state_of(part.channel(0)) == UP;
+            (
+                self.latch(
+                    &[(format!("{stroke} 0"), is_up)],
+                    sharp * (1.0 - BRAKE),
+                    sharp * BRAKE,
+                ),
+                up,
+            )
+        });
+        self.core(&flux, values.ohms * per_volt, &windings, down, gap);
+        self.starts_at(&flux, level);
+        Ok(())
+    }
+
+    pub fn transformer(&mut self, key: PartKey, values: &Transformer) {
+        let windings = [
+            (self.body(key, Role::Winding(0)), values.primary_ohms, 1.0),
+            (
+                self.body(key, Role::Winding(1)),
+                values.secondary_ohms,
+                values.secondary_volts / values.primary_volts,
+            ),
+        ];
+        let flux = self.name();
+        self.core(
+            &flux,
+            1.0,
+            &windings,
+            (values.henries, LEAST_SECONDS / values.henries),
+            None,
+        );
+    }
+
+    /// Windings on a core whose flux is `v(flux) / per_amp`. `gap` gives the henries and siemens
+    /// that apply while its gate holds.
+    fn core(
+        &mut self,
+        flux: &str,
+        per_amp: f64,
+        windings: &[Winding],
+        (henries, siemens): (f64, f64),
+        gap: Option<(Gate, (f64, f64))>,
+    ) {
+        line!(self, "C{flux} {flux} 0 1");
+        let total = siemens
+            + windings
+                .iter()
+                .map(|(_, ohms, turns)| turns * turns / ohms)
+                .sum::<f64>();
+        if let ([([from, to], ohms, turns)], None) = (windings, &gap) {
+            // With one winding the voltage per turn needs no node.
+            let share = turns / (ohms * total);
+            self.resistor([from, to], ohms * total / siemens);
+            line!(self, "G{flux}i {from} {to} {flux} 0 {:e}", share / per_amp);
+            line!(
+                self,
+                "G{flux} 0 {flux} {from} {to} {:e}",
+                share * per_amp / henries
+            );
+            line!(self, "R{flux} {flux} 0 {:e}", total * henries);
+            return;
+        }
+        let emf = format!("{flux}e");
+        for (index, ([from, to], ohms, turns)) in windings.iter().enumerate() {
+            self.resistor([from, to], *ohms);
+            line!(
+                self,
+                "G{flux}i{index} {to} {from} {emf} 0 {:e}",
+                turns / ohms
+            );
+            line!(self, "G{emf}{index} 0 {emf} {from} {to} {:e}", turns / ohms);
+        }
+        line!(self, "R{emf} {emf} 0 {:e}", 1.0 / total);
+        line!(self, "G{emf} {emf} 0 {flux} 0 {:e}", 1.0 / per_amp);
+        let Some((up, (up_henries, up_siemens))) = gap else {
+            return line!(self, "G{flux} 0 {flux} {emf} 0 {:e}", per_amp / henries);
+        };
+        line!(
+            self,
+            "B{emf} {emf} 0 I={}?v({emf})*({:e}):0",
+            up.test(),
+            up_siemens - siemens
+        );
+        line!(
+            self,
+            "B{flux} 0 {flux} I=v({emf})*({}?{:e}:{:e})",
+            up.test(),
+            per_amp / up_henries,
+            per_amp / henries
+        );
+    }
+
+    /// A node that moves by `speed`, an expression in whole strokes per `seconds`.
+    fn stroke(
+        &mut self,
+        seconds: f64,
+        start: f64,
+        speed: impl Fn(&dyn Fn(f64) -> String) -> String,
+    ) -> String {
+        let (node, sharp) = (self.name(), self.options.sharpness);
+        let towards =
+            |place: f64| format!("({}-v({node}))*{}", place * sharp, 1.0 / (BRAKE * sharp));
+        line!(self, "B{node} 0 {node} I={}", speed(&towards));
+        line!(
+            self,
+            "C{node} {node} 0 {:e}",
+            seconds.max(LEAST_SECONDS) / sharp
+        );
+        self.starts_at(&node, start * sharp);
+        node
+    }
+
+    fn level(&mut self, channel: ChannelKey, node: &str, states: &[State], edges: &[f64]) {
+        let edges = edges
+            .iter()
+            .map(|edge| edge * self.options.sharpness)
+            .collect();
+        self.gauges[channel.index()] = Gauge::Level {
+            node: node.into(),
+            states: states.into(),
+            edges,
+        };
+    }
+
+    /// From down to up, or from normal to reverse, which have the same numbers.
+    fn armature(&mut self, channel: ChannelKey, pull: &Gate, seconds: f64) -> String {
+        let start = f64::from(self.script.settled.state_of(channel) == UP);
+        let node = self.stroke(seconds, start, |towards| {
+            format!(
+                "{}?min(1,{}):max(-1,{})",
+                pull.test(),
+                towards(1.0),
+                towards(0.0)
+            )
+        });
+        self.level(channel, &node, &[DOWN, MOVING, UP], &[BRAKE, 1.0 - BRAKE]);
+        node
+    }
+
+    fn needle(&mut self, channel: ChannelKey, [forth, back]: [&Gate; 2], seconds: f64) {
+        let start = match self.script.settled.state_of(channel) {
+            NORMAL => 0.0,
+            REVERSE => 2.0,
+            _ => 1.0,
+        };
+        let node = self.stroke(seconds, start, |towards| {
+            format!(
+                "max(-1,min(1,{}?{}:({}?{}:{})))",
+                forth.test(),
+                towards(0.0),
+                back.test(),
+                towards(2.0),
+                towards(1.0)
+            )
+        });
+        self.level(
+            channel,
+            &node,
+            &[NORMAL, MOVING, CENTRE, MOVING, REVERSE],
+            &[BRAKE, 1.0 - BRAKE, 1.0 + BRAKE, 2.0 - BRAKE],
+        );
+    }
+
+    pub fn timer(&mut self, key: PartKey, values: &Timer) {
+        let (channel, [from, to]) = (
+            self.circuit.parts[key].channel(0),
+            self.body(key, Role::Winding(0)),
+        );
+        self.resistor([&from, &to], values.ohms);
+        let (is_up, volts) = (
+            self.script.settled.state_of(channel) == UP,
+            self.settled_volts(key, Role::Winding(0)),
+        );
+        let controls = [
+            (format!("{from} {to}"), is_up && volts > 0.0),
+            (format!("{to} {from}"), is_up && volts < 0.0),
+        ];
+        let pull = self.latch(&controls, values.pickup_volts, values.release_volts);
+        let node = self.stroke(values.seconds, f64::from(is_up), |towards| {
+            format!(
+                "{}?min(1,{}):100*{}",
+                pull.test(),
+                towards(1.0),
+                towards(0.0)
+            )
+        });
+        self.level(channel, &node, &[DOWN, UP], &[1.0 - BRAKE]);
+    }
+
+    pub fn thermal(&mut self, key: PartKey, values: &Thermal) {
+        let cools = (values.release_volts / values.pickup_volts).powi(2);
+        let ends = self.body(key, Role::Winding(0));
+        self.resistor([&ends[0], &ends[1]], values.ohms);
+        self.heater(
+            key,
+            &ends,
+            [values.pickup_volts, cools, values.heat_seconds],
+            [DOWN, UP],
+        );
+    }
+
+    pub fn lamp(&mut self, key: PartKey, values: &Lamp) {
+        let ends = self.body(key, Role::Via);
+        self.resistor([&ends[0], &ends[1]], values.ohms());
+        self.heater(
+            key,
+            &ends,
+            [
+                values.lit_amps() * values.ohms(),
+                DARK_SHARE,
+                FILAMENT_SECONDS,
+            ],
+            [DARK, LIT],
+        );
+    }
+
+    pub fn fuse(&mut self, key: PartKey, values: &Fuse) {
+        let ([from, to], inner) = (self.body(key, Role::Via), self.name());
+        self.resistor([&inner, &to], values.ohms);
+        let blown = self.heater(
+            key,
+            &[inner.clone(), to],
+            [values.amps * values.ohms, -1.0, values.seconds],
+            [INTACT, BLOWN],
+        );
+        self.contact([&from, &inner], &blown.not(), 0.0);
+    }
+
+    /// Hot from the heat that `volts` sustain, until it has fallen to the share `cools` of that.
+    fn heater(
+        &mut self,
+        key: PartKey,
+        [from, to]: &[String; 2],
+        [volts, cools, seconds]: [f64; 3],
+        states: [State; 2],
+    ) -> Gate {
+        let part = &self.circuit.parts[key];
+        let (channel, heat, sharp) = (part.channel(0), self.name(), self.options.sharpness);
+        let gain = sharp / (volts * volts);
+        line!(
+            self,
+            "B{heat} 0 {heat} I={gain:e}*v({from},{to})*v({from},{to})"
+        );
+        line!(
+            self,
+            "R{heat} {heat} 0 1\nC{heat} {heat} 0 {:e}",
+            seconds.max(LEAST_SECONDS)
+        );
+        let role = if part.shape.via {
+            Role::Via
+        } else {
+            Role::Winding(0)
+        };
+        self.starts_at(&heat, gain * self.settled_volts(key, role).powi(2));
+        let is_hot = self.script.settled.state_of(channel) == states[1];
+        let hot = self.latch(&[(format!("{heat} 0"), is_hot)], sharp, cools * sharp);
+        self.level(channel, &hot.node, &states, &[0.5 / sharp]);
+        hot
+    }
+}
