@@ -44,6 +44,14 @@ fn forbidden(rule: &Rule, states: &[State]) -> bool {
     all(&rule.when) && (rule.unless.is_empty() || !all(&rule.unless))
 }
 
+/// How long the forbidden state must hold to break the rule. Just `longer_than` is not too long.
+fn too_long(rule: &Rule) -> Tick {
+    match ticks(rule.longer_than) {
+        0 => 0,
+        allowed => allowed + 1,
+    }
+}
+
 impl Judge {
     pub(crate) fn new(rules: usize) -> Self {
         Self {
@@ -68,7 +76,7 @@ impl Judge {
                 std::mem::replace(&mut self.standings[index as usize].holds, holds),
                 holds,
             ) {
-                (false, true) => self.clocks.set(index, now + ticks(rule.longer_than)),
+                (false, true) => self.clocks.set(index, now + too_long(rule)),
                 (true, false) => self.clocks.cancel(index),
                 _ => {}
             }
@@ -77,7 +85,7 @@ impl Judge {
             let (rule, at) = (rule as usize, now - world.epoch);
             world.report(Change::Violation(rule));
             if !std::mem::replace(&mut self.standings[rule].listed, true) {
-                let since = at.saturating_sub(ticks(rules[rule].longer_than));
+                let since = at.saturating_sub(too_long(&rules[rule]));
                 self.violations.push(Violation { rule, since, at });
             }
         }

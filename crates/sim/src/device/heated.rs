@@ -63,9 +63,11 @@ pub(crate) struct Heated {
     cold_amps: f64,
     hot: bool,
     drifting: bool,
-    /// The last sample, and the band around it.
+    /// The last sample, the band around it, when it was taken and how long after the one before.
     amps: f64,
     band: (f64, f64),
+    sampled: Tick,
+    interval: Tick,
 }
 
 pub(super) fn thermal(builder: &mut Builder, values: &Thermal) -> Heated {
@@ -115,6 +117,8 @@ impl Heated {
             drifting: false,
             amps: 0.0,
             band: (0.0, 0.0),
+            sampled: 0,
+            interval: 0,
         }
     }
 
@@ -131,6 +135,7 @@ impl Heated {
         }
         self.drifting = !jumped && (!timed || (amps - self.amps).abs() > narrow);
         self.amps = amps;
+        (self.interval, self.sampled) = (cx.now() - self.sampled, cx.now());
 
         let heat = self.heater.heat(cx.now());
         if self.hot && self.usage != Use::Fuse && heat <= self.cold_amps.powi(2) * (1.0 + REACHED) {
@@ -180,7 +185,10 @@ impl Heated {
         cx.watch(Probe::Amps(self.branch), self.band);
 
         let pause = ticks((interval * self.heater.time_constant()).max(LEAST_RESAMPLE_SECONDS));
-        let resample: Option<Tick> = self.drifting.then(|| cx.now() + pause);
+        // At the crest of a wave the current lingers inside any band, so the pace of sampling may
+        // only slacken by degrees.
+        let pause = pause.min(2 * self.interval + 1);
+        let resample = self.drifting.then(|| cx.now() + pause);
         match resample
             .into_iter()
             .chain(self.heater.reaches(level * level))

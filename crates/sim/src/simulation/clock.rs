@@ -12,13 +12,15 @@ use crate::error::{Error, ErrorKind, Result, names};
 use crate::event::{Change, Event};
 use crate::plan::Timer;
 
-/// No real part goes to and fro within this time, in ticks.
-const NO_TIME: Tick = 10_000;
-/// The rounds within [`NO_TIME`] that count as endless, beyond a few for each part.
+/// No real part goes to and fro many times within this millisecond.
+const NO_TIME: Tick = 1_000_000;
+/// The rounds of switching within [`NO_TIME`] that count as endless, beyond a few for each part.
 const ENDLESS_ROUNDS: usize = 1000;
 const ROUNDS_PER_PART: usize = 8;
+/// This many rounds in which currents are only sampled count as one of switching.
+const SAMPLES_PER_ROUND: usize = 100;
 
-/// Counts the rounds since a recent tick.
+/// Counts the rounds since a recent tick, in samples.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pace {
     since: Tick,
@@ -82,9 +84,9 @@ impl Simulation {
     }
 
     fn round(&mut self, until: Tick) -> Result<()> {
-        let before = self.wakings;
+        let (wakings, changes) = (self.wakings, self.world.changes);
         self.work(until)?;
-        if self.wakings == before {
+        if self.wakings == wakings {
             return Ok(());
         }
         let now = self.world.solver.now();
@@ -94,8 +96,14 @@ impl Simulation {
                 rounds: 0,
             };
         }
-        self.pace.rounds += 1;
-        if self.pace.rounds > ENDLESS_ROUNDS + ROUNDS_PER_PART * self.devices.len() {
+        self.pace.rounds += if self.world.changes > changes {
+            SAMPLES_PER_ROUND
+        } else {
+            1
+        };
+        if self.pace.rounds / SAMPLES_PER_ROUND
+            > ENDLESS_ROUNDS + ROUNDS_PER_PART * self.devices.len()
+        {
             return Err(self.endless());
         }
         if self.wakings > self.waking_limit {
@@ -158,26 +166,21 @@ impl Simulation {
         }
     }
 
-    fn endless(&mut self) -> Error {
-        // Whatever is still changing after so many rounds is in the loop, or is driven by it.
-        let recent = &self.world.events[self.world.events.len() / 2..];
-        let mut parts = self.parts_in(recent);
-        if parts.len() < 2 {
-            let mut ahead = self.clone();
-            ahead.world.events.clear();
-            for _ in 0..ENDLESS_ROUNDS {
-                let now = ahead.world.solver.now();
-                let until = ahead
-                    .world
-                    .agenda
-                    .next()
-                    .map_or(now + NO_TIME, |due| due.min(now + NO_TIME));
-                if ahead.work(until).is_err() {
-                    break;
-                }
+    fn endless(&self) -> Error {
+        // Whatever goes on changing after so many rounds is in the loop, or is driven by it.
+        let mut ahead = self.clone();
+        ahead.world.events.clear();
+        let end = self.world.solver.now() + NO_TIME;
+        for _ in 0..ENDLESS_ROUNDS {
+            let due = [ahead.world.agenda.next(), ahead.faults.next_turn()];
+            if ahead
+                .work(due.into_iter().flatten().fold(end, Tick::min))
+                .is_err()
+            {
+                break;
             }
-            parts = self.parts_in(&ahead.world.events);
         }
+        let parts = self.parts_in(&ahead.world.events);
         let who = if parts.is_empty() {
             "a fault or a current".into()
         } else {

@@ -11,6 +11,10 @@ use relayroom_sim::{Change, Simulation, seconds, ticks};
 /// A change of state, and its time in seconds.
 type Happening = (ChannelKey, State, f64);
 
+/// An event may end a stroke that began before the operator's last move, so no time is measured
+/// against less than the longest stroke.
+const STROKE_SECONDS: f64 = 0.015;
+
 /// The operator's moves, and when the run ends.
 struct Script {
     moves: Vec<Happening>,
@@ -84,7 +88,7 @@ impl Script {
                     .rfind(|moved| moved.2 <= time + 1e-9)
                     .map_or(0.0, |moved| moved.2);
                 let agree = |a: &Happening, b: &Happening| {
-                    a.1 == b.1 && (a.2 - b.2).abs() <= share * (time - moved) + 2e-9
+                    a.1 == b.1 && (a.2 - b.2).abs() <= share * (time - moved).max(STROKE_SECONDS)
                 };
                 if !matches!(pair, (Some(a), Some(b)) if agree(a, b)) {
                     let [got, wanted] =
@@ -126,6 +130,7 @@ fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
                 .is_some()
         };
         if upset(1.00005) || upset(0.99995) {
+            println!("seed {seed} is on a knife edge: {difference}");
             knife_edges += 1;
         } else {
             wrong.push(format!("seed {seed}: {difference}"));

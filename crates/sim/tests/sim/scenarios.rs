@@ -140,7 +140,7 @@ fn a_rule_is_broken_only_by_a_state_that_lasts_too_long() {
     assert_eq!(broken_at(rule, r#"Press("P", 0.5)"#), None);
     assert_eq!(
         broken_at(rule, r#"Wait(1), Press("P", 0.6)"#),
-        Some(ticks(1.5))
+        Some(ticks(1.5) + 1)
     );
     assert_eq!(broken_at(r#"when: [("K", "down")]"#, "Wait(1)"), Some(0));
     let excused = r#"when: [("P", "pressed")], unless: [("S", "on")]"#;
@@ -163,6 +163,6 @@ fn a_rule_that_is_undecided_at_the_end_is_followed_up() {
     assert_eq!(broken_at(rule, r#"Set("S", "on")"#), None);
     assert_eq!(
         broken_at(rule, r#"Inject(Break("w")), Set("S", "on")"#),
-        Some(ticks(0.5))
+        Some(ticks(0.5) + 1)
     );
 }
