@@ -139,3 +139,15 @@ impl Device {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_device_stays_small() {
+        assert!(
+            size_of::<super::Device>() <= 256,
+            "{} bytes",
+            size_of::<super::Device>()
+        );
+    }
+}

@@ -187,7 +187,7 @@ impl Heated {
         let pause = ticks((interval * self.heater.time_constant()).max(LEAST_RESAMPLE_SECONDS));
         // At the crest of a wave the current lingers inside any band, so the pace of sampling may
         // only slacken by degrees.
-        let pause = pause.min(2 * self.interval + 1);
+        let pause = pause.min(self.interval + self.interval / 4 + 1);
         let resample = self.drifting.then(|| cx.now() + pause);
         match resample
             .into_iter()

@@ -11,8 +11,7 @@ use relayroom_sim::{Change, Simulation, seconds, ticks};
 /// A change of state, and its time in seconds.
 type Happening = (ChannelKey, State, f64);
 
-/// An event may end a stroke that began before the operator's last move, so no time is measured
-/// against less than the longest stroke.
+/// An event within the longest stroke of a move may not be its doing, so it is timed from the one before.
 const STROKE_SECONDS: f64 = 0.015;
 
 /// The operator's moves, and when the run ends.
@@ -85,17 +84,20 @@ impl Script {
                 let moved = self
                     .moves
                     .iter()
-                    .rfind(|moved| moved.2 <= time + 1e-9)
+                    .rfind(|moved| moved.2 <= time - STROKE_SECONDS)
                     .map_or(0.0, |moved| moved.2);
                 let agree = |a: &Happening, b: &Happening| {
-                    a.1 == b.1 && (a.2 - b.2).abs() <= share * (time - moved).max(STROKE_SECONDS)
+                    a.1 == b.1 && (a.2 - b.2).abs() <= share * (time - moved) + 1e-9
                 };
                 if !matches!(pair, (Some(a), Some(b)) if agree(a, b)) {
                     let [got, wanted] =
                         [pair.0, pair.1].map(|event| event.map(|event| (event.1, event.2)));
                     return Some((
                         time,
-                        format!("{}: {got:?}, not {wanted:?}", circuit.channel_name(channel)),
+                        format!(
+                            "{}: {got:?}, not {wanted:?}, after the move at {moved}",
+                            circuit.channel_name(channel)
+                        ),
                     ));
                 }
             }

@@ -26,10 +26,10 @@ impl Design {
         // Bare contacts stay off the minus of a stiff battery, which they could short.
         let bare = nodes.len() + usize::from(!stiff);
         nodes.push("minus".into());
-        for node in 0..inner {
+        for node in &nodes[..inner] {
             let (feed, load) = (design.contact(), design.load());
-            design.path("plus", &feed, &nodes[node]);
-            design.path(&nodes[node], &load, "minus");
+            design.path("plus", &feed, node);
+            design.path(node, &load, "minus");
         }
         for _ in 0..design.random.usize(..3) {
             let ((from, to), contact) = (design.pair(bare), design.contact());
