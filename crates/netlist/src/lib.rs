@@ -13,6 +13,7 @@
 //! Keys are dense, and their order does not depend on the order of parts or paths in the file.
 
 pub mod build;
+mod check;
 mod circuit;
 mod error;
 mod fault;

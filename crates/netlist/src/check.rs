@@ -1,0 +1,195 @@
+//! Warnings about a circuit that loads, but is probably not what was meant.
+//!
+//! They come from the wiring alone, and each is certain as far as it goes: where the answer would
+//! depend on how the circuit runs, there is no warning.
+
+mod contacts;
+mod feeds;
+mod graph;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::circuit::Netlist;
+use crate::error::{Error, Warning};
+use crate::fault::Fault;
+use crate::keys::WireKey;
+use crate::scenario::{Action, Step};
+use crate::source::Position;
+use crate::syntax::quoted;
+use crate::text::suggest::{difference, skeleton};
+use crate::wiring::{Role, WireKind};
+use graph::Graph;
+
+/// Gathers warnings.
+struct Report(Vec<(Position, &'static str, Error)>);
+
+impl Report {
+    fn warn(&mut self, code: &'static str, position: Position, message: String, remedy: &str) {
+        self.0
+            .push((position, code, Error::new(message).with_remedy(remedy)));
+    }
+}
+
+impl Netlist {
+    /// Everything that looks wrong, in the order of the files.
+    pub fn check(&self) -> Vec<Warning> {
+        let mut report = Report(Vec::new());
+        let graph = Graph::new(self);
+        unused_parts(self, &mut report);
+        loose_ends(self, &graph, &mut report);
+        feeds::dead_shorts(self, &graph, &mut report);
+        feeds::loads(self, &graph, &mut report);
+        contacts::check(self, &mut report);
+        look_alikes(
+            "parts",
+            self.parts.values().map(|part| (&*part.name, part.position)),
+            &mut report,
+        );
+        let wires = self.wires.values().filter_map(|wire| match &wire.kind {
+            WireKind::Named(name) => Some((name.as_str(), wire.position)),
+            _ => None,
+        });
+        look_alikes("wires", wires, &mut report);
+        report.0.sort_by_key(|&(position, ..)| position);
+        let placed = |(position, code, error)| Warning {
+            code,
+            details: self.error_at(position, error),
+        };
+        report.0.into_iter().map(placed).collect()
+    }
+}
+
+fn unused_parts(netlist: &Netlist, report: &mut Report) {
+    let conditions = netlist
+        .rules
+        .iter()
+        .flat_map(|rule| rule.when.iter().chain(&rule.unless));
+    let mentioned: FxHashSet<_> = conditions
+        .map(|condition| netlist.channels[condition.channel].part)
+        .chain(netlist.railway.mentions(netlist))
+        .collect();
+    for (key, part) in &netlist.parts {
+        let (shape, name) = (&part.shape, quoted(&part.name));
+        let wired = |index| !netlist.wires[part.terminal(index)].conductors.is_empty();
+        let in_paths = !part.elements.is_empty() || (0..shape.terminals.len()).any(wired);
+        let missing: Vec<_> = (shape.windings.iter().zip(0..))
+            .filter(|&(_, index)| netlist.element_of(key, Role::Winding(index)).is_none())
+            .map(|(winding, _)| winding)
+            .collect();
+        if !in_paths && !mentioned.contains(&key) {
+            report.warn(
+                "unused-part",
+                part.position,
+                format!("{name} is unused"),
+                "wire it into a path, or remove it",
+            );
+        } else if missing.len() < shape.windings.len() {
+            for winding in missing {
+                let message = format!("the winding {} of {name} is unused", quoted(winding));
+                report.warn("unused-part", part.position, message, "wire it into a path");
+            }
+        } else if feeds::is_load(part) && (shape.via && !in_paths || !missing.is_empty()) {
+            let message = format!("{name} can never be fed: no path passes through it");
+            let remedy = if shape.via {
+                "put Via(…) in a path"
+            } else {
+                "put its Coil(…) in a path"
+            };
+            report.warn("never-fed", part.position, message, remedy);
+        }
+    }
+}
+
+/// Adds the wires that steps name. A wire may be there only for them.
+fn wires_in(steps: &[Step], wires: &mut FxHashSet<WireKey>) {
+    for step in steps {
+        let mut fault = match &step.action {
+            Action::Inject(fault) => fault,
+            Action::Volts(a, b, _) => &Fault::Short(*a, *b),
+            Action::Meanwhile(inner) => {
+                wires_in(inner, wires);
+                continue;
+            }
+            _ => continue,
+        };
+        if let Fault::Intermittent(inner, ..) = fault {
+            fault = inner;
+        }
+        match *fault {
+            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => wires.extend([a, b]),
+            Fault::Foreign { wire, against, .. } => wires.extend([wire, against]),
+            Fault::Earth(wire, _) => wires.extend([wire]),
+            _ => {}
+        }
+    }
+}
+
+fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
+    const REMEDY: &str = "lead it on to a pole or to a wire of another path; is a name misspelt?";
+    let mut meant: FxHashSet<_> = netlist
+        .cables
+        .iter()
+        .flat_map(|cable| &cable.wires)
+        .copied()
+        .collect();
+    netlist
+        .scenarios
+        .iter()
+        .for_each(|scenario| wires_in(&scenario.steps, &mut meant));
+    meant.insert(netlist.earth());
+    let mut settled = vec![false; netlist.nets];
+    meant
+        .iter()
+        .for_each(|&wire| settled[netlist.wires[wire].net as usize] = true);
+
+    for (key, wire) in &netlist.wires {
+        let net = wire.net as usize;
+        let dead_end = graph.degree(wire.net) <= 1 && !settled[net];
+        let loose = match wire.kind {
+            WireKind::Named(_) => dead_end || wire.conductors.len() <= 1 && !meant.contains(&key),
+            WireKind::Terminal(part, index) if netlist.parts[part].shape.is_supply() => {
+                let other = netlist.parts[part].terminal(1 - index as usize);
+                wire.conductors.is_empty()
+                    && dead_end
+                    && !netlist.wires[other].conductors.is_empty()
+            }
+            _ => false,
+        };
+        if loose {
+            settled[net] = true;
+            let message = format!(
+                "the wire {} is dangling: it leads nowhere",
+                quoted(&netlist.wire_name(&wire.kind))
+            );
+            report.warn("dangling-wire", wire.position, message, REMEDY);
+        }
+    }
+    for (key, element) in &netlist.elements {
+        if element
+            .nets
+            .iter()
+            .any(|&net| graph.degree(net) == 1 && !settled[net as usize])
+        {
+            let message = format!(
+                "an end of {} is dangling: it leads nowhere",
+                quoted(&netlist.element_name(key))
+            );
+            report.warn("dangling-wire", element.position, message, REMEDY);
+        }
+    }
+}
+
+fn look_alikes<'a>(
+    what: &str,
+    names: impl Iterator<Item = (&'a str, Position)>,
+    report: &mut Report,
+) {
+    let mut seen = FxHashMap::default();
+    for (name, position) in names {
+        if let Some((other, earlier)) = seen.insert(skeleton(name), (name, position)) {
+            let message = format!("two {what} look alike: {}", difference(other, name));
+            let remedy = "if they are one, spell them the same; if not, rename one";
+            report.warn("look-alike", position.max(earlier), message, remedy);
+        }
+    }
+}
