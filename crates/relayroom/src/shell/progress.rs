@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::style;
@@ -14,13 +15,18 @@ pub struct Progress {
     unit: &'static str,
     /// When the line was last drawn; `None` when it is never to be.
     drawn: Option<Mutex<Instant>>,
+    is_showing: AtomicBool,
 }
 
 impl Progress {
     /// Starts counting `unit`s, such as "faults". Quick work shows nothing.
     pub fn new(unit: &'static str) -> Self {
         let drawn = style::is_capable(&io::stderr()).then(|| Mutex::new(Instant::now()));
-        Self { unit, drawn }
+        Self {
+            unit,
+            drawn,
+            is_showing: AtomicBool::new(false),
+        }
     }
 
     /// Reports the count so far, and the total if it is known. Cheap enough to call for each item.
@@ -30,6 +36,7 @@ impl Progress {
         };
         if drawn.elapsed() >= REDRAW {
             *drawn = Instant::now();
+            self.is_showing.store(true, Ordering::Relaxed);
             let total = total
                 .map(|total| format!(" of {total}"))
                 .unwrap_or_default();
@@ -40,7 +47,7 @@ impl Progress {
 
     /// Erases the line, to make way for a result.
     pub fn clear(&self) {
-        if self.drawn.is_some() {
+        if self.is_showing.swap(false, Ordering::Relaxed) {
             let _ = io::stderr().write_all(ERASE_LINE.as_bytes());
         }
     }
