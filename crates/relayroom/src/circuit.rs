@@ -51,7 +51,7 @@ impl Circuit {
 
     /// What `relayroom check` would warn of.
     pub fn warnings(&self) -> Vec<String> {
-        Vec::new()
+        self.0.check().iter().map(ToString::to_string).collect()
     }
 
     /// The names of its scenarios, in the order of the file.

@@ -28,7 +28,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let circuit = args.input.load()?;
-    let warnings: Vec<Warning> = Vec::new();
+    let warnings = circuit.check();
     let settled = Simulation::settled(&circuit);
 
     // The warnings are printed even if the circuit cannot be powered: they often say why.
