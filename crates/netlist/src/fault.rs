@@ -31,8 +31,7 @@ pub enum Fault {
         /// The wire on its other pole: the earth unless the fault names one.
         against: WireKey,
     },
-    /// Two wires are crossed: the conductors that leave each towards the right of their paths
-    /// are on the other. [`Netlist::swapped`](crate::Netlist::swapped) lists them.
+    /// Two wires are crossed between their near and far ends.
     Swap(WireKey, WireKey),
     /// A part conducts no more: one winding if an index is given, or else all of it.
     Open(PartKey, Option<u8>),

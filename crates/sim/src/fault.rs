@@ -12,7 +12,7 @@ mod wiring;
 use std::hash::Hasher;
 use std::sync::Arc;
 
-use relayroom_netlist::Fault;
+use relayroom_netlist::{ConductorKey, Fault, WireKey};
 
 use relayroom_timing::{Tick, ticks};
 
@@ -72,6 +72,13 @@ impl Simulation {
     /// The faults that act now: an intermittent one appears, unwrapped, only while it is there.
     pub fn present_faults(&self) -> impl Iterator<Item = &Fault> {
         self.faults.present()
+    }
+
+    /// The conductor ends that `Swap` faults have moved: each as the conductor, the index of the end,
+    /// and the wire that it is now on.
+    pub fn moved_ends(&self) -> impl Iterator<Item = (ConductorKey, usize, WireKey)> {
+        let moved = self.wiring.changes.moved.iter();
+        moved.map(|&(conductor, end, wire)| (conductor, end, WireKey::from_index(wire.index())))
     }
 
     pub(crate) fn stage_inject(&mut self, fault: &Fault) {

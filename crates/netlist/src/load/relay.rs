@@ -271,8 +271,8 @@ impl RelayFields {
             (false, true) => (|| {
                 Ok(Dynamics::Datasheet {
                     rated_volts: nominal.required("rated_volts", self.rated_volts)?,
-                    pickup_seconds: nominal.required("pickup_seconds", self.pickup_seconds)?,
-                    release_seconds: nominal.required("release_seconds", self.release_seconds)?,
+                    pickup_seconds: nominal.optional("pickup_seconds", self.pickup_seconds),
+                    release_seconds: nominal.optional("release_seconds", self.release_seconds),
                     travel_seconds: nominal.optional("travel_seconds", self.travel_seconds),
                 })
             })(),

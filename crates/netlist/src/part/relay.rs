@@ -104,10 +104,10 @@ pub enum Dynamics {
     Datasheet {
         /// The voltage at which the times hold. It is above the pickup voltage.
         rated_volts: f64,
-        /// From feeding the coil until the relay is up.
-        pickup_seconds: f64,
+        /// From feeding the coil until the relay is up. At least one of the two times is given.
+        pickup_seconds: Option<f64>,
         /// From opening the coil's circuit until it is down.
-        release_seconds: f64,
+        release_seconds: Option<f64>,
         /// The armature's stroke, if given. It is shorter than both times.
         travel_seconds: Option<f64>,
     },
@@ -260,16 +260,14 @@ impl Describe for Relay {
                 release_seconds,
                 travel_seconds,
             } => {
-                values.extend([
-                    ("rated_volts", rated_volts),
+                values.push(("rated_volts", rated_volts));
+                for (field, seconds) in [
                     ("pickup_seconds", pickup_seconds),
                     ("release_seconds", release_seconds),
-                ]);
-                values.extend(
-                    travel_seconds
-                        .as_mut()
-                        .map(|seconds| ("travel_seconds", seconds)),
-                );
+                    ("travel_seconds", travel_seconds),
+                ] {
+                    values.extend(seconds.as_mut().map(|seconds| (field, seconds)));
+                }
             }
         }
         if let Some(Polar { volts, seconds, .. }) = &mut self.polar {
@@ -321,6 +319,12 @@ impl Dynamics {
                 travel_seconds,
             } => {
                 positive("rated_volts", rated_volts)?;
+                if pickup_seconds.or(release_seconds).is_none() {
+                    return Err(Error::new("`rated_volts` is given without a time")
+                        .with_remedy("give pickup_seconds, release_seconds or both"));
+                }
+                let pickup_seconds = pickup_seconds.unwrap_or(f64::INFINITY);
+                let release_seconds = release_seconds.unwrap_or(f64::INFINITY);
                 positive("pickup_seconds", pickup_seconds)?;
                 positive("release_seconds", release_seconds)?;
                 let travel = travel_seconds.unwrap_or(0.0);

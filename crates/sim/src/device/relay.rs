@@ -160,8 +160,8 @@ pub fn relay_constants(values: &part::Relay) -> Result<Constants, DatasheetError
             travel_seconds,
         } => Datasheet {
             rated: Some(rated_volts),
-            pickup_seconds: pickup_seconds.into(),
-            release_seconds: release_seconds.into(),
+            pickup_seconds,
+            release_seconds,
             travel_seconds,
             ..levels
         },

@@ -52,6 +52,23 @@ fn datasheet_times_hold_at_rated_voltage_and_shift_with_it() {
 }
 
 #[test]
+fn one_datasheet_time_is_enough() {
+    let relay = |time| {
+        format!(
+            r#""K": Relay(ohms: 500, pickup_volts: 6, release_volts: 2, rated_volts: 12, {time}: 0.5)"#
+        )
+    };
+    let steps = |up: &str, down: &str| {
+        format!(
+            r#"Set("S", "on"), Becomes("K", "up", {up}), Wait(10), Set("S", "off"), Becomes("K", "down", {down})"#
+        )
+    };
+    let (given, quick) = (about(0.5), "Between(0.01, 0.1)");
+    passes(&relay("pickup_seconds"), FED, &steps(&given, quick));
+    passes(&relay("release_seconds"), FED, &steps(quick, &given));
+}
+
+#[test]
 fn a_stroke_turns_back_without_closing_the_front() {
     // The flux at 31 ms has to decay to release; the armature then returns as far as it went.
     let pulls = 0.042 * LN_2;
