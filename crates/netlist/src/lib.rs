@@ -11,6 +11,24 @@
 //!   throughout.
 //!
 //! Keys are dense, and their order does not depend on the order of parts or paths in the file.
+//!
+//! [`Circuit::load`] reads a file, a [`Loader`] does so with options, and [`build`] makes a circuit
+//! in code. Bad input is an [`Error`] with its place and a remedy; [`Netlist::check`] adds
+//! [`Warning`]s.
+//!
+//! ```
+//! use relayroom_netlist::Circuit;
+//!
+//! let circuit = Circuit::parse(
+//!     r#"Circuit(
+//!         format: 1,
+//!         parts: {"B": Battery(volts: 12), "HR": Relay(type: "НМШ1-1440")},
+//!         paths: [[Plus("B"), Coil("HR"), Minus("B")]],
+//!     )"#,
+//! )?;
+//! assert_eq!(circuit.check()[0].code, "cannot-pick-up");
+//! # Ok::<(), relayroom_netlist::Error>(())
+//! ```
 
 pub mod build;
 mod check;

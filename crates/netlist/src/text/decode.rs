@@ -125,7 +125,8 @@ fn not_utf8(name: &str, bytes: &[u8], valid: usize) -> Error {
         return Error::new(format!("{name} is not a text file")).with_remedy("name a netlist");
     }
     let sample = &bytes[valid..bytes.len().min(valid + (1 << 16))];
-    let likely = likely_encoding(sample);
+    // What stands just before the first odd byte tells whether it starts a name.
+    let likely = likely_encoding(&bytes[valid.saturating_sub(1)..valid + sample.len()]);
     let before = String::from_utf8_lossy(&bytes[..valid]);
     let text = format!("{before}{}", likely.decode_without_bom_handling(sample).0);
     let error = if before.chars().filter(|c| !c.is_ascii()).count() > 2 {
