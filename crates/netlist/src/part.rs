@@ -4,6 +4,7 @@
 //! file), implement `Describe` for it, and add one line to the `kinds!` list below. A field of
 //! type [`PartKey`](crate::PartKey) is written as a part's name and arrives resolved.
 
+mod delayed;
 mod passive;
 mod relay;
 mod shape;
@@ -12,8 +13,9 @@ mod switch;
 
 use std::sync::Arc;
 
+pub use delayed::{Thermal, Timer};
 pub use passive::{Capacitor, Fuse, Lamp, Line, Rectifier, Resistor, Transformer};
-pub use relay::{ContactSet, Dynamics, Polar, Relay, RelayStyle, Thermal, Timer, Winding};
+pub use relay::{ContactSet, Dynamics, Polar, Relay, RelayStyle, Winding};
 pub use shape::{ChannelShape, Closed, ContactShape, ContactStyle, Shape};
 pub use supply::{Alternator, Battery, Charger};
 pub use switch::{Button, Switch};

@@ -91,7 +91,9 @@ pub(super) fn skip_blank(text: &str, mut at: usize) -> usize {
 
 /// The offset after the word that starts at `at`.
 pub(super) fn word_end(text: &str, at: usize) -> usize {
-    let plain = text[at..].bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+    let plain = text[at..]
+        .bytes()
+        .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
     let at = at + plain.count();
     if text.as_bytes().get(at).is_none_or(u8::is_ascii) {
         return at;
