@@ -3,6 +3,7 @@
 mod bad_input;
 mod check;
 mod docs;
+mod drawings;
 mod examples;
 mod help;
 mod outputs;

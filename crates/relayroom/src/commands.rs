@@ -5,8 +5,10 @@ use crate::shell::Outcome;
 
 mod check;
 mod completions;
+mod draw;
 mod examples;
 mod export;
+mod explain;
 mod run;
 mod test;
 
@@ -32,6 +34,8 @@ commands! {
     Check => check,
     Run => run,
     Test => test,
+    Explain => explain,
+    Draw => draw,
     Export => export,
     Examples => examples,
     Completions => completions,

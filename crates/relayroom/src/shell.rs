@@ -6,6 +6,7 @@
 mod input;
 mod interrupt;
 pub mod log;
+pub mod moment;
 mod output;
 mod progress;
 mod script;
@@ -14,6 +15,7 @@ pub mod style;
 pub mod text;
 
 pub use input::{Encoding, Input};
+pub use moment::Moment;
 pub use output::Output;
 pub use progress::Progress;
 pub use script::Script;

@@ -8,6 +8,7 @@ mod changes;
 mod csv;
 mod digits;
 mod meters;
+mod pictures;
 mod selection;
 mod vcd;
 
@@ -69,6 +70,9 @@ pub struct Args {
     /// Leave out the changes, and print only how the run ended
     #[arg(short, long, conflicts_with = "json")]
     quiet: bool,
+
+    #[command(flatten)]
+    pictures: pictures::PictureArgs,
 }
 
 fn interval(text: &str) -> Result<Tick, &'static str> {
@@ -127,6 +131,7 @@ pub fn run(args: Args) -> Outcome {
             &meters,
         )?));
     }
+    pictures::write(&args, &run, &mut main)?;
     let has_account = main.0.is_some();
     if let Some(out) = main.0 {
         recorders.push(Box::new(account::Account::new(

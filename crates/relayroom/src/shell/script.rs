@@ -25,6 +25,14 @@ pub struct Script {
 }
 
 impl Script {
+    /// Whether any of the arguments was given.
+    pub fn is_given(&self) -> bool {
+        self.name.is_some()
+            || self.scenario.is_some()
+            || self.steps.is_some()
+            || !self.faults.is_empty()
+    }
+
     /// The chosen scenario, after an `Inject` step for each fault. If the circuit has no scenario
     /// and no steps are given, there are no other steps.
     pub fn scenario(&self, circuit: &Circuit) -> Result<Scenario, Error> {

@@ -1,0 +1,81 @@
+use relayroom_netlist::Circuit;
+
+use super::{assert_clear, bundled, root, tagged, words};
+use crate::{Scene, Svg, frame_diagrams, track_diagram};
+
+fn junction() -> Circuit {
+    Circuit::load(root().join("fixtures/drawings/junction.ron")).unwrap()
+}
+
+fn track(circuit: &Circuit) -> Svg {
+    track_diagram(circuit, &Scene::unfed(circuit)).unwrap()
+}
+
+fn with_track(track: &str) -> Circuit {
+    let parts = r#""A": Section(metres: 100), "B": Section(metres: 100), "1": Mover(seconds: 1)"#;
+    Circuit::parse(&format!(
+        r#"Circuit(format: 1, title: "t", parts: {{{parts}}}, paths: [], track: [{track}])"#
+    ))
+    .unwrap()
+}
+
+#[test]
+fn bundled_layouts_and_frames_have_no_overlaps() {
+    for circuit in bundled().into_iter().chain([junction()]) {
+        let scene = Scene::unfed(&circuit);
+        track_diagram(&circuit, &scene)
+            .iter()
+            .chain(&frame_diagrams(&circuit, &scene))
+            .for_each(assert_clear);
+    }
+}
+
+#[test]
+fn parallel_roads_get_levels_of_their_own() {
+    let diagram = track(&junction());
+    let level = |name: &str| {
+        let mut sections = tagged(&diagram.figure, "part").into_iter();
+        sections
+            .find(|found| found.0 == name && found.1 == "section")
+            .unwrap()
+            .2
+            .bounds()
+            .top as i32
+    };
+    let mut levels = ["IП", "IIП", "3П", "5П"].map(level).to_vec();
+    levels.sort_unstable();
+    levels.dedup();
+    assert_eq!(levels.len(), 4);
+    assert_eq!(level("up approach"), level("IП"));
+}
+
+#[test]
+fn given_coordinates_are_kept() {
+    let diagram = track(&with_track(
+        r#"Plain(section: "A", from: "a", to: "b"), Joint(name: "a", x: 0, y: 0), Joint(name: "b", x: 3, y: 1)"#,
+    ));
+    let bounds = tagged(&diagram.figure, "part")[0].2.bounds();
+    assert_eq!(bounds.width(), 3.0 * (bounds.bottom - bounds.top));
+}
+
+#[test]
+fn an_oval_and_a_balloon_loop_can_be_drawn() {
+    let oval =
+        r#"Plain(section: "A", from: "a", to: "b"), Plain(section: "B", from: "b", to: "a")"#;
+    let balloon = r#"Plain(section: "A", from: "a", to: "b"), Points(points: "1", toe: "b", normal: "c", reverse: "d", metres: 30),
+        Plain(section: "B", from: "c", to: "d")"#;
+    for layout in [oval, balloon] {
+        assert_clear(&track(&with_track(layout)));
+    }
+}
+
+#[test]
+fn a_locking_table_is_printed_under_its_headings() {
+    let circuit = junction();
+    let frame = frame_diagrams(&circuit, &Scene::unfed(&circuit)).remove(0);
+    let words = words(&frame.figure).join("|");
+    assert!(
+        words.ends_with("Lever|Released by|Locks normal|Locks both ways|L1|L2, L3|L4|L2|L3|L10"),
+        "{words}"
+    );
+}

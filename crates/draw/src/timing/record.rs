@@ -1,0 +1,301 @@
+//! Runs a scenario and keeps what a timing diagram needs of it.
+
+use std::collections::BTreeMap;
+
+use relayroom_netlist::{Action, ChannelKey, Circuit, ElementKey, Kind, PartKey, WireKey};
+use relayroom_sim::{
+    Change, Error, Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks,
+};
+
+use super::{Plot, Row, Trace};
+
+/// The record ends after this many events or samples. No diagram could show more.
+const MOST_KEPT: usize = 300_000;
+/// Plots are sampled this soon after an event, and then ever more seldom.
+const FIRST_SAMPLE: Tick = 100_000;
+/// While anything is on the move, they are sampled at least this often.
+const SLOWEST_SAMPLE: Tick = 50_000_000;
+/// Only the first marks are kept, as each takes a line under the diagram.
+const MOST_MARKS: usize = 20;
+
+#[derive(Clone, Copy, Debug)]
+enum Meter {
+    Amps(PartKey, Option<ElementKey>),
+    Volts(WireKey, WireKey),
+}
+
+/// Says what to record.
+#[derive(Clone, Debug)]
+pub struct Recorder {
+    circuit: Circuit,
+    chosen: Vec<ChannelKey>,
+    meters: Vec<(Meter, Plot)>,
+    window: (Tick, Tick),
+}
+
+/// A scenario that has been run.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Recording {
+    /// What it did, ready to draw.
+    pub trace: Trace,
+    /// The events within the trace's time.
+    pub events: Vec<Event>,
+    /// The run at its end.
+    pub run: ScenarioRun,
+    /// What stopped the simulation, if it could not finish.
+    pub error: Option<Error>,
+}
+
+impl Recorder {
+    /// Records the whole run, with a row for everything that changes.
+    pub fn new(circuit: &Circuit) -> Self {
+        Self {
+            circuit: circuit.clone(),
+            chosen: Vec::new(),
+            meters: Vec::new(),
+            window: (0, Tick::MAX),
+        }
+    }
+
+    /// Gives rows only to the channels named in this and other calls, in that order.
+    pub fn row(&mut self, channel: ChannelKey) -> &mut Self {
+        if !self.chosen.contains(&channel) {
+            self.chosen.push(channel);
+        }
+        self
+    }
+
+    /// Plots the current of a part.
+    pub fn amps(&mut self, name: &str) -> relayroom_netlist::Result<&mut Self> {
+        let (part, element) = self.circuit.meter(name)?;
+        self.meters
+            .push((Meter::Amps(part, element), Plot::new(name, "A")));
+        Ok(self)
+    }
+
+    /// Plots how far one wire stands above another.
+    pub fn volts(&mut self, a: &str, b: &str) -> relayroom_netlist::Result<&mut Self> {
+        let meter = Meter::Volts(self.circuit.wire(a)?, self.circuit.wire(b)?);
+        self.meters
+            .push((meter, Plot::new(&format!("{a} to {b}"), "V")));
+        Ok(self)
+    }
+
+    /// Records only from one time to another, in seconds.
+    pub fn between(&mut self, from: f64, to: f64) -> &mut Self {
+        self.window = (
+            ticks(from),
+            if to.is_finite() { ticks(to) } else { Tick::MAX },
+        );
+        self
+    }
+
+    /// Takes `run` to its end.
+    pub fn record(&self, mut run: ScenarioRun) -> Recording {
+        run.simulation_mut().report_feeds();
+        let (from, mut to) = self.window;
+        let mut states = run.simulation().states().to_vec();
+        let mut fed = vec![false; self.circuit.parts.len()];
+        let mut plots: Vec<Plot> = self.meters.iter().map(|meter| meter.1.clone()).collect();
+        let (mut events, mut batch, mut marks) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut interval, mut error) = (FIRST_SAMPLE, None);
+        let slowest = self.slowest_sample();
+        // The first batch says which coils are fed to begin with.
+        run.simulation_mut().deliver(&mut |event| {
+            if let Change::Feed(part, is_fed) = event.change {
+                fed[part.index()] = is_fed;
+            }
+        });
+        let mut progress = Progress::Running;
+        loop {
+            let (sim, now) = (run.simulation(), run.simulation().now());
+            let has_jumped = batch
+                .iter()
+                .any(|event: &Event| !matches!(event.change, Change::Step(_)));
+            for event in batch.drain(..).filter(|event| event.at <= to) {
+                match event.change {
+                    _ if event.at >= from => events.push(event),
+                    Change::State(channel, state) => states[channel.index()] = state,
+                    Change::Feed(part, is_fed) => fed[part.index()] = is_fed,
+                    _ => {}
+                }
+            }
+            let is_sampling = !plots.is_empty() && (from..=to).contains(&now);
+            if is_sampling {
+                self.sample(sim, &mut plots, has_jumped);
+            }
+            if now < to
+                && events
+                    .len()
+                    .max(plots.first().map_or(0, |plot| plot.samples.len()))
+                    >= MOST_KEPT
+            {
+                to = now;
+                marks.push((
+                    seconds(now),
+                    "the record is full; choose a shorter time to see the rest".to_owned(),
+                ));
+            }
+            if progress == Progress::Done {
+                break;
+            }
+            interval = if has_jumped {
+                FIRST_SAMPLE
+            } else {
+                interval.saturating_add(interval / 10)
+            };
+            interval = if sim.is_still() && slowest == SLOWEST_SAMPLE {
+                interval
+            } else {
+                interval.min(slowest)
+            };
+            let limit = match now {
+                _ if now < from => from,
+                _ if is_sampling && now < to => now.saturating_add(interval).min(to),
+                _ => Tick::MAX,
+            };
+            progress = run
+                .advance(limit, &mut |event| batch.push(event))
+                .unwrap_or_else(|stopped| {
+                    error = Some(stopped);
+                    Progress::Done
+                });
+        }
+
+        let end = seconds(run.simulation().now().min(to).max(from));
+        let title = match run.scenario().name.as_str() {
+            "" => self.circuit.title.clone(),
+            name => format!("{}: {name}", self.circuit.title),
+        };
+        let mut trace = Trace::new(&title, seconds(from), end);
+        trace.rows = self.rows(&states, &fed, &events);
+        trace.plots = plots;
+        trace.marks = events
+            .iter()
+            .filter_map(|event| Some((seconds(event.at), mark(&run, event.change)?)))
+            .take(MOST_MARKS)
+            .collect();
+        trace.marks.append(&mut marks);
+        trace.marks.extend(error.as_ref().map(|_| {
+            (
+                seconds(run.simulation().now()),
+                "the simulation stopped".to_owned(),
+            )
+        }));
+        Recording {
+            trace,
+            events,
+            run,
+            error,
+        }
+    }
+
+    /// Twenty samples to a cycle of the quickest alternating supply.
+    fn slowest_sample(&self) -> Tick {
+        let cycles = self
+            .circuit
+            .parts
+            .values()
+            .filter_map(|part| match &part.kind {
+                Kind::Alternator(supply) => Some(ticks(0.05 / supply.hertz).max(1)),
+                _ => None,
+            });
+        cycles.fold(SLOWEST_SAMPLE, Tick::min)
+    }
+
+    fn sample(&self, sim: &Simulation, plots: &mut [Plot], has_jumped: bool) {
+        let time = seconds(sim.now());
+        for ((meter, _), plot) in self.meters.iter().zip(plots) {
+            let value = match *meter {
+                Meter::Amps(part, element) => sim.amps_of(part, element),
+                Meter::Volts(a, b) => sim.volts_between(a, b).unwrap_or(0.0),
+            };
+            // A contact makes a step, not a slope from the sample before.
+            if let [.., (_, earlier), (_, last)] = plot.samples[..]
+                && has_jumped
+                && (value - last).abs() > 4.0 * (last - earlier).abs()
+            {
+                plot.samples.push((time, last));
+            }
+            plot.samples.push((time, value));
+        }
+    }
+
+    /// The chosen rows; or else those that change, by instance and in the order in which they do.
+    fn rows(&self, states: &[u8], fed: &[bool], events: &[Event]) -> Vec<Row> {
+        let circuit = &self.circuit;
+        let mut shown = self.chosen.clone();
+        if shown.is_empty() {
+            let mut is_shown = vec![false; states.len()];
+            let mut instances = BTreeMap::new();
+            let instance =
+                |channel: ChannelKey| circuit.parts[circuit.channels[channel].part].sheet;
+            for event in events {
+                if let Change::State(channel, _) = event.change
+                    && !std::mem::replace(&mut is_shown[channel.index()], true)
+                {
+                    instances.entry(instance(channel)).or_insert(shown.len());
+                    shown.push(channel);
+                }
+            }
+            shown.sort_by_key(|&channel| instances[&instance(channel)]);
+        }
+        let row = |&channel: &ChannelKey| {
+            Row::new(
+                &circuit.channel_name(channel),
+                circuit.state_name(channel, states[channel.index()]),
+            )
+        };
+        let mut rows: Vec<Row> = shown.iter().map(row).collect();
+        let mut row_of = vec![None; states.len()];
+        for (index, &channel) in shown.iter().enumerate() {
+            row_of[channel.index()] = Some(index);
+            let part = circuit.channels[channel].part;
+            if !circuit.parts[part].shape.windings.is_empty() {
+                rows[index].feed.push((0.0, fed[part.index()]));
+            }
+        }
+        for event in events {
+            match event.change {
+                Change::State(channel, state) => {
+                    if let Some(index) = row_of[channel.index()] {
+                        rows[index].states.push((
+                            seconds(event.at),
+                            circuit.state_name(channel, state).to_owned(),
+                        ));
+                    }
+                }
+                Change::Feed(part, is_fed) => {
+                    if let Some(index) = circuit.parts[part]
+                        .channels()
+                        .next()
+                        .and_then(|channel| row_of[channel.index()])
+                    {
+                        rows[index].feed.push((seconds(event.at), is_fed));
+                    }
+                }
+                _ => {}
+            }
+        }
+        rows
+    }
+}
+
+/// The words for an event that is pointed out on a diagram.
+fn mark(run: &ScenarioRun, change: Change) -> Option<String> {
+    let circuit = run.simulation().circuit();
+    match change {
+        Change::Violation(rule) => Some(format!("rule broken: {}", circuit.rules[rule].name)),
+        Change::Failure(index) => run
+            .failures()
+            .get(index)
+            .map(|failure| format!("failed: {}", failure.expected)),
+        Change::Step(index) => match &run.scenario().steps[index].action {
+            Action::Note(words) => Some(words.clone()),
+            action @ (Action::Inject(_) | Action::Repair(_)) => Some(circuit.step_text(action)),
+            _ => None,
+        },
+        _ => None,
+    }
+}
