@@ -4,6 +4,7 @@ mod axis;
 mod chart;
 mod plot;
 mod record;
+mod rows;
 mod terminal;
 
 pub use record::{Recorder, Recording};

@@ -60,7 +60,9 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub fn new(moment: &Moment) -> Self {
-        let Moment { circuit, faults, .. } = moment;
+        let Moment {
+            circuit, faults, ..
+        } = moment;
         let wires = circuit.wires.len();
         let node = |point| match point {
             Point::Wire(wire) => WireKey::index(wire),

@@ -1,6 +1,6 @@
 //! The discrete state of a circuit at one moment, which can be wound back through a history.
 
-use relayroom_netlist::{Circuit, ConductorKey, WireKey, ElementKey, Fault, Netlist, Role, State};
+use relayroom_netlist::{Circuit, ConductorKey, ElementKey, Fault, Netlist, Role, State, WireKey};
 use relayroom_sim::Simulation;
 
 use crate::history::Change;

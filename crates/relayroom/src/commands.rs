@@ -7,8 +7,8 @@ mod check;
 mod completions;
 mod draw;
 mod examples;
-mod export;
 mod explain;
+mod export;
 mod run;
 mod test;
 

@@ -175,7 +175,7 @@ impl Row<'_> {
                         .collect(),
                 };
                 let words = match mentions.len() > MOST_REFERENCES + 1 {
-                    true => "see foot".to_owned(),
+                    true => "see notes".to_owned(),
                     false => references(&others, self.place.sheet, MOST_REFERENCES),
                 };
                 figure.text((x, 15.0), &words, Font::REFERENCE, side);

@@ -79,7 +79,8 @@ fn electromagnet(relay: &Relay) -> Symbol {
                 ..
             },
         ) => {
-            let [pickup_seconds, release_seconds] = [pickup_seconds, release_seconds].map(Option::unwrap_or_default);
+            let [pickup_seconds, release_seconds] =
+                [pickup_seconds, release_seconds].map(Option::unwrap_or_default);
             if pickup_seconds >= SLOW_PICKUP_SECONDS && pickup_seconds > release_seconds {
                 Symbol::SlowPickup
             } else if release_seconds >= SLOW_RELEASE_SECONDS {

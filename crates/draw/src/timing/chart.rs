@@ -101,17 +101,10 @@ fn draw_row(trace: &Trace, row: &Row, axis: &Axis) -> Figure {
         drawn = right;
         shape(&mut figure, span.phase, left, right, index % 2 == 1);
     }
-    for (index, span) in spans.iter().enumerate() {
-        let (left, right) = (axis.x(span.from), axis.x(span.to));
-        let (words, font) = match span.phase {
-            Phase::Named(state) => (state.to_owned(), Font::NOTE),
-            Phase::Up if index > 0 => (length(&spans[index..], trace.end), Font::REVERSED),
-            Phase::Down if index > 0 => (length(&spans[index..], trace.end), Font::NOTE),
-            _ => continue,
-        };
-        if font.width(&words) + 2.0 <= right - left {
-            figure.text(((left + right) / 2.0, -4.0), &words, font, Anchor::Middle);
-        }
+    let row_is_bar = row.is_bar();
+    let is_up = |span: &Span<'_>| matches!(span.phase, Phase::Up | Phase::Releasing);
+    for stretch in spans.chunk_by(|a, b| row_is_bar && is_up(a) == is_up(b)) {
+        figure.add(caption(trace, stretch, axis));
     }
     // A scenario often ends on the very change that it was waiting for.
     if let Some((time, state)) = row.states.last()
@@ -123,24 +116,41 @@ fn draw_row(trace: &Trace, row: &Row, axis: &Axis) -> Figure {
     figure.grouped("row", vec![("part", row.name.clone())])
 }
 
-/// How long the impulse or gap that opens `spans` lasts, with the lag that ends it. Empty if it
-/// runs off the diagram or into a second bar.
-fn length(spans: &[Span<'_>], end: f64) -> String {
-    let lag = if spans[0].phase == Phase::Up {
-        Phase::Releasing
-    } else {
-        Phase::Picking
+/// The name of a state, or how long a relay was up or down with the lags between, wherever in
+/// `stretch` there is most room. A length that runs off the diagram is not given.
+fn caption(trace: &Trace, stretch: &[Span<'_>], axis: &Axis) -> Figure {
+    let mut figure = Figure::default();
+    let room = |span: &Span<'_>| axis.x(span.to) - axis.x(span.from);
+    let plain = stretch
+        .iter()
+        .filter(|span| !matches!(span.phase, Phase::Picking | Phase::Releasing));
+    let Some(span) = plain.max_by(|a, b| room(a).total_cmp(&room(b))) else {
+        return figure;
     };
-    let last = usize::from(spans.get(1).is_some_and(|next| next.phase == lag));
-    let resumes = spans
-        .get(last + 1)
-        .is_some_and(|next| next.phase == spans[0].phase);
-    let seconds = spans[last].to - spans[0].from;
-    match seconds {
-        _ if resumes || spans[last].to >= end => String::new(),
-        ..1.0 => significant(seconds, 2),
-        _ => significant(seconds, 3),
+    let (from, to) = (stretch[0].from, stretch[stretch.len() - 1].to);
+    let length = significant(to - from, if to - from < 1.0 { 2 } else { 3 });
+    let choices = match span.phase {
+        Phase::Named(state) => vec![state],
+        _ if from <= trace.start || to >= trace.end => Vec::new(),
+        _ => vec![length.as_str(), length.trim_start_matches('0')],
+    };
+    let font = if span.phase == Phase::Up {
+        Font::REVERSED
+    } else {
+        Font::NOTE
+    };
+    if let Some(words) = choices
+        .into_iter()
+        .find(|words| font.width(words) + 1.0 <= room(span))
+    {
+        figure.text(
+            (axis.x(span.from) + room(span) / 2.0, -4.0),
+            words,
+            font,
+            Anchor::Middle,
+        );
     }
+    figure
 }
 
 fn shape(figure: &mut Figure, phase: Phase<'_>, left: f64, right: f64, shaded: bool) {

@@ -1,13 +1,11 @@
 //! Runs a scenario and keeps what a timing diagram needs of it.
 
-use std::collections::BTreeMap;
-
 use relayroom_netlist::{Action, ChannelKey, Circuit, ElementKey, Kind, PartKey, WireKey};
 use relayroom_sim::{
     Change, Error, Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks,
 };
 
-use super::{Plot, Row, Trace};
+use super::{Plot, Trace, rows};
 
 /// The record ends after this many events or samples. No diagram could show more.
 const MOST_KEPT: usize = 300_000;
@@ -28,7 +26,7 @@ enum Meter {
 #[derive(Clone, Debug)]
 pub struct Recorder {
     circuit: Circuit,
-    chosen: Vec<ChannelKey>,
+    chosen: Vec<Vec<ChannelKey>>,
     meters: Vec<(Meter, Plot)>,
     window: (Tick, Tick),
 }
@@ -58,11 +56,10 @@ impl Recorder {
         }
     }
 
-    /// Gives rows only to the channels named in this and other calls, in that order.
-    pub fn row(&mut self, channel: ChannelKey) -> &mut Self {
-        if !self.chosen.contains(&channel) {
-            self.chosen.push(channel);
-        }
+    /// Gives rows only to the channels of this and other calls, in the order of the calls. Of
+    /// those in one call, the ones that never change are left out, unless none does.
+    pub fn rows(&mut self, channels: impl IntoIterator<Item = ChannelKey>) -> &mut Self {
+        self.chosen.push(channels.into_iter().collect());
         self
     }
 
@@ -169,7 +166,7 @@ impl Recorder {
             name => format!("{}: {name}", self.circuit.title),
         };
         let mut trace = Trace::new(&title, seconds(from), end);
-        trace.rows = self.rows(&states, &fed, &events);
+        trace.rows = rows::from_events(&self.circuit, &self.chosen, &states, &fed, &events);
         trace.plots = plots;
         trace.marks = events
             .iter()
@@ -220,65 +217,6 @@ impl Recorder {
             }
             plot.samples.push((time, value));
         }
-    }
-
-    /// The chosen rows; or else those that change, by instance and in the order in which they do.
-    fn rows(&self, states: &[u8], fed: &[bool], events: &[Event]) -> Vec<Row> {
-        let circuit = &self.circuit;
-        let mut shown = self.chosen.clone();
-        if shown.is_empty() {
-            let mut is_shown = vec![false; states.len()];
-            let mut instances = BTreeMap::new();
-            let instance =
-                |channel: ChannelKey| circuit.parts[circuit.channels[channel].part].sheet;
-            for event in events {
-                if let Change::State(channel, _) = event.change
-                    && !std::mem::replace(&mut is_shown[channel.index()], true)
-                {
-                    instances.entry(instance(channel)).or_insert(shown.len());
-                    shown.push(channel);
-                }
-            }
-            shown.sort_by_key(|&channel| instances[&instance(channel)]);
-        }
-        let row = |&channel: &ChannelKey| {
-            Row::new(
-                &circuit.channel_name(channel),
-                circuit.state_name(channel, states[channel.index()]),
-            )
-        };
-        let mut rows: Vec<Row> = shown.iter().map(row).collect();
-        let mut row_of = vec![None; states.len()];
-        for (index, &channel) in shown.iter().enumerate() {
-            row_of[channel.index()] = Some(index);
-            let part = circuit.channels[channel].part;
-            if !circuit.parts[part].shape.windings.is_empty() {
-                rows[index].feed.push((0.0, fed[part.index()]));
-            }
-        }
-        for event in events {
-            match event.change {
-                Change::State(channel, state) => {
-                    if let Some(index) = row_of[channel.index()] {
-                        rows[index].states.push((
-                            seconds(event.at),
-                            circuit.state_name(channel, state).to_owned(),
-                        ));
-                    }
-                }
-                Change::Feed(part, is_fed) => {
-                    if let Some(index) = circuit.parts[part]
-                        .channels()
-                        .next()
-                        .and_then(|channel| row_of[channel.index()])
-                    {
-                        rows[index].feed.push((seconds(event.at), is_fed));
-                    }
-                }
-                _ => {}
-            }
-        }
-        rows
     }
 }
 

@@ -76,13 +76,12 @@ pub(super) fn write(args: &Args, run: &ScenarioRun, main: &mut Main) -> Result<(
     recorder.between(start, end);
     for pattern in args.only.chunks(1) {
         let chosen = Selection::new(circuit, pattern)?;
-        for channel in circuit
-            .channels
-            .keys()
-            .filter(|&channel| chosen.has(channel))
-        {
-            recorder.row(channel);
-        }
+        recorder.rows(
+            circuit
+                .channels
+                .keys()
+                .filter(|&channel| chosen.has(channel)),
+        );
     }
     for part in &args.amps {
         recorder.amps(part)?;
