@@ -1,0 +1,182 @@
+//! Every single fault that a circuit can have.
+
+use relayroom_netlist::part::RelayStyle;
+use relayroom_netlist::{Circuit, Fault, FaultKind, Kind, Part, PartKey, Role, WireKey, WireKind};
+use rustc_hash::FxHashSet;
+
+/// The resistance of a foreign supply and its point of touch.
+const FOREIGN_OHMS: f64 = 1.0;
+
+/// The sizes of the faults that have one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Severity {
+    /// Between two wires of a cable.
+    pub leak_ohms: f64,
+    /// Of a high-resistance contact.
+    pub contact_ohms: f64,
+    /// Of a train that shunts poorly.
+    pub shunt_ohms: f64,
+    /// The share of its voltage that a low supply gives.
+    pub low_share: f64,
+    /// Of a foreign supply; by default, that of the circuit's highest battery.
+    pub foreign_volts: Option<f64>,
+}
+
+impl Default for Severity {
+    fn default() -> Self {
+        Self {
+            leak_ohms: 500.0,
+            contact_ohms: 100.0,
+            shunt_ohms: 5.0,
+            low_share: 0.7,
+            foreign_volts: None,
+        }
+    }
+}
+
+/// Every single fault, at the usual [`Severity`], that the circuit is not declared proof against.
+pub fn single_faults(circuit: &Circuit) -> Vec<Fault> {
+    let mut faults = possible_faults(circuit, Severity::default());
+    faults.retain(|fault| !is_ruled_out(circuit, fault));
+    faults
+}
+
+/// Every single fault, whatever `proof` says, by kind and then by name.
+pub fn possible_faults(circuit: &Circuit, severity: Severity) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    in_wires(circuit, &mut faults);
+    in_cables(circuit, severity, &mut faults);
+    for (key, element) in &circuit.elements {
+        if let Role::Contact(_) = element.role {
+            faults.push(Fault::Weld(key));
+            faults.push(Fault::Resistive(key, severity.contact_ohms));
+        }
+    }
+    for key in circuit.parts.keys() {
+        in_part(circuit, key, severity, &mut faults);
+    }
+    faults.sort_by_cached_key(|fault| (fault.kind(), circuit.fault_text(fault)));
+    faults
+}
+
+/// Whether the file declares the faulty part proof against this fault.
+pub(crate) fn is_ruled_out(circuit: &Circuit, fault: &Fault) -> bool {
+    let part = circuit.faulty_part(fault);
+    part.is_some_and(|part| circuit.parts[part].is_proof(fault.kind()))
+}
+
+fn in_wires(circuit: &Circuit, faults: &mut Vec<Fault>) {
+    faults.extend(circuit.conductors.keys().map(Fault::Cut));
+    let earth = circuit.wires[circuit.earth()].net;
+    for (key, wire) in &circuit.wires {
+        let is_named = matches!(wire.kind, WireKind::Named(_));
+        // Rails lie on the ground, and their leakage is the ballast's.
+        let is_pole = matches!(wire.kind, WireKind::Terminal(part, _) if circuit.parts[part].shape.is_supply());
+        if wire.conductors.is_empty() {
+            continue;
+        }
+        if is_named {
+            faults.push(Fault::Break(key));
+        }
+        if (is_named || is_pole) && wire.net != earth {
+            faults.push(Fault::Earth(key, 0.0));
+        }
+    }
+}
+
+fn in_cables(circuit: &Circuit, severity: Severity, faults: &mut Vec<Fault>) {
+    let volts = (severity.foreign_volts).unwrap_or_else(|| highest_volts(circuit));
+    let net = |wire: WireKey| circuit.wires[wire].net;
+    let mut seen = FxHashSet::default();
+    for cable in &circuit.cables {
+        for (index, &a) in cable.wires.iter().enumerate() {
+            if seen.insert((a, a)) && volts != 0.0 {
+                faults.extend([volts, -volts].map(|volts| Fault::Foreign {
+                    wire: a,
+                    volts,
+                    ohms: FOREIGN_OHMS,
+                    hertz: 0.0,
+                    against: circuit.earth(),
+                }));
+            }
+            for &b in &cable.wires[index + 1..] {
+                if a != b && seen.insert((a.min(b), a.max(b))) {
+                    faults.push(Fault::Short(a, b));
+                    if net(a) != net(b) {
+                        faults.extend([Fault::Leak(a, b, severity.leak_ohms), Fault::Swap(a, b)]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// That of the highest direct supply, or if there is none, of the highest alternator.
+fn highest_volts(circuit: &Circuit) -> f64 {
+    let (mut direct, mut alternating) = (0.0_f64, 0.0_f64);
+    for part in circuit.parts.values() {
+        match &part.kind {
+            Kind::Battery(battery) => direct = direct.max(battery.volts),
+            Kind::Charger(charger) => direct = direct.max(charger.volts),
+            Kind::Alternator(mains) => alternating = alternating.max(mains.volts),
+            _ => {}
+        }
+    }
+    if direct > 0.0 { direct } else { alternating }
+}
+
+fn in_part(circuit: &Circuit, key: PartKey, severity: Severity, faults: &mut Vec<Fault>) {
+    let part = &circuit.parts[key];
+    let is_wired = (0..part.shape.terminals.len())
+        .any(|index| !circuit.wires[part.terminal(index)].conductors.is_empty());
+    // Each winding that is wired, or else the whole of a two-terminal part or supply.
+    let mut bodies: Vec<_> = (part.elements.iter())
+        .filter_map(|&element| match circuit.elements[element].role {
+            Role::Winding(index) => Some((part.shape.windings.len() > 1).then_some(index)),
+            Role::Via => Some(None),
+            Role::Contact(_) => None,
+        })
+        .collect();
+    if part.shape.is_supply() && is_wired {
+        bodies.push(None);
+    }
+    let blows = part.shape.faults.contains(&FaultKind::Blown);
+    for kind in &part.shape.faults {
+        let each = |fault: fn(PartKey, Option<u8>) -> Fault| {
+            bodies.iter().map(move |&winding| fault(key, winding))
+        };
+        match kind {
+            FaultKind::Open if !blows => faults.extend(each(Fault::Open)),
+            FaultKind::Shorted if !blows => faults.extend(each(Fault::Shorted)),
+            FaultKind::Reversed if has_polarity(part) => faults.extend(each(Fault::Reversed)),
+            FaultKind::Blown if !bodies.is_empty() => faults.push(Fault::Blown(key)),
+            FaultKind::Stuck => {
+                faults.extend(part.channels().map(|channel| Fault::Stuck(channel, None)))
+            }
+            FaultKind::Low if is_wired => faults.push(Fault::Low(key, severity.low_share)),
+            FaultKind::Dead if is_wired => faults.push(Fault::Dead(key)),
+            FaultKind::PoorShunt if is_wired => {
+                faults.push(Fault::PoorShunt(key, severity.shunt_ohms))
+            }
+            FaultKind::BrokenRail if is_wired => faults.push(Fault::BrokenRail(key)),
+            FaultKind::Obstruct => faults.push(Fault::Obstruct(key)),
+            FaultKind::Trail => faults.push(Fault::Trail(key)),
+            _ => {}
+        }
+    }
+}
+
+/// Whether it matters which way round a part is connected.
+fn has_polarity(part: &Part) -> bool {
+    match &part.kind {
+        Kind::Relay(relay) => {
+            relay.biased
+                || relay.polar.is_some()
+                || relay.style == RelayStyle::Latch
+                || relay.windings.len() > 1
+        }
+        Kind::Thermal(_) | Kind::Timer(_) => false,
+        _ => true,
+    }
+}

@@ -1,0 +1,7 @@
+//! Many runs of one circuit. It knows nothing of how a run works.
+//!
+//! - [`faults`] tries every fault at every step of every scenario.
+
+pub mod faults;
+
+pub use faults::single_faults;
