@@ -14,6 +14,10 @@ type Happening = (ChannelKey, State, f64);
 /// An event within the longest stroke of a move may not be its doing, so it is timed from the one before.
 const STROKE_SECONDS: f64 = 0.015;
 
+/// The reference's step in seconds, and the one to which it is refined when there is a dispute.
+const COARSE_STEP: f64 = 5e-5;
+const FINE_STEP: f64 = 5e-6;
+
 /// The operator's moves, and when the run ends.
 struct Script {
     moves: Vec<Happening>,
@@ -57,13 +61,13 @@ impl Script {
         events
     }
 
-    fn refer(&self, circuit: &Circuit, scale: f64) -> Vec<Happening> {
+    fn refer(&self, circuit: &Circuit, step: f64, scale: f64) -> Vec<Happening> {
         let mut reference = Reference::new(circuit, scale);
         for &(switch, position, time) in &self.moves {
-            reference.run_until(time);
+            reference.run_until(time, step);
             reference.set(switch, position);
         }
-        reference.run_until(self.end);
+        reference.run_until(self.end, step);
         reference.events
     }
 
@@ -117,10 +121,14 @@ fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
     for seed in seeds(count) {
         let circuit = design(seed).circuit();
         let script = Script::new(&circuit, seed, pause);
-        let (got, wanted) = (
-            script.simulate(&circuit, |_| {}),
-            script.refer(&circuit, 1.0),
-        );
+        let got = script.simulate(&circuit, |_| {});
+        let mut wanted = script.refer(&circuit, COARSE_STEP, 1.0);
+        if script
+            .difference(&circuit, [&got, &wanted], 0.002)
+            .is_some()
+        {
+            wanted = script.refer(&circuit, FINE_STEP, 1.0);
+        }
         let Some(difference) = script.difference(&circuit, [&got, &wanted], 0.002) else {
             compared += wanted.len() - script.moves.len();
             continue;
@@ -128,7 +136,11 @@ fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
         // Where a shift of 0.005 % in the thresholds upsets the reference itself, it is no judge.
         let upset = |scale| {
             script
-                .difference(&circuit, [&script.refer(&circuit, scale), &wanted], 0.002)
+                .difference(
+                    &circuit,
+                    [&script.refer(&circuit, FINE_STEP, scale), &wanted],
+                    0.002,
+                )
                 .is_some()
         };
         if upset(1.00005) || upset(0.99995) {

@@ -8,7 +8,6 @@ use relayroom_netlist::part::Dynamics;
 use relayroom_netlist::part::states::{DOWN, MOVING, UP};
 use relayroom_netlist::{ChannelKey, Circuit, Kind, Role, State};
 
-const STEP_SECONDS: f64 = 5e-5;
 /// A blocking rectifier leaks this much, so that what lies behind it has a voltage.
 const BLOCKING_SIEMENS: f64 = 1e-9;
 
@@ -154,7 +153,7 @@ impl Reference {
         self.change(channel, state, self.now);
     }
 
-    pub fn run_until(&mut self, end: f64) {
+    pub fn run_until(&mut self, end: f64, step: f64) {
         while self.now < end {
             // Steps are cut short to end where contacts move.
             let arrivals = self
@@ -162,7 +161,7 @@ impl Reference {
                 .iter()
                 .map(|armature| armature.arrival)
                 .filter(|&at| at > self.now);
-            let mut next = arrivals.fold(end.min(self.now + STEP_SECONDS), f64::min);
+            let mut next = arrivals.fold(end.min(self.now + step), f64::min);
             let mut stores = self.stepped(next - self.now);
             let mut crossing = None;
             for (index, armature) in self.armatures.iter().enumerate() {
