@@ -24,6 +24,7 @@ pub use relay::relay_constants;
 
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
+use crate::portrait::Portrait;
 use crate::railway;
 
 /// How a part answers what happens to it. Every method may act through its [`Context`].
@@ -64,6 +65,10 @@ pub(crate) trait Behaviour {
 
     /// Hashes whatever discrete state its channels do not show.
     fn fingerprint(&self, _: &mut dyn Hasher) {}
+
+    /// Adds whatever its future depends on beyond its fingerprint, its timers and its flux. A fault
+    /// study takes two runs for one if they are portrayed alike.
+    fn portray(&self, _: &mut Portrait) {}
 }
 
 macro_rules! devices {

@@ -21,6 +21,7 @@ use effects::Effects;
 pub(crate) use wiring::Wiring;
 
 use crate::event::Change;
+use crate::portrait::Portrait;
 use crate::simulation::Simulation;
 
 /// A fault that has been injected.
@@ -52,6 +53,16 @@ impl Faults {
     pub(crate) fn fingerprint(&self, hasher: &mut dyn Hasher) {
         for injected in &self.0 {
             hasher.write(format!("{:?}{}", injected.fault, injected.present).as_bytes());
+        }
+    }
+
+    /// Adds how the intermittent faults stand.
+    pub(crate) fn portray(&self, portrait: &mut Portrait) {
+        for injected in &self.0 {
+            if let Some(turn) = injected.turn {
+                portrait.write_u8(injected.present.into());
+                portrait.due(turn);
+            }
         }
     }
 

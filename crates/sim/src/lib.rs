@@ -35,6 +35,7 @@ mod error;
 mod event;
 mod fault;
 mod plan;
+mod portrait;
 mod railway;
 mod rules;
 mod scenario;
@@ -43,6 +44,7 @@ mod world;
 
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Change, Event};
+pub use portrait::Portrait;
 pub use relayroom_timing::{Tick, seconds, ticks};
 pub use rules::Violation;
 pub use scenario::{Failure, Progress, ScenarioRun};

@@ -27,6 +27,7 @@ pub(crate) use time_release::TimeRelease;
 pub(crate) use train::Train;
 
 use crate::device::Context;
+use crate::portrait::Portrait;
 
 /// The state that railway parts share.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +44,13 @@ impl Railway {
     /// Whether a lever in mid-travel has got past one of its electric locks.
     pub(crate) fn has_passed_a_lock(&self, lever: ChannelKey) -> bool {
         (self.in_travel.iter()).any(|entry| entry.lever == lever && entry.passed_a_lock)
+    }
+
+    pub(crate) fn portray(&self, portrait: &mut Portrait) {
+        self.fingerprint(portrait);
+        for run in &self.runs {
+            portrait.span(run.progress(portrait.now()));
+        }
     }
 
     /// Hashes where the trains are. Levers hash themselves.

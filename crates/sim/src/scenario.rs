@@ -5,6 +5,7 @@ mod refusal;
 mod strand;
 mod task;
 
+use std::hash::Hash;
 use std::sync::Arc;
 
 use relayroom_netlist::part::states::UP;
@@ -13,6 +14,7 @@ use relayroom_timing::Tick;
 
 use crate::error::Result;
 use crate::event::{Change, Event};
+use crate::portrait::Portrait;
 use crate::rules::Violation;
 use crate::simulation::Simulation;
 use strand::{Stage, Strand};
@@ -155,6 +157,31 @@ impl ScenarioRun {
     /// Begins a fault now, exactly as an `Inject` step at this place would.
     pub fn inject(&mut self, fault: &Fault) {
         self.sim.stage_inject(fault);
+    }
+
+    /// Between two steps, lets a fault that has just been injected take effect, if the next step
+    /// would begin by doing so.
+    pub fn catch_up(&mut self) -> Result<()> {
+        match self.scenario.steps.get(self.main.next) {
+            Some(next) if strand::joins(next) => Ok(()),
+            _ => self.sim.resolve(),
+        }
+    }
+
+    /// Between two steps, all that the rest of the run depends on.
+    pub fn portrait(&self) -> Portrait {
+        let mut portrait = self.sim.portrait();
+        self.strokes.hash(&mut portrait);
+        for strand in &self.beside {
+            strand.portray(&self.sim, &mut portrait);
+        }
+        portrait
+    }
+
+    /// Between two steps, goes on with the scenario of another run. That must have begun with the
+    /// same steps, the last of which took time or looked, and must count the same bells.
+    pub fn go_on_as(&mut self, other: &ScenarioRun) {
+        self.scenario = Arc::clone(&other.scenario);
     }
 
     /// Runs to the end.

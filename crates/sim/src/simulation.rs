@@ -108,6 +108,11 @@ impl Simulation {
         self.waking_limit = self.wakings.saturating_add(events);
     }
 
+    /// The events so far, as [`set_event_limit`](Self::set_event_limit) counts them.
+    pub fn event_count(&self) -> u64 {
+        self.wakings
+    }
+
     /// The first violation of each rule that has been broken, in order of time.
     pub fn violations(&self) -> &[Violation] {
         &self.judge.violations

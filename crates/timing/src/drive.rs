@@ -131,6 +131,13 @@ impl Drive {
         }
     }
 
+    /// How far the stroke is from normal at `now`, in seconds at rated speed; and the shaft's speed.
+    pub fn progress(&self, now: Tick) -> (f64, f64) {
+        let stroke = self.stroke + self.rate * seconds(now - self.since);
+        let stroke = stroke.clamp(self.limits.0, self.limits.1);
+        (stroke / self.gearing, self.shaft.speed(now))
+    }
+
     fn load(&self, direction: f64) -> f64 {
         if !self.in_gear {
             Self::FRICTION

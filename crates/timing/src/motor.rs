@@ -71,6 +71,11 @@ pub(crate) struct Shaft {
 }
 
 impl Shaft {
+    /// The speed at `now`, which is no later than [`due`](Self::due).
+    pub fn speed(&self, now: Tick) -> f64 {
+        self.speed + self.acceleration * seconds(now - self.since)
+    }
+
     /// Runs on to `now` and takes new currents. `load` gives the opposing torque in a direction.
     pub fn update(
         &mut self,

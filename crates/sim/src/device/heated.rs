@@ -12,6 +12,7 @@ use relayroom_timing::{Heater, Tick, ticks};
 
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::portrait::Portrait;
 
 /// The time constant of a lamp's heat.
 pub const FILAMENT_SECONDS: f64 = 0.02;
@@ -221,6 +222,10 @@ impl Behaviour for Heated {
             self.turn(cx, present);
             self.rearm(cx);
         }
+    }
+
+    fn portray(&self, portrait: &mut Portrait) {
+        portrait.level(self.heater.heat(portrait.now()), self.cold_amps.powi(2));
     }
 
     fn report_feed(&mut self, cx: &mut Context) {

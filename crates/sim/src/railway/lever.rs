@@ -13,6 +13,7 @@ use relayroom_timing::{Tick, seconds, ticks};
 use super::locking::{self, InTravel, Obstacle};
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::portrait::Portrait;
 
 /// What never changes about a lever.
 #[derive(Debug)]
@@ -280,6 +281,10 @@ impl Behaviour for Lever {
         cx.cancel(self.timer);
         self.go(cx);
         Ok(())
+    }
+
+    fn portray(&self, portrait: &mut Portrait) {
+        portrait.write_u8(self.passed_a_lock.into());
     }
 
     fn fingerprint(&self, mut hasher: &mut dyn Hasher) {

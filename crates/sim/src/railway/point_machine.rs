@@ -9,6 +9,7 @@ use relayroom_timing::{Drive, DriveRating, End, Motion, MotorRating, Phase};
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::portrait::Portrait;
 
 const TRAILED: State = 5;
 const OPEN: State = 2;
@@ -208,6 +209,12 @@ impl Behaviour for PointMachine {
             (Fault::Trail(_), _) => self.0.change(cx, |machine| machine.trailed = present),
             _ => {}
         }
+    }
+
+    fn portray(&self, portrait: &mut Portrait) {
+        let (stroke, speed) = self.0.drive.progress(portrait.now());
+        portrait.span(stroke);
+        portrait.level(speed, 1.0);
     }
 
     fn fingerprint(&self, mut hasher: &mut dyn Hasher) {

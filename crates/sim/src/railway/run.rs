@@ -144,6 +144,11 @@ impl Run {
         shared.min_by(f64::total_cmp)
     }
 
+    /// Where its head is at `now`, in seconds of running.
+    pub fn progress(&self, now: Tick) -> f64 {
+        (self.head + self.velocity() * seconds(now - self.since)) / self.speed
+    }
+
     pub fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
         // A running train's place shows in its timer.
         let standing = (self.status != Status::Running).then_some(self.head.round() as i64);

@@ -1,5 +1,7 @@
 //! One list of steps being worked through: the scenario's own, or that of a `Meanwhile`.
 
+use std::hash::Hash;
+
 use relayroom_netlist::part::states::{PRESSED, RELEASED};
 use relayroom_netlist::{Action, Between, ChannelKey, Scenario, State, Step};
 use relayroom_timing::{Tick, ticks};
@@ -10,6 +12,7 @@ use super::task::{Outcome, Task, state_text};
 use super::{Failure, count_stroke};
 use crate::error::{Error, ErrorKind, Result};
 use crate::event::{Change, Event};
+use crate::portrait::Portrait;
 use crate::simulation::{Settling, Simulation};
 
 /// What strands share.
@@ -64,6 +67,11 @@ fn only_acts(step: &Step) -> bool {
     )
 }
 
+/// Whether a step begins with a change that joins those before it.
+pub(super) fn joins(step: &Step) -> bool {
+    only_acts(step) || matches!(step.action, Action::Press(..))
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Strand {
     /// The indices of the `Meanwhile` steps that lead to its list.
@@ -88,6 +96,17 @@ impl Strand {
         self.task.as_ref().map(Task::due)
     }
 
+    pub(super) fn portray(&self, sim: &Simulation, portrait: &mut Portrait) {
+        let sort = self.task.as_ref().map(std::mem::discriminant);
+        (&self.within, self.next, sort).hash(portrait);
+        match &self.task {
+            Some(task @ (Task::Wait(_) | Task::Stays { .. } | Task::Becomes { .. })) => {
+                portrait.due(task.due().saturating_add(sim.world.epoch))
+            }
+            other => (format!("{other:?}"), sim.now()).hash(portrait),
+        }
+    }
+
     fn steps<'a>(&self, scenario: &'a Scenario) -> &'a [Step] {
         self.within.iter().fold(&scenario.steps, |steps, &index| {
             match &steps[index].action {
@@ -103,12 +122,11 @@ impl Strand {
         let steps = self.steps(stage.scenario);
         let step = &steps[self.next];
         self.next += 1;
-        if !only_acts(step) && !matches!(step.action, Action::Press(..)) {
+        if !joins(step) {
             stage.sim.resolve()?;
         }
         let outcome = self.start(stage, step)?;
         self.conclude(stage, outcome);
-        let joins = |next: &Step| only_acts(next) || matches!(next.action, Action::Press(..));
         Ok(!(only_acts(step) && steps.get(self.next).is_some_and(joins)))
     }
 

@@ -1,0 +1,196 @@
+//! Which faults leave the same network, so that one set of runs does for all of them.
+
+use relayroom_netlist::{
+    Action, Circuit, ConductorKey, ElementKey, Fault, Kind, PartKey, Point, Role, Step, WireKey,
+    WireKind,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What faults that leave the same network have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Effect {
+    /// A chain of things in series is open.
+    Opens(usize),
+    /// A chain has a contact of these ohms in place of one of those, both as bits.
+    Resists(usize, u64, u64),
+}
+
+pub(super) struct Likeness<'a> {
+    circuit: &'a Circuit,
+    attached: FxHashMap<Point, Vec<ConductorKey>>,
+    /// By conductor: the first conductor that is in series with it.
+    chains: Vec<usize>,
+    /// The wires and parts that another fault, or a meter, may touch.
+    wires: FxHashSet<WireKey>,
+    parts: FxHashSet<PartKey>,
+    /// The faults that scenarios inject or repair.
+    own: Vec<&'a Fault>,
+    earth_is_free: bool,
+}
+
+fn inner(fault: &Fault) -> &Fault {
+    match fault {
+        Fault::Intermittent(fault, ..) => fault,
+        _ => fault,
+    }
+}
+
+/// The wires that a fault connects something to.
+fn tapped(circuit: &Circuit, fault: &Fault) -> Vec<WireKey> {
+    match *inner(fault) {
+        Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => vec![a, b],
+        Fault::Foreign { wire, against, .. } => vec![wire, against],
+        Fault::Earth(wire, _) => vec![wire, circuit.earth()],
+        _ => Vec::new(),
+    }
+}
+
+/// Every action of some steps, those inside `Meanwhile` included.
+pub(super) fn actions(steps: &[Step]) -> Vec<&Action> {
+    let all = steps.iter().flat_map(|step| match &step.action {
+        Action::Meanwhile(steps) => actions(steps),
+        action => vec![action],
+    });
+    all.collect()
+}
+
+impl<'a> Likeness<'a> {
+    /// `companions` are the faults that may be present too, besides those of the scenarios.
+    pub fn new(circuit: &'a Circuit, companions: &[Fault]) -> Self {
+        let (mut wires, mut own) = (FxHashSet::default(), Vec::new());
+        for action in circuit.scenarios.iter().flat_map(|it| actions(&it.steps)) {
+            match action {
+                Action::Inject(fault) | Action::Repair(fault) => own.push(inner(fault)),
+                Action::Volts(a, b, _) => wires.extend([*a, *b]),
+                _ => {}
+            }
+        }
+        wires.extend(own.iter().flat_map(|fault| tapped(circuit, fault)));
+        let earth = circuit.earth();
+        let earth_is_free = circuit.wires[earth].conductors.is_empty() && !wires.contains(&earth);
+        wires.extend(companions.iter().flat_map(|fault| tapped(circuit, fault)));
+        let others = own.iter().copied().chain(companions);
+        let parts = others.filter_map(|it| circuit.faulty_part(it)).collect();
+
+        let mut attached = FxHashMap::<_, Vec<_>>::default();
+        for (key, conductor) in &circuit.conductors {
+            for end in conductor.ends {
+                attached.entry(end).or_default().push(key);
+            }
+        }
+        let mut likeness = Likeness {
+            circuit,
+            attached,
+            chains: Vec::new(),
+            wires,
+            parts,
+            own,
+            earth_is_free,
+        };
+        likeness.chains = likeness.find_chains();
+        likeness
+    }
+
+    /// What it does to the network, if another fault could do the same.
+    pub fn effect(&self, fault: &Fault) -> Option<Effect> {
+        if self.is_entangled(fault) {
+            return None;
+        }
+        match *fault {
+            Fault::Cut(conductor) => Some(Effect::Opens(self.chains[conductor.index()])),
+            Fault::Break(wire) => {
+                let cut = self.circuit.wires[wire].conductors.iter();
+                let mut chains = cut.map(|conductor| self.chains[conductor.index()]);
+                let first = chains.next()?;
+                let is_one = chains.all(|chain| chain == first);
+                (is_one && !self.wires.contains(&wire)).then_some(Effect::Opens(first))
+            }
+            Fault::Open(part, None) => {
+                let part = &self.circuit.parts[part];
+                if part.shape.windings.len() > 1 || matches!(part.kind, Kind::Fuse(_)) {
+                    return None;
+                }
+                let mut elements = part.elements.iter();
+                let body = elements
+                    .find(|&&it| !matches!(self.circuit.elements[it].role, Role::Contact(_)))?;
+                self.chain_of(*body).map(Effect::Opens)
+            }
+            Fault::Resistive(contact, ohms) => {
+                let part = &self.circuit.parts[self.circuit.elements[contact].part];
+                let (chain, sound) = (self.chain_of(contact)?, part.kind.contact_ohms());
+                Some(Effect::Resists(chain, ohms.to_bits(), sound.to_bits()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether it is the only tie to earth, unless another fault makes one, and so can carry no
+    /// current.
+    pub fn leads_nowhere(&self, fault: &Fault) -> bool {
+        let wires = tapped(self.circuit, fault);
+        self.earth_is_free
+            && !matches!(inner(fault), Fault::Swap(..))
+            && matches!(wires[..], [a, b] if (a == self.circuit.earth()) != (b == self.circuit.earth()))
+    }
+
+    /// Whether it has anything to do with the earth.
+    pub fn touches_earth(&self, fault: &Fault) -> bool {
+        tapped(self.circuit, fault).contains(&self.circuit.earth())
+    }
+
+    /// Whether a scenario's own `Inject` or `Repair` could override or remove it.
+    pub fn is_entangled(&self, fault: &Fault) -> bool {
+        let (circuit, fault) = (self.circuit, inner(fault));
+        let place = |fault| {
+            let mut wires = tapped(circuit, fault);
+            wires.sort();
+            (circuit.faulty_part(fault), wires)
+        };
+        self.own.iter().any(|&own| match fault {
+            Fault::Break(_) | Fault::Cut(_) => own == fault,
+            _ => own.kind() == fault.kind() && place(own) == place(fault),
+        })
+    }
+
+    fn chain_of(&self, element: ElementKey) -> Option<usize> {
+        if self.parts.contains(&self.circuit.elements[element].part) {
+            return None;
+        }
+        let [conductor, _] = self.through(Point::Entry(element))?;
+        Some(self.chains[conductor.index()])
+    }
+
+    /// The two conductors that carry one current through a wire, or through the element that has
+    /// this end.
+    fn through(&self, point: Point) -> Option<[ConductorKey; 2]> {
+        let on = |point| self.attached.get(&point).map_or(&[][..], Vec::as_slice);
+        match point {
+            Point::Entry(element) | Point::Exit(element) => {
+                match (on(Point::Entry(element)), on(Point::Exit(element))) {
+                    (&[a], &[b]) => Some([a, b]),
+                    _ => None,
+                }
+            }
+            Point::Wire(wire) => match self.circuit.wires[wire].kind {
+                WireKind::Terminal(..) | WireKind::Earth => None,
+                _ if self.wires.contains(&wire) => None,
+                _ => on(point).try_into().ok(),
+            },
+        }
+    }
+
+    fn find_chains(&self) -> Vec<usize> {
+        let mut chains = vec![usize::MAX; self.circuit.conductors.len()];
+        for first in self.circuit.conductors.keys() {
+            let mut todo = vec![first];
+            while let Some(conductor) = todo.pop() {
+                if chains[conductor.index()] == usize::MAX {
+                    chains[conductor.index()] = first.index();
+                    let ends = self.circuit.conductors[conductor].ends.into_iter();
+                    todo.extend(ends.filter_map(|end| self.through(end)).flatten());
+                }
+            }
+        }
+        chains
+    }
+}

@@ -1,0 +1,116 @@
+//! From the outcome of a fault's runs to a finding that a user can read and replay.
+
+use relayroom_netlist::{Action, Circuit, Fault, Scenario, Step};
+use relayroom_sim::{ScenarioRun, Tick, Violation, seconds};
+
+use super::baseline::{Baseline, only_acts};
+use super::report::{Divergence, Finding, Verdict};
+use super::sweep::{Outcome, Place};
+use crate::history::{History, Parting};
+
+/// A change that a fault moves by less than this is no divergence, unless there is no other.
+const SLACK: Tick = 20_000_000;
+
+/// The faults of a run: one from the start, if it is a pair, and one from some step.
+#[derive(Clone, Copy)]
+pub(super) struct Injection<'a> {
+    pub first: Option<&'a Fault>,
+    pub fault: &'a Fault,
+}
+
+impl Injection<'_> {
+    /// The scenario's steps up to `last`, with the faults among them.
+    fn steps(self, all: &[Step], before: usize, last: usize) -> Vec<Step> {
+        let inject = |fault: &Fault| Step::from(Action::Inject(fault.clone()));
+        let mut steps: Vec<_> = self.first.map(inject).into_iter().collect();
+        steps.extend_from_slice(&all[..before]);
+        // Without a pause the fault would join a change that the study let take effect first.
+        let joins = |step: &Step| only_acts(step) || matches!(step.action, Action::Press(..));
+        if all[..before].last().is_some_and(only_acts) && !all.get(before).is_some_and(joins) {
+            steps.push(Action::Wait(0.0).into());
+        }
+        steps.push(inject(self.fault));
+        steps.extend_from_slice(&all[before..all.len().min(last.max(before) + 1)]);
+        steps
+    }
+
+    /// Fills in what the runs showed.
+    pub fn describe(self, baseline: &Baseline, outcome: &Outcome, finding: &mut Finding) {
+        let circuit = baseline.settled.circuit();
+        let mut locate = |place: Place, last| {
+            let script = &baseline.scripts[place.script];
+            finding.scenario = Some(script.start.scenario().name.clone());
+            finding.before_step = Some(place.step + 1);
+            self.steps(script.steps(), place.step, last)
+        };
+        if let Some((place, last)) = outcome.broken {
+            let steps = locate(place, last);
+            finding.replay = Some(steps_text(circuit, &steps));
+            let Some((violation, history)) = replay(baseline, steps) else {
+                finding.verdict = Verdict::Unfinished;
+                finding.error = Some("a run broke a rule, but its replay does not".into());
+                return;
+            };
+            let healthy = &baseline.scripts[place.script].history;
+            finding.verdict = Verdict::WrongSide;
+            finding.rule = Some(circuit.rules[violation.rule].name.clone());
+            finding.t = Some(seconds(violation.at));
+            finding.divergence = divergence(circuit, healthy, &history, violation.at);
+        } else if let Some((place, error)) = &outcome.unfinished {
+            let steps = locate(*place, usize::MAX - 1);
+            finding.replay = Some(steps_text(circuit, &steps));
+            finding.verdict = Verdict::Unfinished;
+            finding.error = Some(error.clone());
+        } else if let Some((place, failure)) = &outcome.noticed {
+            locate(*place, 0);
+            finding.verdict = Verdict::RightSide;
+            finding.expected = Some(failure.expected.clone());
+            finding.actual = Some(failure.actual.clone());
+        }
+    }
+}
+
+fn steps_text(circuit: &Circuit, steps: &[Step]) -> String {
+    let texts = steps.iter().map(|step| circuit.step_text(&step.action));
+    format!("[{}]", texts.collect::<Vec<_>>().join(", "))
+}
+
+/// Runs the steps from the settled circuit, as the command `run` does, up to the first broken rule.
+fn replay(baseline: &Baseline, steps: Vec<Step>) -> Option<(Violation, History)> {
+    let scenario = Scenario::new("", steps);
+    let mut run = ScenarioRun::new(baseline.settled.clone(), &scenario).keep_going();
+    let mut history = History::new(baseline.settled.states());
+    loop {
+        let progress = run.advance(Tick::MAX, &mut |event| history.note(event));
+        if let Some(&violation) = run.violations().first() {
+            return Some((violation, history));
+        }
+        if progress != Ok(relayroom_sim::Progress::Running) {
+            return None;
+        }
+    }
+}
+
+fn divergence(
+    circuit: &Circuit,
+    healthy: &History,
+    faulty: &History,
+    broken_at: Tick,
+) -> Option<Divergence> {
+    let in_time = |parting: &Parting| parting.at <= broken_at;
+    let plain = (healthy.at_rest(circuit)).parting(&faulty.at_rest(circuit), SLACK);
+    // The faulty run stops at the broken rule, so a change that is only a little late is missing.
+    let plain = plain.filter(in_time);
+    let parting = plain.or_else(|| healthy.parting(faulty, 0).filter(in_time))?;
+    let [healthy, faulty] = parting.next.map(|next| {
+        let changed = next.filter(|&(at, _)| at == parting.at);
+        let state = changed.map_or(parting.before, |(_, state)| state);
+        circuit.state_name(parting.channel, state).to_owned()
+    });
+    Some(Divergence {
+        t: seconds(parting.at),
+        part: circuit.channel_name(parting.channel),
+        healthy,
+        faulty,
+    })
+}
