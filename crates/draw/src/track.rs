@@ -1,9 +1,10 @@
 //! The track diagram: sections, points and signals as a signal box shows them.
 
 mod layout;
+mod places;
 mod signal;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 use relayroom_netlist::railway::{Layout, Piece, Section};
 use relayroom_netlist::{Circuit, PartKey};
@@ -24,7 +25,7 @@ pub fn track_diagram(circuit: &Circuit, scene: &Scene) -> Option<Svg> {
     if layout.pieces.is_empty() {
         return None;
     }
-    let (places, rings) = places(circuit);
+    let (places, rings) = places::places(circuit);
     let mut plan = Plan {
         circuit,
         scene,
@@ -52,88 +53,6 @@ pub fn track_diagram(circuit: &Circuit, scene: &Scene) -> Option<Svg> {
         &format!("{}. Track diagram", circuit.title),
         figure,
     ))
-}
-
-/// Where each joint is, and the roads that close a ring.
-fn places(circuit: &Circuit) -> (Vec<Point>, Vec<Road>) {
-    let layout = &circuit.railway.layout;
-    let width = |part: PartKey| Font::NAME.width(&circuit.parts[part].name);
-    let mut pieces: Vec<layout::Piece> = (layout.pieces.iter())
-        .map(|piece| layout::Piece {
-            from: piece.joints[0],
-            to: piece.joints[1],
-            reverse: piece.joints.get(2).copied(),
-            // Longer track is drawn longer, but far from to scale.
-            length: (piece.section.map_or(0.0, width) + 36.0)
-                .max(84.0)
-                .max(6.0 * piece.metres.min(900.0).sqrt()),
-        })
-        .collect();
-    for post in &layout.posts {
-        let piece = &mut pieces[post.into.piece];
-        piece.length = piece.length.max(width(post.signal) + 50.0);
-    }
-    let (mut automatic, mut rings) = layout::arrange(layout.joints.len(), &pieces);
-    if is_backwards(layout, &automatic) {
-        automatic.iter_mut().for_each(|place| place.0 = -place.0);
-        rings
-            .iter_mut()
-            .for_each(|ring| std::mem::swap(&mut ring.left, &mut ring.right));
-    }
-
-    let mut given: Vec<Option<Point>> = layout
-        .joints
-        .iter()
-        .map(|j| j.drawn_at.map(|(x, y)| (x * SPACING, y * SPACING)))
-        .collect();
-    if given.iter().all(Option::is_none) {
-        return (automatic, rings);
-    }
-    // A joint without coordinates keeps its automatic place relative to a neighbour.
-    let mut queue: VecDeque<usize> = (0..given.len())
-        .filter(|&joint| given[joint].is_some())
-        .collect();
-    while let Some(joint) = queue.pop_front() {
-        let (Some((x, y)), from) = (given[joint], automatic[joint]) else {
-            continue;
-        };
-        for &next in layout.joints[joint]
-            .ends
-            .iter()
-            .flat_map(|end| &layout.pieces[end.piece].joints)
-        {
-            if given[next].is_none() {
-                given[next] = Some((
-                    x + automatic[next].0 - from.0,
-                    y + automatic[next].1 - from.1,
-                ));
-                queue.push_back(next);
-            }
-        }
-    }
-    (
-        given
-            .into_iter()
-            .zip(automatic)
-            .map(|(given, automatic)| given.unwrap_or(automatic))
-            .collect(),
-        Vec::new(),
-    )
-}
-
-/// West belongs on the left. Failing such names, the piece that is written first runs rightwards.
-fn is_backwards(layout: &Layout, places: &[Point]) -> bool {
-    let end = |name: &str| {
-        layout
-            .joints
-            .iter()
-            .position(|joint| joint.ends.len() == 1 && joint.name.starts_with(name))
-    };
-    let first = layout.pieces.iter().min_by_key(|piece| piece.position);
-    let pair = end("west")
-        .zip(end("east"))
-        .or(first.map(|piece| (piece.joints[0], piece.joints[1])));
-    pair.is_some_and(|(left, right)| places[left].0 > places[right].0)
 }
 
 struct Plan<'a> {
@@ -186,11 +105,11 @@ impl Plan<'_> {
 
     /// 1 if a ring leaves this joint to the right, and otherwise -1.
     fn outwards(&self, joint: usize) -> f64 {
-        if self.rings.iter().any(|ring| ring.left == joint) {
-            1.0
-        } else {
-            -1.0
-        }
+        let mut ends = self
+            .rings
+            .iter()
+            .flat_map(|ring| [ring.left, ring.right].into_iter().zip(ring.leaves));
+        ends.find(|end| end.0 == joint).map_or(1.0, |end| end.1)
     }
 
     /// The line from `start` to one end of a piece.
@@ -198,6 +117,11 @@ impl Plan<'_> {
         let joint = piece.joints[end];
         let to = self.places[joint];
         if self.closes_ring(piece, end) {
+            let way = self.outwards(joint);
+            if way == self.outwards(piece.joints[0]) && start.1 != to.1 {
+                let bend = way * ((way * start.0).max(way * to.0) + SLANT);
+                return vec![start, (bend, start.1), (bend, to.1), to];
+            }
             let floor = self.places.iter().map(|place| place.1).fold(0.0, f64::max) + SPACING;
             let floor = floor
                 + 16.0

@@ -55,7 +55,7 @@ pub fn explain(sim: &Simulation, history: &History, name: &str) -> Result<Explan
     let finger = Finger {
         sim,
         moment: &moment,
-        graph: Graph::new(&moment),
+        graph: &Graph::new(&moment),
         amps: sim.all_element_amps(),
     };
     let loads = part

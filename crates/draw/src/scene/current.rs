@@ -1,7 +1,7 @@
 //! Which parts of a drawing carry current.
 
-use relayroom_netlist::{Fault, Point, WireKind};
-use relayroom_sim::Simulation;
+use relayroom_netlist::{Fault, Kind, Part, Point, WireKind};
+use relayroom_sim::{Simulation, ticks};
 
 /// Less than this is drawn as no current.
 const LEAST_AMPS: f64 = 1e-5;
@@ -21,11 +21,7 @@ impl Currents {
     /// leads only to points at which none enters or leaves the wiring.
     pub fn of(sim: &Simulation) -> Self {
         let circuit = sim.circuit();
-        let elements: Vec<bool> = sim
-            .all_element_amps()
-            .iter()
-            .map(|amps| amps.abs() >= LEAST_AMPS)
-            .collect();
+        let elements = carrying(sim);
         let wires = circuit.wires.len();
         let node = |point| match point {
             Point::Wire(wire) => wire.index(),
@@ -34,7 +30,9 @@ impl Currents {
         };
         let is_tapped = circuit.wires.values().map(|wire| match wire.kind {
             WireKind::Terminal(part, _) => {
-                !circuit.parts[part].shape.is_supply()
+                let Part { shape, kind, .. } = &circuit.parts[part];
+                !shape.is_supply()
+                    || matches!(kind, Kind::Alternator(_))
                     || sim.amps_of(part, None).abs() >= LEAST_AMPS
             }
             _ => false,
@@ -99,4 +97,38 @@ impl Currents {
             conductors,
         }
     }
+}
+
+/// By element. An alternating current may be passing through zero just now, so it is also looked
+/// at a quarter and three quarters of a cycle later, unless something has moved by then.
+fn carrying(sim: &Simulation) -> Vec<bool> {
+    let flows = |sim: &Simulation| {
+        sim.all_element_amps()
+            .into_iter()
+            .map(|amps| amps.abs() >= LEAST_AMPS)
+    };
+    let mut live: Vec<bool> = flows(sim).collect();
+    let frequencies = sim
+        .circuit()
+        .parts
+        .values()
+        .filter_map(|part| match &part.kind {
+            Kind::Alternator(supply) => Some(supply.hertz),
+            _ => None,
+        });
+    if let Some(hertz) = frequencies.reduce(f64::max) {
+        let mut later = sim.clone();
+        for share in [0.25, 0.75] {
+            if later
+                .run_until(sim.now() + ticks(share / hertz), &mut |_| {})
+                .is_ok()
+                && later.states() == sim.states()
+            {
+                live.iter_mut()
+                    .zip(flows(&later))
+                    .for_each(|(live, flows)| *live |= flows);
+            }
+        }
+    }
+    live
 }

@@ -180,9 +180,7 @@ impl Row<'_> {
                 };
                 figure.text((x, 15.0), &words, Font::REFERENCE, side);
                 match (kind, mentions.len()) {
-                    (WireKind::Terminal(..), _) => {
-                        figure.rectangle((-3.0, -3.0), (3.0, 3.0), "hollow")
-                    }
+                    (WireKind::Terminal(..), _) => figure.circle((0.0, 0.0), 2.6, "hollow"),
                     (_, 1) => figure.line(&[(0.0, -3.0), (0.0, 3.0)], "ink"),
                     _ => figure.circle((0.0, 0.0), 2.6, "solid"),
                 }

@@ -108,7 +108,12 @@ fn draw_row(trace: &Trace, row: &Row, axis: &Axis) -> Figure {
     }
     // A scenario often ends on the very change that it was waiting for.
     if let Some((time, state)) = row.states.last()
-        && (0.0..Font::NOTE.width(state) + 2.0).contains(&(axis.width - axis.x(*time)))
+        && axis.width - axis.x(*time)
+            < if row_is_bar {
+                3.0
+            } else {
+                Font::NOTE.width(state) + 1.0
+            }
         && *time <= trace.end
     {
         figure.text((axis.width + 5.0, -4.0), state, Font::NOTE, Anchor::Start);

@@ -13,7 +13,13 @@ use crate::text::natural;
 fn changing(circuit: &Netlist, events: &[Event]) -> Vec<ChannelKey> {
     let mut first = BTreeMap::new();
     for event in events {
-        if let Change::State(channel, _) = event.change {
+        let channel = match event.change {
+            Change::State(channel, _) => Some(channel),
+            // A relay that rides over a gap in its feed is worth a row too.
+            Change::Feed(part, _) => circuit.parts[part].channels().next(),
+            _ => None,
+        };
+        if let Some(channel) = channel {
             first.entry(channel).or_insert(event.at);
         }
     }

@@ -34,6 +34,8 @@ pub(super) struct Road {
     pub right: usize,
     length: f64,
     pub diverges: bool,
+    /// The way in which it leaves its left joint and its right one: 1 rightwards, -1 leftwards.
+    pub leaves: [f64; 2],
 }
 
 impl Piece {
@@ -45,7 +47,10 @@ impl Piece {
 /// The position of each of `count` joints, and the roads that close a ring and so
 /// cannot be drawn as a line.
 pub(super) fn arrange(count: usize, pieces: &[Piece]) -> (Vec<Point>, Vec<Road>) {
-    let (roads, order, rings) = acyclic(count, roads(count, pieces));
+    let mut roads = roads(count, pieces);
+    let mut turns = take_turns(&mut roads, pieces);
+    let (roads, order, mut rings) = acyclic(count, roads);
+    rings.append(&mut turns);
     let xs = spaced(count, &roads, &order);
     let ys = levels(&xs, &roads);
     let mut places: Vec<Point> = xs
@@ -100,10 +105,29 @@ fn roads(count: usize, pieces: &[Piece]) -> Vec<Road> {
                 right,
                 length,
                 diverges,
+                leaves: [1.0, -1.0],
             });
         }
     }
     roads
+}
+
+/// Takes out the plain roads that meet another from the same side: the bends of reversing loops.
+fn take_turns(roads: &mut Vec<Road>, pieces: &[Piece]) -> Vec<Road> {
+    let mut turns = Vec::new();
+    for index in (0..roads.len()).rev() {
+        let road = roads[index];
+        let mut others = roads.iter().filter(|other| other.piece != road.piece);
+        let met = others.find(|other| other.right == road.right || other.left == road.left);
+        if let Some(other) = met.filter(|_| pieces[road.piece].reverse.is_none()) {
+            let side = if other.right == road.right { 1.0 } else { -1.0 };
+            turns.push(Road {
+                leaves: [side; 2],
+                ..roads.remove(index)
+            });
+        }
+    }
+    turns
 }
 
 /// Orders the joints from left to right, and sets aside the roads that then run backwards.

@@ -126,3 +126,14 @@ fn a_path_that_needs_a_switch_in_two_positions_is_no_way() {
             .all(|way| way.obstacles.len() == 2 && way.obstacles[0][..3] == way.obstacles[1][..3])
     );
 }
+
+#[test]
+fn an_alternating_current_is_not_judged_at_its_zero() {
+    let circuit = circuit(
+        r#""G": Alternator(volts: 12, hertz: 50, ohms: 0), "R": Resistor(ohms: 100)"#,
+        r#"[Plus("G"), At("S", "on"), Via("R"), Minus("G")]"#,
+    );
+    let feed = &after(&circuit, r#"Set("S", "on"), Wait(1)"#, "R").feeds[0];
+    assert_eq!(feed.summary, "carries 120 mA (alternating, r.m.s.)");
+    assert_eq!(labels(feed), ["G+", "S on", "R", "G-"]);
+}

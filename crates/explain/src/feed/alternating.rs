@@ -1,0 +1,80 @@
+//! An alternating current is zero at every round time, so it is judged over a whole cycle.
+
+use relayroom_netlist::{ElementKey, Kind};
+use relayroom_sim::ticks;
+
+use super::Finger;
+use crate::explanation::{Feed, Verdict};
+use crate::graph::{Class, Hop, Link};
+
+const SAMPLES: u32 = 16;
+
+impl Finger<'_> {
+    /// The element's circuit with r.m.s. currents, if an alternating supply feeds it and nothing
+    /// moves in the coming cycle.
+    pub(super) fn over_a_cycle(&self, key: ElementKey) -> Option<Feed> {
+        let (graph, load) = (self.graph, key.index());
+        let frequencies = self
+            .moment
+            .circuit
+            .parts
+            .values()
+            .filter_map(|part| match &part.kind {
+                Kind::Alternator(supply) => Some(supply.hertz),
+                _ => None,
+            });
+        let hertz = frequencies.reduce(f64::min)?;
+        let closed = |hop: Hop| {
+            graph
+                .conducts(hop, self.moment)
+                .then(|| graph.edges[hop.0].class.cost())
+        };
+        graph
+            .feed(load, closed, |hop| graph.is_source(hop))
+            .filter(|hops| self.alternates(hops[0]))?;
+
+        let mut sim = self.sim.clone();
+        let mut samples = Vec::new();
+        for _ in 0..SAMPLES {
+            sim.run_until(
+                sim.now() + ticks(1.0 / hertz / f64::from(SAMPLES)),
+                &mut |_| {},
+            )
+            .ok()?;
+            (sim.states() == self.sim.states()).then_some(())?;
+            samples.push((sim.all_element_amps(), sim.clone()));
+        }
+        let squares = |element: usize| {
+            samples
+                .iter()
+                .map(|sample| sample.0[element].powi(2))
+                .sum::<f64>()
+        };
+        let rms: Vec<f64> = (0..self.amps.len())
+            .map(|element| (squares(element) / f64::from(SAMPLES)).sqrt())
+            .collect();
+
+        // The path is traced at the crest of the half cycle in which the supply drives forwards.
+        samples.sort_by(|a, b| b.0[load].abs().total_cmp(&a.0[load].abs()));
+        samples.iter().find_map(|(amps, sim)| {
+            let amps = rms
+                .iter()
+                .zip(amps)
+                .map(|(rms, now)| rms.copysign(*now))
+                .collect();
+            let mut feed = Finger { sim, amps, ..*self }.instant(key);
+            feed.summary += " (alternating, r.m.s.)";
+            (feed.verdict != Verdict::Stored).then_some(feed)
+        })
+    }
+
+    fn alternates(&self, hop: Hop) -> bool {
+        match self.graph.edges[hop.0].link {
+            Link::Supply(part) => {
+                matches!(self.moment.circuit.parts[part].kind, Kind::Alternator(_))
+            }
+            Link::Element(_) => self.graph.edges[hop.0].class == Class::Source,
+            _ => false,
+        }
+    }
+}
