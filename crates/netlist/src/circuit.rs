@@ -15,7 +15,7 @@ use crate::railway::Railway;
 use crate::scenario::{Between, Rule, Scenario};
 use crate::source::{Location, Position, Source};
 use crate::state::{Channel, Condition, State};
-use crate::wiring::{Cable, Conductor, Element, Net, Path, Point, Role, Wire, WireKind};
+use crate::wiring::{Cable, Conductor, Element, Net, Path, Point, Role, Wire};
 
 /// A checked, flattened circuit: a shared handle to a [`Netlist`], free to clone.
 #[derive(Clone, Debug)]
@@ -200,25 +200,6 @@ impl Netlist {
             Point::Entry(element) => self.elements[element].nets[0],
             Point::Exit(element) => self.elements[element].nets[1],
         }
-    }
-
-    /// The conductor ends, as indices into [`Conductor::ends`], that `Swap` takes off a wire and
-    /// puts on the other. They are those that leave it towards the right of their paths; if it
-    /// has only one side, its last; and of a terminal, all.
-    pub fn swapped(&self, wire: WireKey) -> Vec<(ConductorKey, usize)> {
-        let mut ends: Vec<_> = (self.wires[wire].conductors.iter())
-            .flat_map(|&conductor| [(conductor, 0), (conductor, 1)])
-            .filter(|&(conductor, end)| self.conductors[conductor].ends[end] == Point::Wire(wire))
-            .collect();
-        if !matches!(self.wires[wire].kind, WireKind::Named(_)) {
-            return ends;
-        }
-        let leaving = ends.iter().filter(|&&(_, end)| end == 0).count();
-        if leaving == 0 || leaving == ends.len() {
-            return ends.pop().into_iter().collect();
-        }
-        ends.retain(|&(_, end)| end == 0);
-        ends
     }
 
     /// The part that a fault is in, unless it is in the wiring.
