@@ -9,6 +9,8 @@ mod draw;
 mod examples;
 mod explain;
 mod export;
+mod faults;
+mod merge;
 mod run;
 mod test;
 
@@ -36,6 +38,8 @@ commands! {
     Test => test,
     Explain => explain,
     Draw => draw,
+    Faults => faults,
+    Merge => merge,
     Export => export,
     Examples => examples,
     Completions => completions,

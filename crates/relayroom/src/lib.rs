@@ -22,10 +22,12 @@
 pub mod build;
 mod circuit;
 mod error;
+mod faults;
 #[doc(hidden)] // Shared with the command, and no part of the library's interface.
 pub mod findings;
 mod simulation;
 
 pub use circuit::Circuit;
 pub use error::{Error, ErrorKind, Result};
+pub use faults::{Finding, Verdict};
 pub use simulation::Simulation;

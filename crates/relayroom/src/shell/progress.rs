@@ -31,6 +31,11 @@ impl Progress {
 
     /// Reports the count so far, and the total if it is known. Cheap enough to call for each item.
     pub fn show(&self, done: usize, total: Option<usize>) {
+        self.show_in(self.unit, done, total);
+    }
+
+    /// As [`show`](Self::show), for work that goes on to count something else.
+    pub fn show_in(&self, unit: &str, done: usize, total: Option<usize>) {
         let Some(Ok(mut drawn)) = self.drawn.as_ref().map(Mutex::try_lock) else {
             return;
         };
@@ -40,7 +45,7 @@ impl Progress {
             let total = total
                 .map(|total| format!(" of {total}"))
                 .unwrap_or_default();
-            let line = format!("{ERASE_LINE}{done}{total} {}", self.unit);
+            let line = format!("{ERASE_LINE}{done}{total} {unit}");
             let _ = io::stderr().write_all(line.as_bytes());
         }
     }

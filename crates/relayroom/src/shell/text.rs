@@ -48,6 +48,15 @@ pub fn xml(text: &str) -> String {
     escaped
 }
 
+/// One word of a POSIX shell's command line.
+pub fn shell_word(text: &str) -> Cow<'_, str> {
+    let is_plain = |c: char| c.is_alphanumeric() || "/._-".contains(c);
+    match !text.is_empty() && text.chars().all(is_plain) {
+        true => text.into(),
+        false => format!("'{}'", text.replace('\'', r"'\''")).into(),
+    }
+}
+
 /// "1 relay", "2 relays".
 pub fn count(number: usize, noun: &str) -> impl Display {
     fmt::from_fn(move |f| write!(f, "{number} {noun}{}", if number == 1 { "" } else { "s" }))

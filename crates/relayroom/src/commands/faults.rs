@@ -1,0 +1,185 @@
+//! `relayroom faults`: every fault, before every step of every scenario.
+
+mod forms;
+pub mod shards;
+mod summary;
+
+use std::io::Write;
+use std::num::{NonZeroU64, NonZeroUsize};
+
+use relayroom_netlist::{Circuit, FaultKind, quoted, unknown_name};
+use relayroom_study::faults::{self, Options, Pairs, Severity};
+
+use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
+pub use forms::Forms;
+use shards::Shard;
+
+/// Try every fault at every step of every scenario, and tell which are dangerous
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  relayroom faults point-machine.ron
+  relayroom faults two-earths.ron --double --html report.html
+  relayroom faults passing-loop.ron --cable line --kind Break,Short --pairs --all
+  relayroom faults three-track-loop.ron --shard 1/4 --json -o part-1.json")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+
+    #[command(flatten)]
+    forms: Forms,
+
+    /// Also pair each latent fault with every other fault
+    #[arg(long)]
+    double: bool,
+
+    /// Also pair every fault with every other
+    #[arg(long, conflicts_with = "double")]
+    pairs: bool,
+
+    /// List the single faults that would be tried, and run nothing
+    #[arg(long, conflicts_with_all = ["json", "csv", "replays", "shard"])]
+    list: bool,
+
+    #[command(flatten, next_help_heading = "Which faults")]
+    choice: Choice,
+
+    /// Do only part K of N; `merge` joins the parts' --json
+    #[arg(long, value_name = "K/N", value_parser = Shard::parse, help_heading = "Effort")]
+    shard: Option<Shard>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N", help_heading = "Effort")]
+    jobs: Option<NonZeroUsize>,
+
+    /// The events that one step of a faulty run may take [default: 50000, and ten times those of
+    /// the busiest healthy scenario]
+    #[arg(long, value_name = "N", help_heading = "Effort")]
+    max_events: Option<NonZeroU64>,
+
+    /// Make every run, even those that repeat another
+    #[arg(long, help_heading = "Effort")]
+    no_pruning: bool,
+}
+
+#[derive(clap::Args)]
+struct Choice {
+    /// Only these kinds, such as Break,Short
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = kind)]
+    kind: Vec<FaultKind>,
+
+    /// Only faults on and between the wires of this cable; may be repeated
+    #[arg(long, value_name = "NAME")]
+    cable: Vec<String>,
+
+    /// Only faults whose text holds this, such as a part's name; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    only: Vec<String>,
+
+    /// Try this fault in place of the list, such as 'Leak("a", "b", 2000)'; may be repeated
+    #[arg(long, value_name = "FAULT")]
+    fault: Vec<String>,
+
+    /// Make each fault come and go, for these numbers of seconds
+    #[arg(long, value_names = ["ON", "OFF"], num_args = 2, value_parser = size, action = clap::ArgAction::Set)]
+    intermittent: Vec<f64>,
+
+    /// The resistance of a leak between two wires
+    #[arg(long, value_name = "OHMS", default_value_t = Severity::default().leak_ohms, value_parser = size)]
+    leak_ohms: f64,
+
+    /// The resistance of a bad contact
+    #[arg(long, value_name = "OHMS", default_value_t = Severity::default().contact_ohms, value_parser = size)]
+    contact_ohms: f64,
+
+    /// The resistance of a poor train shunt
+    #[arg(long, value_name = "OHMS", default_value_t = Severity::default().shunt_ohms, value_parser = size)]
+    shunt_ohms: f64,
+
+    /// The fraction of its voltage that a low supply gives
+    #[arg(long, value_name = "FRACTION", default_value_t = Severity::default().low_share, value_parser = fraction)]
+    low: f64,
+
+    /// The voltage of a foreign supply [default: that of the highest battery]
+    #[arg(long, value_name = "VOLTS", value_parser = size)]
+    foreign_volts: Option<f64>,
+}
+
+fn size(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|it| (1e-6..=1e9).contains(it));
+    number.ok_or("give a number from 1e-6 to 1e9")
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|it| (0.0..=1.0).contains(it));
+    number.ok_or("give a number from 0 to 1, such as 0.75")
+}
+
+fn kind(text: &str) -> Result<FaultKind, String> {
+    let mut kinds = FaultKind::ALL.iter().copied();
+    let names: Vec<_> = kinds.clone().map(FaultKind::name).collect();
+    (kinds.find(|kind| kind.name().eq_ignore_ascii_case(text.trim())))
+        .ok_or_else(|| format!("the kinds are {}", names.join(", ")))
+}
+
+impl Choice {
+    fn options(self, circuit: &Circuit) -> Result<Options, Error> {
+        let mut options = Options::default();
+        for name in &self.cable {
+            let name = relayroom_netlist::normalized(name);
+            let names = circuit.cables.iter().map(|cable| cable.name.as_str());
+            let cable = circuit.cables.iter().find(|cable| cable.name == name);
+            let complaint = format!("there is no cable {}", quoted(&name));
+            let cable = cable.ok_or_else(|| unknown_name(&complaint, &name, names))?;
+            options.wires.extend(&cable.wires);
+        }
+        if options.wires.is_empty() && !self.cable.is_empty() {
+            return Err(Error::bad_input("that cable has no wires"));
+        }
+        for text in &self.fault {
+            options.faults.push(circuit.parse_fault(text)?);
+        }
+        let texts = self.only.iter().map(|it| relayroom_netlist::normalized(it));
+        options.texts = texts.map(String::from).collect();
+        options.kinds = self.kind;
+        if let [on, off] = self.intermittent[..] {
+            options.intermittent = Some((on, off));
+        }
+        options.severity.leak_ohms = self.leak_ohms;
+        options.severity.contact_ohms = self.contact_ohms;
+        options.severity.shunt_ohms = self.shunt_ohms;
+        options.severity.low_share = self.low;
+        options.severity.foreign_volts = self.foreign_volts;
+        Ok(options)
+    }
+}
+
+pub fn run(args: Args) -> Outcome {
+    let circuit = args.input.load()?;
+    let mut options = args.choice.options(&circuit)?;
+    if args.list {
+        let mut out = Output::file_or_stdout(args.forms.output.as_deref())?;
+        for fault in options.list(&circuit).0 {
+            writeln!(out, "{}", circuit.fault_text(&fault))?;
+        }
+        out.finish()?;
+        return Ok(Status::Held);
+    }
+    options.pairs = match (args.pairs, args.double) {
+        (true, _) => Pairs::All,
+        (_, true) => Pairs::Latent,
+        _ => Pairs::None,
+    };
+    options.shard = args.shard.map_or((1, 1), |it| (it.number, it.of));
+    options.jobs = args.jobs.map_or(0, usize::from);
+    options.events = args.max_events.map(u64::from);
+    options.prunes = !args.no_pruning;
+
+    let outputs = args.forms.open()?;
+    let progress = Progress::new("");
+    let report = faults::study(&circuit, &options, &|unit, done, total| {
+        progress.show_in(unit, done, Some(total));
+    })?;
+    drop(progress);
+    let file = args.input.file.to_string_lossy();
+    outputs.write(&report, &file, args.shard)
+}

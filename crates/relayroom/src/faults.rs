@@ -1,0 +1,67 @@
+//! Fault studies.
+
+use relayroom_study::faults::{self, Options};
+
+pub use relayroom_study::faults::Verdict;
+
+use crate::{Circuit, Error, Result};
+
+/// What one fault does to a circuit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The fault, in scenario syntax.
+    pub fault: String,
+    /// The worst that it does, at any step of any scenario.
+    pub verdict: Verdict,
+    /// The broken rule, the failed expectation, or why a run could not be finished.
+    pub consequence: String,
+    /// The steps of a wrong-side or unfinished run, as a list in scenario syntax.
+    pub replay: Option<String>,
+}
+
+impl Circuit {
+    /// Tries every single fault before every step of every scenario, on all cores, as
+    /// `relayroom faults` does. A circuit that fails without any fault is an error; in one without
+    /// rules nothing can be wrong-side.
+    ///
+    /// ```
+    /// use relayroom::{Circuit, Verdict};
+    ///
+    /// let findings = Circuit::load("circuits/faults/double-cut.ron")?.faults()?;
+    /// assert!(findings.iter().all(|finding| matches!(finding.verdict, Verdict::RightSide | Verdict::Latent)));
+    /// # Ok::<(), relayroom::Error>(())
+    /// ```
+    pub fn faults(&self) -> Result<Vec<Finding>> {
+        self.study(&Options::default())
+    }
+
+    /// As [`faults`](Self::faults), for one fault in scenario syntax.
+    ///
+    /// ```
+    /// use relayroom::{Circuit, Verdict};
+    ///
+    /// let circuit = Circuit::load("circuits/faults/single-cut.ron")?;
+    /// assert_eq!(circuit.try_fault(r#"Short("bell feed", "line")"#)?.verdict, Verdict::WrongSide);
+    /// # Ok::<(), relayroom::Error>(())
+    /// ```
+    pub fn try_fault(&self, fault: &str) -> Result<Finding> {
+        let mut options = Options::default();
+        options.faults = vec![self.0.parse_fault(fault).map_err(Error::of)?];
+        Ok(self.study(&options)?.remove(0))
+    }
+
+    fn study(&self, options: &Options) -> Result<Vec<Finding>> {
+        let report = faults::study(&self.0, options, &|_, _, _| {}).map_err(Error::of)?;
+        if let Some(trouble) = report.basis.troubles.first() {
+            return Err(Error::failed(format!("without any fault, {trouble}")));
+        }
+        let findings = report.findings.into_iter().map(|finding| Finding {
+            consequence: finding.consequence(),
+            fault: finding.fault,
+            verdict: finding.verdict,
+            replay: finding.replay,
+        });
+        Ok(findings.collect())
+    }
+}
