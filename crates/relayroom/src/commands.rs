@@ -10,6 +10,7 @@ mod examples;
 mod explain;
 mod export;
 mod faults;
+mod margins;
 mod merge;
 mod run;
 mod test;
@@ -40,6 +41,7 @@ commands! {
     Draw => draw,
     Faults => faults,
     Merge => merge,
+    Margins => margins,
     Export => export,
     Examples => examples,
     Completions => completions,

@@ -32,6 +32,7 @@ use relayroom_sim::Result;
 
 pub use list::{Severity, possible_faults, single_faults};
 pub use report::{Basis, Divergence, Finding, Report, Verdict};
+pub use witness::inject;
 
 use crate::pool::{Pool, Watcher};
 use baseline::Baseline;

@@ -51,8 +51,7 @@ pub struct Args {
     #[arg(short, long, value_name = "N", help_heading = "Effort")]
     jobs: Option<NonZeroUsize>,
 
-    /// The events that one step of a faulty run may take [default: 50000, and ten times those of
-    /// the busiest healthy scenario]
+    /// The events that one step of a faulty run may take before it is left unfinished
     #[arg(long, value_name = "N", help_heading = "Effort")]
     max_events: Option<NonZeroU64>,
 

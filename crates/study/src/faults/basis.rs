@@ -24,6 +24,7 @@ pub(super) fn basis(
         digest: digest(circuit, options, faults),
         rules: circuit.rules.len(),
         scenarios: scripts.len(),
+        has_scenarios: !circuit.scenarios.is_empty(),
         places: scripts.map(|script| script.steps().len().max(1)).sum(),
         troubles: baseline.troubles.clone(),
         fails_when_healthy: baseline.fails,

@@ -15,7 +15,12 @@ use crate::pool::Pool;
 /// A step of a faulty run may take this many times the events of the busiest healthy scenario…
 const EVENTS_FACTOR: u64 = 10;
 /// …and this many more.
-const EVENTS_MORE: u64 = 50_000;
+const EVENTS_MORE: u64 = 200_000;
+/// In a study of more faults or pairs than this, the few that make a relay buzz would take most
+/// of the time. So they get fewer events, and only a few scenarios in which to run out of them.
+const LARGE: usize = 1000;
+const LARGE_EVENTS_MORE: u64 = 10_000;
+const LARGE_PATIENCE: usize = 2;
 
 pub(super) struct Campaign<'a> {
     pub circuit: &'a Circuit,
@@ -66,9 +71,21 @@ impl Campaign<'_> {
         leaders.collect()
     }
 
-    fn sweep(&self, likeness: &Likeness, first: Option<usize>, fault: usize) -> Outcome {
+    /// Runs one of `count` faults or pairs.
+    fn sweep(
+        &self,
+        likeness: &Likeness,
+        count: usize,
+        first: Option<usize>,
+        fault: usize,
+    ) -> Outcome {
         let (first, fault) = (first.map(|it| &self.faults[it]), &self.faults[fault]);
-        let usual = EVENTS_FACTOR * self.baseline.events + EVENTS_MORE;
+        let usual = EVENTS_FACTOR * self.baseline.events;
+        let (budget, patience) = match self.options.events {
+            Some(events) => (events, usize::MAX),
+            None if count > LARGE => (usual + LARGE_EVENTS_MORE, LARGE_PATIENCE),
+            None => (usual + EVENTS_MORE, usize::MAX),
+        };
         // Of two faults in one part, which came first may matter.
         let part = |fault| self.circuit.faulty_part(fault);
         let collides = first
@@ -78,7 +95,8 @@ impl Campaign<'_> {
             baseline: self.baseline,
             first,
             fault,
-            budget: self.options.events.unwrap_or(usual),
+            budget,
+            patience,
             prunes: self.options.prunes && !collides && !likeness.is_entangled(fault),
         };
         sweep.run()
@@ -89,7 +107,9 @@ impl Campaign<'_> {
             .filter(|&index| leaders[index] == index)
             .filter(|&it| !(self.options.prunes && likeness.leads_nowhere(&self.faults[it])))
             .collect();
-        let outcomes = (self.pool).map("faults", &runs, |&it| self.sweep(likeness, None, it));
+        let outcomes = (self.pool).map("faults", &runs, |&it| {
+            self.sweep(likeness, self.faults.len(), None, it)
+        });
         self.pool.map("witnesses", wanted, |&index| {
             let (first, fault) = (None, &self.faults[index]);
             let mut finding = Finding::latent(self.circuit.fault_text(fault));
@@ -137,7 +157,8 @@ impl Campaign<'_> {
             .collect();
         runs.sort_unstable();
         runs.dedup();
-        let sweep = |&(first, second): &(usize, usize)| self.sweep(&likeness, Some(first), second);
+        let sweep =
+            |&(first, second): &(usize, usize)| self.sweep(&likeness, count, Some(first), second);
         let outcomes = self.pool.map("pairs", &runs, sweep);
 
         let findings = self.pool.map("witnesses", &ours, |&(number, (a, b))| {

@@ -147,6 +147,8 @@ pub struct Basis {
     pub rules: usize,
     /// The number of scenarios that were used.
     pub scenarios: usize,
+    /// They are the file's own. Otherwise it has none, and the circuit was watched at rest.
+    pub has_scenarios: bool,
     /// The number of places at which each fault is injected.
     pub places: usize,
     /// What is wrong with the circuit before any fault.

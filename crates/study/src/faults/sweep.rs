@@ -6,7 +6,7 @@
 //! that of the first scenario, then of the first step to break a rule, then of the first injection.
 
 use relayroom_netlist::Fault;
-use relayroom_sim::{Error, Failure, Portrait, ScenarioRun};
+use relayroom_sim::{Error, ErrorKind, Failure, Portrait, ScenarioRun};
 
 use super::baseline::{Baseline, Script};
 
@@ -33,6 +33,8 @@ pub(super) struct Sweep<'a> {
     pub fault: &'a Fault,
     /// The events that a run may take for one step.
     pub budget: u64,
+    /// The search for a broken rule ends once this many scenarios have had a run overspend.
+    pub patience: usize,
     pub prunes: bool,
 }
 
@@ -43,12 +45,14 @@ struct Front {
     runs: Vec<(usize, ScenarioRun)>,
     /// The run without the fault, where no snapshot stands for it.
     sound: Option<ScenarioRun>,
+    /// A run has been stopped at the limit on events.
+    overspent: bool,
 }
 
 impl Sweep<'_> {
     pub fn run(&self) -> Outcome {
         let scripts = &self.baseline.scripts;
-        let mut outcome = Outcome::default();
+        let (mut outcome, mut overspent) = (Outcome::default(), 0);
         // By script: the runs with which it goes on from the steps that it shares.
         let mut inherited: Vec<Option<Front>> = vec![None; scripts.len()];
         for (index, script) in scripts.iter().enumerate() {
@@ -76,6 +80,10 @@ impl Sweep<'_> {
                     return outcome;
                 }
             }
+            overspent += usize::from(front.overspent);
+            if overspent == self.patience {
+                break;
+            }
         }
         outcome
     }
@@ -90,8 +98,11 @@ impl Sweep<'_> {
             self.first.inspect(|fault| run.inject(fault));
             run
         });
-        let runs = Vec::new();
-        Front { runs, sound }
+        Front {
+            runs: Vec::new(),
+            sound,
+            overspent: false,
+        }
     }
 
     fn bequeath(&self, front: &Front, heir: &Script) -> Option<Front> {
@@ -159,6 +170,7 @@ impl Sweep<'_> {
                 ..now
             };
             let result = step(run);
+            front.overspent |= (result.as_ref()).is_err_and(|it| it.kind() == ErrorKind::Limit);
             if !run.violations().is_empty() {
                 outcome.broken = Some((place, now.step));
             }
@@ -182,5 +194,9 @@ impl Sweep<'_> {
 }
 
 fn note_error(outcome: &mut Outcome, place: Place, error: &Error) {
-    (outcome.unfinished).get_or_insert_with(|| (place, error.message().to_owned()));
+    let hint = match error.kind() {
+        ErrorKind::Limit => "; something keeps moving",
+        _ => "",
+    };
+    (outcome.unfinished).get_or_insert_with(|| (place, format!("{}{hint}", error.message())));
 }

@@ -18,19 +18,23 @@ pub(super) struct Injection<'a> {
     pub fault: &'a Fault,
 }
 
+/// Puts faults before the step of this index, just as a study injects them.
+pub fn inject(steps: &mut Vec<Step>, before: usize, faults: impl IntoIterator<Item = Fault>) {
+    // Without a pause the faults would join a change that the study let take effect first.
+    let joins = |step: &Step| only_acts(step) || matches!(step.action, Action::Press(..));
+    let pauses =
+        steps[..before].last().is_some_and(only_acts) && !steps.get(before).is_some_and(joins);
+    let actions = (pauses.then_some(Action::Wait(0.0)).into_iter())
+        .chain(faults.into_iter().map(Action::Inject));
+    steps.splice(before..before, actions.map(Step::from));
+}
+
 impl Injection<'_> {
     /// The scenario's steps up to `last`, with the faults among them.
     fn steps(self, all: &[Step], before: usize, last: usize) -> Vec<Step> {
-        let inject = |fault: &Fault| Step::from(Action::Inject(fault.clone()));
-        let mut steps: Vec<_> = self.first.map(inject).into_iter().collect();
-        steps.extend_from_slice(&all[..before]);
-        // Without a pause the fault would join a change that the study let take effect first.
-        let joins = |step: &Step| only_acts(step) || matches!(step.action, Action::Press(..));
-        if all[..before].last().is_some_and(only_acts) && !all.get(before).is_some_and(joins) {
-            steps.push(Action::Wait(0.0).into());
-        }
-        steps.push(inject(self.fault));
-        steps.extend_from_slice(&all[before..all.len().min(last.max(before) + 1)]);
+        let mut steps = all[..all.len().min(last.max(before) + 1)].to_vec();
+        inject(&mut steps, before, [self.fault.clone()]);
+        inject(&mut steps, 0, self.first.cloned());
         steps
     }
 

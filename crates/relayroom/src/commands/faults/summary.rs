@@ -91,12 +91,16 @@ impl Summary<'_> {
             writeln!(out, "      first divergence: {}", printable(&divergence))?;
         }
         if let Some(steps) = &finding.replay {
-            let (file, steps) = (printable(self.file), shell_word(steps));
-            writeln!(
-                out,
-                "      relayroom run {} --steps {steps}",
-                shell_word(&file)
-            )?;
+            let script = match finding.pair.is_none() && self.report.basis.has_scenarios {
+                true => format!(
+                    "--scenario={} --fault {} --before {step}",
+                    shell_word(scenario),
+                    shell_word(&finding.fault)
+                ),
+                false => format!("--steps {}", shell_word(steps)),
+            };
+            let command = format!("relayroom run {} {script}", shell_word(self.file));
+            writeln!(out, "      {}", printable(&command))?;
         }
         Ok(())
     }

@@ -1,0 +1,147 @@
+//! `relayroom margins`: the scenarios under other supplies, temperatures and tolerances.
+
+mod lines;
+mod summary;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use relayroom_netlist::Between;
+use relayroom_sim::Simulation;
+use relayroom_study::margins::{self, Grade, Options};
+
+use crate::shell::{Input, Outcome, Output, Progress, Status};
+
+/// Vary supplies, temperature, resistances and tolerances, or find one's working limits
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  relayroom margins point-machine.ron
+  relayroom margins point-machine.ron --vary temperature=-40..70 --samples 500 --html report.html
+  relayroom margins point-machine.ron --search РБ.volts
+
+A parameter is supply, line or ballast (factors), temperature (of coils, in °C), or a part's value
+such as B.volts, in which * stands for any text.")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+
+    /// Find how far this parameter can go, as NAME or NAME=LOW..HIGH
+    #[arg(long, value_name = "PARAMETER", value_parser = parameter,
+          conflicts_with_all = ["samples", "corners", "seed", "stated", "all"])]
+    search: Option<(String, Option<Between>)>,
+
+    /// Give a parameter a range, as NAME=LOW..HIGH, or a value, as NAME=VALUE; may be repeated
+    #[arg(long, value_name = "RANGE", value_parser = range)]
+    vary: Vec<(String, Between)>,
+
+    /// Vary only what the file or --vary gives a range for
+    #[arg(long)]
+    stated: bool,
+
+    /// Run only this scenario; may be repeated
+    #[arg(short, long, value_name = "NAME")]
+    scenario: Vec<String>,
+
+    /// The most corners to try
+    #[arg(long, value_name = "N", default_value_t = 256, value_parser = clap::value_parser!(u32).range(..=100_000))]
+    corners: u32,
+
+    /// The number of random samples
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100_000))]
+    samples: u32,
+
+    /// Decides the samples
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+
+    /// Exit with status 0 if only times and meter readings are out of tolerance
+    #[arg(long)]
+    loose: bool,
+
+    /// Print JSON objects in place of the summary
+    #[arg(long)]
+    json: bool,
+
+    /// Show every line of the summary, not only the worst few
+    #[arg(long)]
+    all: bool,
+
+    /// Write to this file what would go to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+fn parameter(text: &str) -> Result<(String, Option<Between>), &'static str> {
+    // A part's name may hold an equals sign, but the name of a value after it cannot.
+    let given = text.rsplit_once('=');
+    let Some((name, range)) =
+        given.filter(|(_, it)| !it.ends_with(char::is_alphabetic) || !it.contains('.'))
+    else {
+        return Ok((text.to_owned(), None));
+    };
+    let (low, high) = range.split_once("..").unwrap_or((range, range));
+    match [low, high].map(|it| it.trim().parse().ok().filter(|it: &f64| it.is_finite())) {
+        [Some(low), Some(high)] if low <= high => Ok((name.to_owned(), Some(Between(low, high)))),
+        _ => Err("give the lower number first, without units, as in B.volts=20..28"),
+    }
+}
+
+fn range(text: &str) -> Result<(String, Between), &'static str> {
+    let (name, range) = parameter(text)?;
+    Ok((name, range.ok_or("give a range, as in B.volts=20..28")?))
+}
+
+pub fn run(args: Args) -> Outcome {
+    let circuit = args.input.load()?;
+    // A circuit that cannot be powered is bad input, not a poor margin.
+    Simulation::settled(&circuit)?;
+    let mut options = Options::default();
+    options.vary = args.vary;
+    options.assumes = !args.stated;
+    options.scenarios = args.scenario;
+    (options.corners, options.samples) = (args.corners as usize, args.samples as usize);
+    options.seed = args.seed;
+    options.jobs = args.jobs.map_or(0, usize::from);
+    let status = |grade| match grade {
+        Grade::Holds | Grade::Impossible => Status::Held,
+        Grade::OutOfTolerance if args.loose => Status::Held,
+        Grade::Unfinished => Status::Open,
+        _ => Status::Failed,
+    };
+
+    let mut out = Output::file_or_stdout(args.output.as_deref())?;
+    let progress = Progress::new("");
+    let watcher = |unit, done, total| progress.show_in(unit, done, Some(total));
+    let worst = if let Some((name, range)) = &args.search {
+        let limits = margins::search(&circuit, (name, *range), &options, &watcher)?;
+        progress.clear();
+        match args.json {
+            true => lines::limits(&mut out, &limits)?,
+            false => summary::limits(&mut out, &limits)?,
+        }
+        let ends = limits.works.iter().chain(&limits.in_tolerance).flatten();
+        let mut beyond = ends.filter_map(|limit| limit.judgement.as_ref());
+        match limits.start.grade {
+            Grade::Impossible => Status::BadInput,
+            start if beyond.any(|it| it.grade == Grade::Unfinished) => {
+                status(start).max(Status::Open)
+            }
+            start => status(start),
+        }
+    } else {
+        let report = margins::study(&circuit, &options, &watcher)?;
+        progress.clear();
+        match args.json {
+            true => lines::report(&mut out, &report)?,
+            false => summary::report(&mut out, &circuit, &report, args.all)?,
+        }
+        let statuses = report.trials.iter().map(|it| status(it.judgement.grade));
+        statuses.fold(Status::Held, Status::max)
+    };
+    out.finish()?;
+    Ok(worst)
+}

@@ -1,0 +1,51 @@
+//! Margins as JSON Lines. Each object's `kind` tells what it is.
+
+use std::io::{self, Write};
+
+use relayroom_study::margins::{Limits, Report};
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+#[derive(Serialize)]
+struct Line<T> {
+    kind: &'static str,
+    #[serde(flatten)]
+    rest: T,
+}
+
+fn each<T: Serialize>(
+    out: &mut impl Write,
+    kind: &'static str,
+    items: impl IntoIterator<Item = T>,
+) -> io::Result<()> {
+    items.into_iter().try_for_each(|rest| {
+        serde_json::to_writer(&mut *out, &Line { kind, rest })?;
+        writeln!(out)
+    })
+}
+
+pub fn limits(out: &mut impl Write, limits: &Limits) -> io::Result<()> {
+    each(out, "limits", [limits])
+}
+
+pub fn report(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let parameters = report.parameters.iter().map(|it| {
+        json!({
+            "parameter": it.name, "low": it.range.0, "nominal": it.nominal, "high": it.range.1,
+            "assumed": it.assumed,
+        })
+    });
+    each(out, "parameter", parameters)?;
+    let trials = report.trials.iter().map(|trial| {
+        let names = report.parameters.iter().map(|it| it.name.clone());
+        let values: Map<_, _> = names
+            .zip(trial.values.iter().map(|&it| Value::from(it)))
+            .collect();
+        let (grade, cause) = (trial.judgement.grade, &trial.judgement.cause);
+        json!({"variant": trial.label, "grade": grade, "cause": cause, "values": values})
+    });
+    each(out, "variant", trials)?;
+    each(out, "relay", &report.relays)?;
+    each(out, "timing", &report.spreads)?;
+    each(out, "race", &report.races)
+}

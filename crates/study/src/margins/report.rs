@@ -1,0 +1,208 @@
+//! What a study of margins found.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::Parameter;
+
+/// How a variant of the circuit fares. Ordered from the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Grade {
+    /// A rule is broken.
+    BreaksRule,
+    /// A state that a scenario expects does not come, or does not stay.
+    Fails,
+    /// A run could not be finished, so nothing is known.
+    Unfinished,
+    /// Every state comes, but a time or a meter reading is outside the scenario's range.
+    OutOfTolerance,
+    /// Every scenario passes.
+    Holds,
+    /// A part cannot have these values, such as a release above its pickup. Nothing was run.
+    Impossible,
+}
+
+impl Grade {
+    /// All of them, from the worst.
+    pub const ALL: [Grade; 6] = [
+        Self::BreaksRule,
+        Self::Fails,
+        Self::Unfinished,
+        Self::OutOfTolerance,
+        Self::Holds,
+        Self::Impossible,
+    ];
+}
+
+impl fmt::Display for Grade {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::BreaksRule => "breaks a rule",
+            Self::Fails => "fails",
+            Self::Unfinished => "unfinished",
+            Self::OutOfTolerance => "out of tolerance",
+            Self::Holds => "holds",
+            Self::Impossible => "impossible",
+        })
+    }
+}
+
+/// A grade, and the first thing that earned it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Judgement {
+    /// How it fares.
+    pub grade: Grade,
+    /// Empty if everything holds.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub cause: String,
+}
+
+/// One set of values, and how the circuit fares with them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trial {
+    /// `nominal`, a corner in words, or `sample 7`.
+    pub label: String,
+    /// One for each parameter.
+    pub values: Vec<f64>,
+    /// The worst of its scenarios.
+    pub judgement: Judgement,
+}
+
+/// A margin, as a share of the pickup or release current.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Margin {
+    /// In the circuit as written.
+    pub nominal: f64,
+    /// The least in any variant; none if in some variant the relay never gets there.
+    pub worst: Option<f64>,
+    /// That variant.
+    pub worst_in: String,
+}
+
+/// A relay's margins. One is missing if the nominal circuit never shows it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RelayMargins {
+    /// Its name.
+    pub relay: String,
+    /// How far above its pickup current it is driven.
+    pub pickup: Option<Margin>,
+    /// How far below its release current it falls; 1 with no current at all.
+    pub release: Option<Margin>,
+}
+
+/// How long a `Becomes` step takes, in seconds.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Spread {
+    /// Its scenario.
+    pub scenario: String,
+    /// Its place there, from 1.
+    pub step: usize,
+    /// The part and the state.
+    pub becomes: String,
+    /// The range that the step allows.
+    pub allowed: [f64; 2],
+    /// In the circuit as written.
+    pub nominal: f64,
+    /// The shortest in any variant.
+    pub least: f64,
+    /// The longest.
+    pub most: f64,
+    /// The number of variants in which the state did not come.
+    pub never: usize,
+}
+
+impl Spread {
+    /// Whether it came in every variant, within the range allowed.
+    pub fn is_within(&self) -> bool {
+        self.never == 0 && self.least >= self.allowed[0] && self.most <= self.allowed[1]
+    }
+}
+
+/// The first thing that some variants do otherwise than the nominal circuit.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Race {
+    /// Its scenario.
+    pub scenario: String,
+    /// The part whose outcome changes.
+    pub part: String,
+    /// When it moves, in the run in which it does.
+    pub t: f64,
+    /// What it does in the circuit as written: `stays up`.
+    pub nominal: String,
+    /// What it does in these variants: `goes down`.
+    pub varied: String,
+    /// What it beats, in the run in which it moves.
+    pub rival: Option<Rival>,
+    /// How many variants.
+    pub variants: usize,
+    /// The first of them.
+    pub example: String,
+}
+
+impl fmt::Display for Race {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (part, t) = (&self.part, self.t);
+        write!(
+            f,
+            "{part} {} where it nominally {}, at {t:.4} s",
+            self.varied, self.nominal
+        )?;
+        self.rival
+            .iter()
+            .try_for_each(|Rival { part, state, later }| {
+                write!(
+                    f,
+                    "; it sets off {:.1} ms before {part} is {state}",
+                    later * 1e3
+                )
+            })
+    }
+}
+
+/// The next change among the parts that switch a coil.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Rival {
+    /// Its name.
+    pub part: String,
+    /// The state at which it arrives.
+    pub state: String,
+    /// How many seconds after the coil's armature set off.
+    pub later: f64,
+}
+
+/// A study over corners and samples.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// What was varied.
+    pub parameters: Vec<Parameter>,
+    /// The nominal circuit, the corners, and the samples.
+    pub trials: Vec<Trial>,
+    /// The number of corners among those.
+    pub corners: usize,
+    /// The number of corners that were left out.
+    pub corners_left: usize,
+    /// From the least margin to the greatest.
+    pub relays: Vec<RelayMargins>,
+    /// In the order of the scenarios.
+    pub spreads: Vec<Spread>,
+    /// In the order of the scenarios.
+    pub races: Vec<Race>,
+}
+
+impl Report {
+    /// The trials that have a grade.
+    pub fn with(&self, grade: Grade) -> impl Iterator<Item = &Trial> {
+        (self.trials.iter()).filter(move |trial| trial.judgement.grade == grade)
+    }
+}
