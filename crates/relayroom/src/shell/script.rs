@@ -1,6 +1,6 @@
 //! The arguments that choose a scenario and its faults.
 
-use relayroom_netlist::{Action, Circuit, Scenario, Step};
+use relayroom_netlist::{Circuit, Scenario, Step};
 
 use super::Error;
 
@@ -22,6 +22,10 @@ pub struct Script {
     /// A fault that begins at the start, such as 'Break("line")'; may be repeated
     #[arg(long = "fault", value_name = "FAULT")]
     faults: Vec<String>,
+
+    /// The faults begin before this step instead, counted from 1 with sequences written out
+    #[arg(long, value_name = "STEP", requires = "faults")]
+    before: Option<usize>,
 }
 
 impl Script {
@@ -33,7 +37,7 @@ impl Script {
             || !self.faults.is_empty()
     }
 
-    /// The chosen scenario, after an `Inject` step for each fault. If the circuit has no scenario
+    /// The chosen scenario, with an `Inject` step for each fault. If the circuit has no scenario
     /// and no steps are given, there are no other steps.
     pub fn scenario(&self, circuit: &Circuit) -> Result<Scenario, Error> {
         let mut scenario = match (self.name.as_ref().or(self.scenario.as_ref()), &self.steps) {
@@ -45,11 +49,14 @@ impl Script {
             (None, None) => (circuit.scenarios.first().cloned())
                 .unwrap_or_else(|| Scenario::new("", [] as [Step; 0])),
         };
-        for (index, fault) in self.faults.iter().enumerate() {
-            scenario
-                .steps
-                .insert(index, Action::Inject(circuit.parse_fault(fault)?).into());
+        let (before, last) = (self.before.unwrap_or(1), scenario.steps.len().max(1));
+        if !(1..=last).contains(&before) {
+            let message = format!("there is no step {before}; give one from 1 to {last}");
+            return Err(Error::bad_input(message));
         }
+        let faults = self.faults.iter().map(|fault| circuit.parse_fault(fault));
+        let faults = faults.collect::<Result<Vec<_>, _>>()?;
+        relayroom_study::faults::inject(&mut scenario.steps, before - 1, faults);
         Ok(scenario)
     }
 }
