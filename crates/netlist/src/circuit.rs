@@ -213,7 +213,7 @@ impl Netlist {
             Stuck(channel, _) => Some(self.channels[channel].part),
             Open(part, _) | Shorted(part, _) | Reversed(part, _) => Some(part),
             Blown(part) | Low(part, _) | Dead(part) | PoorShunt(part, _) => Some(part),
-            BrokenRail(part) | Obstruct(part) | Trail(part) => Some(part),
+            BrokenRail(part) | Obstruct(part) | Trail(part) | BrokenLinkage(part) => Some(part),
             Intermittent(ref fault, ..) => self.faulty_part(fault),
         }
     }

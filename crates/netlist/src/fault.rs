@@ -55,10 +55,12 @@ pub enum Fault {
     PoorShunt(PartKey, f64),
     /// A rail of a section is broken.
     BrokenRail(PartKey),
-    /// Something lies between a point's blade and its stock rail.
+    /// Something lies between a point's blade and its stock rail, or jams a semaphore's arms.
     Obstruct(PartKey),
     /// A point is forced from behind.
     Trail(PartKey),
+    /// The wire or rod from a lever to points or a semaphore has parted.
+    BrokenLinkage(PartKey),
     /// A fault that is there for the first number of seconds and gone for the second, over and
     /// over.
     Intermittent(Box<Fault>, f64, f64),
@@ -96,6 +98,25 @@ macro_rules! fault_kinds {
 }
 
 fault_kinds!(
-    Break, Cut, Short, Leak, Earth, Foreign, Swap, Open, Shorted, Reversed, Weld, Resistive, Stuck,
-    Blown, Low, Dead, PoorShunt, BrokenRail, Obstruct, Trail
+    Break,
+    Cut,
+    Short,
+    Leak,
+    Earth,
+    Foreign,
+    Swap,
+    Open,
+    Shorted,
+    Reversed,
+    Weld,
+    Resistive,
+    Stuck,
+    Blown,
+    Low,
+    Dead,
+    PoorShunt,
+    BrokenRail,
+    Obstruct,
+    Trail,
+    BrokenLinkage
 );

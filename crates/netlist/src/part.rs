@@ -156,6 +156,20 @@ kinds! {
     Signal(Box<railway::Signal>),
     /// A train.
     Train(railway::Train),
+    /// Points that a lever works by wire or rod.
+    WorkedPoints(railway::WorkedPoints),
+    /// A signal that levers work by wire.
+    Semaphore(railway::Semaphore),
+    /// A magneto that is cranked by hand.
+    Inductor(railway::Inductor),
+    /// A Siemens block field.
+    BlockField(Box<railway::BlockField>),
+    /// The key over one or more block fields.
+    BlockKey(Box<railway::BlockKey>),
+    /// A lock that a treadle frees.
+    PedalLock(railway::PedalLock),
+    /// A contact that wheels close.
+    Treadle(railway::Treadle),
 }
 
 impl Kind {

@@ -1,8 +1,10 @@
-//! The railway around the circuit: points, levers, signals and trains, the locking table that
-//! ties the levers together, and the track layout.
+//! The railway around the circuit: points, levers, signals, block instruments and trains, the
+//! locking table that ties the levers together, and the track layout.
 
+mod block;
 mod layout;
 mod lever;
+mod linkage;
 mod locking;
 mod points;
 mod signal;
@@ -15,8 +17,10 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error as _, MapAccess, Visitor};
 
+pub use block::{BlockField, BlockKey, Inductor, PedalLock, Treadle};
 pub use layout::{Joint, Layout, Piece, PieceEnd, Post, Start};
 pub use lever::{Acts, Hold, Key, Lever, TimeRelease};
+pub use linkage::{Arm, Linkage, Semaphore, WorkedPoints};
 pub use locking::Row;
 pub use points::{Mover, PointMachine};
 pub use signal::Signal;
@@ -60,10 +64,21 @@ impl Railway {
                 Kind::Lever(lever) => lever.conditions(netlist),
                 Kind::Mover(mover) => mover.conditions(netlist),
                 Kind::Signal(signal) => signal.conditions(netlist),
+                Kind::WorkedPoints(points) => points.conditions(netlist),
+                Kind::Semaphore(semaphore) => semaphore.conditions(netlist),
+                Kind::BlockKey(block_key) => block_key.conditions(netlist),
+                Kind::PedalLock(lock) => lock.conditions(netlist),
                 _ => continue,
             };
             let conditions = conditions.map_err(|error| error.at(part.position))?;
             railway.conditions.insert(key, conditions);
+            if let Kind::BlockKey(block_key) = &part.kind {
+                let channel = part.channel(0);
+                for (worked, states) in block_key.works() {
+                    let keys = railway.conditions.entry(worked).or_default();
+                    keys.push(vec![Condition { channel, states }]);
+                }
+            }
         }
         for entry in locking.into_iter().flatten() {
             let row = Row::new(entry.value, entry.position, netlist)
@@ -86,6 +101,7 @@ impl Railway {
 
     /// The states of other parts that a part follows. There is one list for each of a lever's
     /// `locks`, each of a mover's `to`, and each of a signal's `aspects` or `when`.
+    /// A block field or inductor has one for each key that works it.
     pub fn conditions(&self, part: PartKey) -> &[Vec<Condition>] {
         self.conditions.get(&part).map_or(&[], Vec::as_slice)
     }
@@ -102,6 +118,7 @@ impl Railway {
             .map(|channel| netlist.channels[channel].part)
             .chain(self.layout.pieces.iter().filter_map(|piece| piece.section))
             .chain(self.layout.starts.keys().copied())
+            .chain(self.layout.treadles.iter().map(|&(_, treadle)| treadle))
             .chain(self.rows_by_lever.keys().copied())
             .chain(self.conditions.keys().copied())
             .collect();
@@ -132,8 +149,12 @@ fn resolve_lists(
     lists: &[(String, Vec<Wanted>)],
     netlist: &Netlist,
 ) -> Result<Vec<Vec<Condition>>> {
-    let resolve = |list: &[Wanted]| list.iter().map(|one| one.resolve(netlist)).collect();
-    lists.iter().map(|(_, list)| resolve(list)).collect()
+    let lists = lists.iter();
+    lists.map(|(_, list)| resolve_all(list, netlist)).collect()
+}
+
+fn resolve_all(list: &[Wanted], netlist: &Netlist) -> Result<Vec<Condition>> {
+    list.iter().map(|one| one.resolve(netlist)).collect()
 }
 
 /// Reads a map as a list in the order of the file.

@@ -147,9 +147,8 @@ impl Netlist {
             Low(part, value) | PoorShunt(part, value) => {
                 format!("{}, {value}", self.part_text(part))
             }
-            Blown(part) | Dead(part) | BrokenRail(part) | Obstruct(part) | Trail(part) => {
-                self.part_text(part)
-            }
+            Blown(part) | Dead(part) | BrokenRail(part) | Obstruct(part) | Trail(part)
+            | BrokenLinkage(part) => self.part_text(part),
             Intermittent(ref fault, on, off) => {
                 return format!("Intermittent({}, {on}, {off})", self.fault_text(fault));
             }

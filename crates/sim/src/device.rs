@@ -109,6 +109,13 @@ devices! {
     Section(railway::Section),
     Signal(railway::Signal),
     Train(railway::Train),
+    WorkedPoints(railway::WorkedPoints),
+    Semaphore(railway::Semaphore),
+    Inductor(railway::Crank),
+    BlockField(railway::Field),
+    BlockKey(railway::Plunger),
+    PedalLock(railway::PedalLock),
+    Treadle(railway::Treadle),
 }
 
 impl Device {
@@ -140,6 +147,15 @@ impl Device {
             Kind::Signal(values) => Device::Signal(railway::Signal::new(builder, values)),
             Kind::Key(_) => Device::Key(railway::Key),
             Kind::Train(_) => Device::Train(railway::Train::new(builder)),
+            Kind::WorkedPoints(values) => {
+                Device::WorkedPoints(railway::WorkedPoints::new(builder, values))
+            }
+            Kind::Semaphore(values) => Device::Semaphore(railway::Semaphore::new(builder, values)),
+            Kind::Inductor(values) => Device::Inductor(railway::Crank::new(builder, values)),
+            Kind::BlockField(values) => Device::BlockField(railway::Field::new(builder, values)),
+            Kind::BlockKey(values) => Device::BlockKey(railway::Plunger::new(builder, values)),
+            Kind::PedalLock(values) => Device::PedalLock(railway::PedalLock::new(builder, values)),
+            Kind::Treadle(values) => Device::Treadle(railway::Treadle::new(builder, values)),
             kind => return Err(builder.error(format!("a {} has no behaviour", kind.keyword()))),
         })
     }

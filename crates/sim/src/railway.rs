@@ -3,9 +3,12 @@
 //! Each is a device like any other. What they must know of one another beyond their states (how far
 //! a lever has gone, where each train is) is kept in the one [`Railway`] of a simulation.
 
+mod block;
 mod lever;
+mod linkage;
 mod locking;
 mod mover;
+mod pedal;
 mod point_machine;
 mod run;
 mod section;
@@ -17,9 +20,12 @@ use std::hash::Hasher;
 
 use relayroom_netlist::{ChannelKey, PartKey};
 
+pub(crate) use block::{Crank, Field, Plunger};
 pub(crate) use lever::Lever;
+pub(crate) use linkage::{Semaphore, WorkedPoints};
 pub(crate) use locking::Key;
 pub(crate) use mover::Mover;
+pub(crate) use pedal::{PedalLock, Treadle};
 pub(crate) use point_machine::PointMachine;
 pub(crate) use section::Section;
 pub(crate) use signal::Signal;

@@ -19,7 +19,12 @@ use crate::wiring::{Net, Role};
 pub(super) fn is_load(part: &Part) -> bool {
     matches!(
         part.kind,
-        Kind::Relay(_) | Kind::Thermal(_) | Kind::Timer(_) | Kind::Lamp(_)
+        Kind::Relay(_)
+            | Kind::Thermal(_)
+            | Kind::Timer(_)
+            | Kind::Lamp(_)
+            | Kind::BlockField(_)
+            | Kind::PedalLock(_)
     )
 }
 
@@ -31,6 +36,8 @@ fn ohms(netlist: &Netlist, key: ElementKey) -> Option<f64> {
         (Kind::Relay(relay), Role::Winding(index)) => relay.winding(index as usize).0,
         (Kind::Thermal(thermal), _) => thermal.ohms,
         (Kind::Timer(timer), _) => timer.ohms,
+        (Kind::BlockField(field), _) => field.ohms,
+        (Kind::PedalLock(lock), _) => lock.ohms,
         (Kind::Resistor(resistor), _) => resistor.ohms,
         (Kind::Line(line), _) => line.ohms(),
         (Kind::Lamp(lamp), _) => lamp.ohms(),
@@ -169,6 +176,7 @@ impl Feed {
                 Kind::Battery(battery) => (battery.volts, battery.ohms, false),
                 Kind::Charger(charger) => (charger.volts, charger.ohms, false),
                 Kind::Alternator(alternator) => (alternator.volts * SQRT_2, alternator.ohms, true),
+                Kind::Inductor(inductor) => (inductor.volts * SQRT_2, inductor.ohms, true),
                 Kind::Transformer(transformer) => (transformer.secondary_volts * SQRT_2, 0.0, true),
                 _ => continue,
             };
@@ -303,6 +311,8 @@ fn too_weak(
     let (volts, needed) = match &part.kind {
         Kind::Thermal(thermal) => (first.most * thermal.ohms, thermal.pickup_volts),
         Kind::Timer(timer) => (first.most * timer.ohms, timer.pickup_volts),
+        Kind::BlockField(field) => (first.most * field.ohms, field.pickup_volts),
+        Kind::PedalLock(lock) => (first.most * lock.ohms, lock.pickup_volts),
         Kind::Relay(relay) if !relay.starts_up => {
             let held_off = |winding: &Winding| {
                 winding

@@ -127,6 +127,7 @@ impl Reader<'_> {
             "BrokenRail" => Fault::BrokenRail(self.part(only()?)?),
             "Obstruct" => Fault::Obstruct(self.part(only()?)?),
             "Trail" => Fault::Trail(self.part(only()?)?),
+            "BrokenLinkage" => Fault::BrokenLinkage(self.part(only()?)?),
             "Stuck" => {
                 let ([part], [state]) = item.arguments_and("\"part\", \"state\"")?;
                 let channel = self.channel(part)?;

@@ -20,6 +20,8 @@ pub struct Layout {
     pub pieces: Vec<Piece>,
     /// By the piece that they lead into.
     pub posts: Vec<Post>,
+    /// Each treadle that trains press, after the index of its joint.
+    pub treadles: Vec<(usize, PartKey)>,
     /// For each train, its `from` and then its `stands`.
     pub starts: BTreeMap<PartKey, Vec<Start>>,
 }

@@ -237,6 +237,7 @@ impl Traffic<'_, '_> {
             pair.into_iter()
                 .for_each(|index| self.runs[index].status = Status::Collided);
         }
+        self.press_treadles();
         for run in &self.runs {
             self.cx.set_state(
                 self.cx.plan.circuit.parts[run.train].channel(0),
@@ -259,6 +260,17 @@ impl Traffic<'_, '_> {
                 }
                 _ => self.cx.cancel(run.timer),
             }
+        }
+    }
+
+    /// A treadle is down from when a train's head reaches its joint until the tail has passed.
+    fn press_treadles(&mut self) {
+        for &(joint, treadle) in &self.layout.treadles {
+            let mut following = self.runs.iter().flat_map(|run| run.spans.iter().skip(1));
+            let pressed =
+                following.any(|span| self.layout.pieces[span.piece].joints[span.entry] == joint);
+            let channel = self.cx.plan.circuit.parts[treadle].channel(0);
+            self.cx.set_state(channel, State::from(pressed));
         }
     }
 

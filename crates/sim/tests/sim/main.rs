@@ -1,5 +1,6 @@
 //! Tests of the simulation through its public interface.
 
+mod block;
 mod cases;
 mod faults;
 mod limits;

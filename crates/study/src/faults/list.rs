@@ -120,6 +120,7 @@ fn highest_volts(circuit: &Circuit) -> f64 {
             Kind::Battery(battery) => direct = direct.max(battery.volts),
             Kind::Charger(charger) => direct = direct.max(charger.volts),
             Kind::Alternator(mains) => alternating = alternating.max(mains.volts),
+            Kind::Inductor(inductor) => alternating = alternating.max(inductor.volts),
             _ => {}
         }
     }
@@ -161,6 +162,7 @@ fn in_part(circuit: &Circuit, key: PartKey, severity: Severity, faults: &mut Vec
             }
             FaultKind::BrokenRail if is_wired => faults.push(Fault::BrokenRail(key)),
             FaultKind::Obstruct => faults.push(Fault::Obstruct(key)),
+            FaultKind::BrokenLinkage => faults.push(Fault::BrokenLinkage(key)),
             FaultKind::Trail => faults.push(Fault::Trail(key)),
             _ => {}
         }

@@ -9,7 +9,7 @@ use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::{ChannelKey, PartKey};
 use crate::part::Kind;
-use crate::railway::{Train, part_in, positive_if_given};
+use crate::railway::{Train, Treadle, part_in, positive_if_given};
 use crate::source::Located;
 use crate::state::{Condition, StateSet};
 
@@ -107,6 +107,12 @@ impl Layout {
                     .map_err(|error| error.at(part.position))?;
                 layout.starts.insert(key, starts);
             }
+            if let Kind::Treadle(Treadle { at: Some(at), .. }) = &part.kind {
+                let joint = layout
+                    .inner_joint(at)
+                    .map_err(|error| error.at(part.position))?;
+                layout.treadles.push((joint, key));
+            }
         }
         Ok(layout)
     }
@@ -119,6 +125,15 @@ impl Layout {
             Error::new(format!("the track has no joint {name:?}"))
                 .with_remedy("name a joint at which a `Plain` or `Points` of `track` ends")
         })
+    }
+
+    fn inner_joint(&self, name: &str) -> Result<usize> {
+        let joint = self.joint(name)?;
+        if self.joints[joint].ends.len() < 2 {
+            return Err(Error::new(format!("the track ends at the joint {name:?}"))
+                .with_remedy("put the treadle at a joint between two pieces"));
+        }
+        Ok(joint)
     }
 
     /// The piece that runs from one joint to another: its end at the first, and at the second.
@@ -288,7 +303,11 @@ fn blades(points: PartKey, netlist: &Netlist) -> Result<ChannelKey> {
         .position(|channel| channel.suffix == "blades")
     {
         Some(index) => Ok(part.channel(index)),
-        None if matches!(part.kind, Kind::Mover(_) | Kind::Lever(_) | Kind::Switch(_)) => {
+        None if matches!(
+            part.kind,
+            Kind::WorkedPoints(_) | Kind::Mover(_) | Kind::Lever(_) | Kind::Switch(_)
+        ) =>
+        {
             Ok(part.channel(0))
         }
         None => Err(Error::new(format!(
@@ -296,7 +315,7 @@ fn blades(points: PartKey, netlist: &Netlist) -> Result<ChannelKey> {
             part.name,
             part.kind.keyword()
         ))
-        .with_remedy("name a `PointMachine`, `Mover`, `Lever` or `Switch`")),
+        .with_remedy("name a `PointMachine`, `WorkedPoints`, `Mover`, `Lever` or `Switch`")),
     }
 }
 
@@ -312,6 +331,7 @@ fn stop_condition(
             Some(StateSet(given.iter().try_fold(0, add)?))
         }
         (None, Kind::Signal(signal)) => signal.stop(),
+        (None, Kind::Semaphore(semaphore)) => Some(semaphore.stop()),
         _ => None,
     };
     match states {
