@@ -21,6 +21,7 @@ impl Finger<'_> {
             .values()
             .filter_map(|part| match &part.kind {
                 Kind::Alternator(supply) => Some(supply.hertz),
+                Kind::Inductor(supply) => Some(supply.hertz),
                 _ => None,
             });
         let hertz = frequencies.reduce(f64::min)?;
@@ -71,7 +72,10 @@ impl Finger<'_> {
     fn alternates(&self, hop: Hop) -> bool {
         match self.graph.edges[hop.0].link {
             Link::Supply(part) => {
-                matches!(self.moment.circuit.parts[part].kind, Kind::Alternator(_))
+                matches!(
+                    self.moment.circuit.parts[part].kind,
+                    Kind::Alternator(_) | Kind::Inductor(_)
+                )
             }
             Link::Element(_) => self.graph.edges[hop.0].class == Class::Source,
             _ => false,
