@@ -24,7 +24,7 @@ mod track;
 
 pub use frame::frame_diagrams;
 pub use html::Page;
-pub use report::run_report;
+pub use report::{fault_report, limit_report, margin_report, run_report};
 pub use scene::{Currents, Scene};
 pub use schematic::Schematic;
 pub use svg::{STYLE, Svg};

@@ -1,4 +1,8 @@
-//! The report of one run.
+//! The report of one run; and in the modules, those of studies.
+
+mod faults;
+mod margins;
+mod side_by_side;
 
 use relayroom_sim::{Change, Event, seconds};
 
@@ -7,6 +11,9 @@ use crate::scene::Scene;
 use crate::schematic::Schematic;
 use crate::timing::Recording;
 use crate::{frame_diagrams, track_diagram};
+
+pub use faults::fault_report;
+pub use margins::{limit_report, margin_report};
 
 /// Beyond these a page grows too heavy for a browser.
 const MOST_EVENTS: usize = 5000;

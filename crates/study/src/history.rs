@@ -49,6 +49,16 @@ impl History {
         History(rests.collect())
     }
 
+    /// Without the changes of some channels.
+    pub fn without(mut self, is_unwanted: impl Fn(ChannelKey) -> bool) -> History {
+        for (channel, changes) in self.0.iter_mut().enumerate() {
+            if is_unwanted(ChannelKey::from_index(channel)) {
+                changes.truncate(1);
+            }
+        }
+        self
+    }
+
     /// Where two runs first part. Changes that are at most `slack` apart count as the same.
     pub fn parting(&self, other: &History, slack: Tick) -> Option<Parting> {
         let by_channel = self.0.iter().zip(&other.0).enumerate();

@@ -37,7 +37,7 @@ pub struct Args {
     pairs: bool,
 
     /// List the single faults that would be tried, and run nothing
-    #[arg(long, conflicts_with_all = ["json", "csv", "replays", "shard"])]
+    #[arg(long, conflicts_with_all = ["json", "csv", "html", "replays", "shard"])]
     list: bool,
 
     #[command(flatten, next_help_heading = "Which faults")]
@@ -180,5 +180,5 @@ pub fn run(args: Args) -> Outcome {
     })?;
     drop(progress);
     let file = args.input.file.to_string_lossy();
-    outputs.write(&report, &file, args.shard)
+    outputs.write(&report, &file, Some(&circuit), args.shard)
 }

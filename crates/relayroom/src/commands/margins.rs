@@ -3,14 +3,16 @@
 mod lines;
 mod summary;
 
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use relayroom_draw::{limit_report, margin_report};
 use relayroom_netlist::Between;
 use relayroom_sim::Simulation;
 use relayroom_study::margins::{self, Grade, Options};
 
-use crate::shell::{Input, Outcome, Output, Progress, Status};
+use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
 
 /// Vary supplies, temperature, resistances and tolerances, or find one's working limits
 #[derive(clap::Args)]
@@ -61,6 +63,10 @@ pub struct Args {
     /// Print JSON objects in place of the summary
     #[arg(long)]
     json: bool,
+
+    /// Write a report as one HTML file
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 
     /// Show every line of the summary, not only the worst few
     #[arg(long)]
@@ -114,6 +120,13 @@ pub fn run(args: Args) -> Outcome {
     };
 
     let mut out = Output::file_or_stdout(args.output.as_deref())?;
+    if args.html.as_deref().is_some_and(Output::is_stdout) {
+        return Err(Error::bad_input(
+            "give --html a file, as in --html report.html",
+        ));
+    }
+    let html = args.html.as_deref().map(Output::file).transpose()?;
+    let page;
     let progress = Progress::new("");
     let watcher = |unit, done, total| progress.show_in(unit, done, Some(total));
     let worst = if let Some((name, range)) = &args.search {
@@ -123,6 +136,7 @@ pub fn run(args: Args) -> Outcome {
             true => lines::limits(&mut out, &limits)?,
             false => summary::limits(&mut out, &limits)?,
         }
+        page = limit_report(&circuit.title, &limits);
         let ends = limits.works.iter().chain(&limits.in_tolerance).flatten();
         let mut beyond = ends.filter_map(|limit| limit.judgement.as_ref());
         match limits.start.grade {
@@ -139,9 +153,14 @@ pub fn run(args: Args) -> Outcome {
             true => lines::report(&mut out, &report)?,
             false => summary::report(&mut out, &circuit, &report, args.all)?,
         }
+        page = margin_report(&circuit.title, &report);
         let statuses = report.trials.iter().map(|it| status(it.judgement.grade));
         statuses.fold(Status::Held, Status::max)
     };
+    if let Some(mut html) = html {
+        write!(html, "{page}")?;
+        html.finish()?;
+    }
     out.finish()?;
     Ok(worst)
 }

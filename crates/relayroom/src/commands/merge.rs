@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::faults::Forms;
 use super::faults::shards::Merger;
-use crate::shell::{Error, Outcome, Output};
+use crate::shell::{Encoding, Error, Outcome, Output};
 
 /// Join the shards of a fault study, and refuse if any is missing
 #[derive(clap::Args)]
@@ -21,6 +21,13 @@ pub struct Args {
 
     #[command(flatten)]
     forms: Forms,
+
+    /// Where the circuit is, for --html and --replays [default: as it was given to `faults`]
+    #[arg(long, value_name = "FILE")]
+    circuit: Option<String>,
+
+    #[command(flatten)]
+    encoding: Encoding,
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -33,6 +40,13 @@ pub fn run(args: Args) -> Outcome {
         merger.read(&name, BufReader::new(file))?;
     }
     let (report, file) = merger.finish()?;
-    Output::protect(Path::new(&file));
-    args.forms.open()?.write(&report, &file, None)
+    let file = args.circuit.unwrap_or(file);
+    let path = Path::new(&file);
+    Output::protect(path);
+    args.encoding.protect_includes(path);
+    let circuit = args.forms.html.as_ref().map(|_| args.encoding.load(path));
+    let circuit = circuit.transpose()?;
+    args.forms
+        .open()?
+        .write(&report, &file, circuit.as_ref(), None)
 }

@@ -1,6 +1,6 @@
 //! Finds where a variant does something else than the nominal circuit, not merely at another time.
 
-use relayroom_netlist::{ChannelKey, Circuit, Net, PartKey, Role, WireKind};
+use relayroom_netlist::{ChannelKey, Circuit, ElementKey, Net, PartKey, Role, WireKind};
 use relayroom_sim::{Tick, seconds};
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,9 @@ const CLOSE: Tick = 500_000_000;
 /// The first change that only one of the runs has. Its counts and names of runs are left empty.
 pub(super) fn first(circuit: &Circuit, nominal: &Record, varied: &Record) -> Option<Race> {
     let records = [nominal, varied];
-    let [ours, theirs] = records.map(|record| record.history.at_rest(circuit));
+    // How a motor runs down is a matter of speed, not of logic.
+    let is_motor = |channel| circuit.channel_shape(channel).suffix == "motor";
+    let [ours, theirs] = records.map(|it| it.history.at_rest(circuit).without(is_motor));
     let parting = ours.parting(&theirs, Tick::MAX)?;
     let has_it = |next: Option<(Tick, _)>| next.is_some_and(|(at, _)| at == parting.at);
     let record = records[usize::from(!has_it(parting.next[0]))];
@@ -38,23 +40,31 @@ pub(super) fn first(circuit: &Circuit, nominal: &Record, varied: &Record) -> Opt
     })
 }
 
-/// The next part to come to rest, after this one set off, among those that switch its coil.
+/// The next part to restore the feed of an armature that has begun to drop, or to cut that of one
+/// which has begun to move in any other way.
 fn rival(circuit: &Circuit, record: &Record, channel: ChannelKey, at: Tick) -> Option<Rival> {
-    let is_moving = |channel, state| circuit.state_name(channel, state) == "moving";
     let changes = record.history.of(channel);
-    let set_off = match changes[..changes.partition_point(|it| it.0 < at)] {
-        [.., (since, state)] if is_moving(channel, state) => since,
+    let (earlier, later) = changes.split_at(changes.partition_point(|it| it.0 < at));
+    let set_off = match *earlier {
+        [.., (since, state)] if circuit.state_name(channel, state) == "moving" => since,
         _ => at,
     };
-    let part = circuit.channels[channel].part;
-    let others = switching(circuit, part)
-        .into_iter()
-        .filter(|&it| it != part);
-    let next = (others.flat_map(|other| circuit.parts[other].channels())).filter_map(|other| {
-        let mut changes = record.history.of(other).iter();
-        let change = changes.find(|it| it.0 > set_off && !is_moving(other, it.1))?;
-        Some((change.0 - set_off, other, change.1))
-    });
+    let drops = matches!(
+        circuit.state_name(channel, later.first()?.1),
+        "down" | "dark"
+    );
+    let contacts = switching(circuit, circuit.channels[channel].part).into_iter();
+    let others = contacts.filter_map(|contact| circuit.closed_when(contact));
+    let next = others
+        .filter(|it| it.channel != channel)
+        .filter_map(|when| {
+            let is_closed = |change: &(Tick, _)| when.states.contains(change.1);
+            let mut pairs = record.history.of(when.channel).windows(2);
+            let pair = pairs.find(|pair| {
+                pair[1].0 > set_off && is_closed(&pair[0]) != drops && is_closed(&pair[1]) == drops
+            })?;
+            Some((pair[1].0 - set_off, when.channel, pair[1].1))
+        });
     let (later, other, state) = next.min().filter(|&(later, ..)| later < CLOSE)?;
     Some(Rival {
         part: circuit.channel_name(other),
@@ -63,8 +73,8 @@ fn rival(circuit: &Circuit, record: &Record, channel: ChannelKey, at: Tick) -> O
     })
 }
 
-/// The parts that have a contact between a part's coil and the poles.
-fn switching(circuit: &Circuit, part: PartKey) -> FxHashSet<PartKey> {
+/// The elements between a part's coil and the poles.
+fn switching(circuit: &Circuit, part: PartKey) -> FxHashSet<ElementKey> {
     let poles = circuit.wires.values().filter(
         |wire| matches!(wire.kind, WireKind::Terminal(it, _) if circuit.parts[it].shape.is_supply()),
     );
@@ -74,18 +84,18 @@ fn switching(circuit: &Circuit, part: PartKey) -> FxHashSet<PartKey> {
         .filter(|element| !matches!(element.role, Role::Contact(_)))
         .flat_map(|element| element.nets)
         .collect();
-    let mut parts = FxHashSet::default();
+    let mut elements = FxHashSet::default();
     loop {
         let before = reached.len();
-        for element in circuit.elements.values() {
+        for (key, element) in &circuit.elements {
             let is_inside = |net: &Net| reached.contains(net) && !poles.contains(net);
             if element.nets.iter().any(is_inside) && !matches!(element.role, Role::Winding(_)) {
                 reached.extend(element.nets);
-                parts.insert(element.part);
+                elements.insert(key);
             }
         }
         if reached.len() == before {
-            return parts;
+            return elements;
         }
     }
 }

@@ -85,6 +85,17 @@ pub struct Margin {
     pub worst_in: String,
 }
 
+impl Margin {
+    /// The nominal and the worst of a margin that may be missing, in words.
+    pub fn percent(margin: &Option<Margin>) -> [String; 2] {
+        let text = |share: f64| format!("{:.0} %", 100.0 * share);
+        match margin {
+            Some(it) => [text(it.nominal), it.worst.map_or("never".into(), text)],
+            None => ["-".into(), "-".into()],
+        }
+    }
+}
+
 /// A relay's margins. One is missing if the nominal circuit never shows it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -120,6 +131,15 @@ pub struct Spread {
 }
 
 impl Spread {
+    /// How it compares with the range allowed, in words.
+    pub fn remark(&self) -> String {
+        match self.never {
+            0 if self.is_within() => "within".to_owned(),
+            0 => "outside".to_owned(),
+            never => format!("never in {never}"),
+        }
+    }
+
     /// Whether it came in every variant, within the range allowed.
     pub fn is_within(&self) -> bool {
         self.never == 0 && self.least >= self.allowed[0] && self.most <= self.allowed[1]
@@ -201,6 +221,19 @@ pub struct Report {
 }
 
 impl Report {
+    /// What was tried, and how many variants have each grade, in words.
+    pub fn tally(&self) -> String {
+        let counts = Grade::ALL.map(|grade| (grade, self.with(grade).count()));
+        let counts: Vec<_> = (counts.iter().filter(|(_, count)| *count > 0))
+            .map(|(grade, count)| format!("{grade} {count}"))
+            .collect();
+        let (corners, samples) = (self.corners, self.trials.len() - self.corners - 1);
+        format!(
+            "nominal circuit, {corners} corners and {samples} samples: {}",
+            counts.join(", ")
+        )
+    }
+
     /// The trials that have a grade.
     pub fn with(&self, grade: Grade) -> impl Iterator<Item = &Trial> {
         (self.trials.iter()).filter(move |trial| trial.judgement.grade == grade)

@@ -13,8 +13,10 @@ use crate::pool::{Pool, Watcher};
 const STEPS: i32 = 16;
 /// Without a range, the search goes this many times up and down…
 const REACH: f64 = 1000.0;
-/// …in steps whose logarithm grows by this factor, so that the first is 5 %.
+/// …in steps whose logarithm grows by this factor, so that the first is at most 5 %.
 const GROWTH: f64 = 1.25;
+/// No part is harmed by too high a voltage, so it would be idle to take a supply any further.
+const SUPPLY_REACH: f64 = 3.0;
 /// Without a range, in °C.
 const TEMPERATURES: Between = Between(-60.0, 200.0);
 /// A limit at zero would take for ever to reach to four figures.
@@ -31,6 +33,17 @@ pub struct Limit {
     /// What happens there.
     #[serde(flatten)]
     pub judgement: Option<Judgement>,
+}
+
+impl Limit {
+    /// Why it goes no further, in words.
+    pub fn reason(&self) -> String {
+        match &self.judgement {
+            None => "the search ends".into(),
+            Some(it) if it.grade <= Grade::Fails => it.cause.clone(),
+            Some(it) => format!("{}: {}", it.grade, it.cause),
+        }
+    }
 }
 
 /// The working limits of one parameter, low and then high.
@@ -63,6 +76,8 @@ pub fn search(
         let remedy = format!("give a range, as in {name}=0..100");
         return Err(Error::new(format!("{name} is 0, so it has no scale")).with_remedy(remedy));
     }
+    let is_supply = matches!(searched.group(), "supply" | "volts");
+    let highest = if is_supply { SUPPLY_REACH } else { REACH };
     // The user may have moved other parameters, or this one's starting point.
     let mut parameters = Vec::new();
     for (name, range) in &options.vary {
@@ -86,9 +101,11 @@ pub fn search(
     }
     let jobs = options.jobs;
     let found = Pool { jobs, watcher }.map("limits", &searches, |&(loose, upwards)| {
-        limit(nominal, &grid(nominal, range, upwards), |it| {
-            judge(it, loose)
-        })
+        limit(
+            nominal,
+            &grid(nominal, range, if upwards { highest } else { 1.0 / REACH }),
+            |it| judge(it, loose),
+        )
     });
     let both = |loose| {
         let first = searches.iter().position(|it| it.0 == loose)?;
@@ -128,16 +145,16 @@ fn judge(
     }
 }
 
-/// The values to try on one side, from the nearest.
-fn grid(nominal: f64, range: Option<Between>, upwards: bool) -> Vec<f64> {
+/// The values to try on one side, from the nearest, as far as the range or else the factor `reach`.
+fn grid(nominal: f64, range: Option<Between>, reach: f64) -> Vec<f64> {
     let value = |step: i32| match range {
         Some(Between(low, high)) => {
-            let end = if upwards { high } else { low };
+            let end = if reach > 1.0 { high } else { low };
             rounded(nominal + (end - nominal) * f64::from(step) / f64::from(STEPS)).clamp(low, high)
         }
         None => {
             let share = (GROWTH.powi(step) - 1.0) / (GROWTH.powi(STEPS) - 1.0);
-            rounded(nominal * REACH.powf(if upwards { share } else { -share }))
+            rounded(nominal * reach.powf(share))
         }
     };
     let mut values: Vec<_> = (1..=STEPS).map(value).collect();

@@ -27,9 +27,9 @@ pub(super) struct Bench {
 }
 
 /// The steps with only their states left to expect: whatever is to happen may come at once, or
-/// take twice its longest time and a second more, and no meter is read.
+/// take ten times its longest time and a second more, and no meter is read.
 fn loosened(steps: &[Step]) -> Vec<Step> {
-    let loose = |Between(_, high)| Between(0.0, 2.0 * high + 1.0);
+    let loose = |Between(_, high)| Between(0.0, 10.0 * high + 1.0);
     let loosen = |step: &Step| {
         let mut step = step.clone();
         match &mut step.action {

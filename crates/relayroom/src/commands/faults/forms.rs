@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use relayroom_netlist::quoted;
+use relayroom_draw::fault_report;
+use relayroom_netlist::{Circuit, quoted};
+use relayroom_sim::Simulation;
 use relayroom_study::faults::{Report, Verdict};
 
 use super::shards::{self, Shard};
@@ -21,6 +23,10 @@ pub struct Forms {
     /// Write one row for each fault
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     csv: Option<PathBuf>,
+
+    /// Write a report as one HTML file
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
 
     /// Write a file of scenarios, one for each wrong-side fault, for `run`
     #[arg(long, value_name = "FILE")]
@@ -41,6 +47,7 @@ pub struct Outputs<'a> {
     summary: Option<Output>,
     json: Option<Output>,
     csv: Option<Output>,
+    html: Option<Output>,
     replays: Option<Output>,
 }
 
@@ -60,6 +67,7 @@ impl Forms {
             forms: self,
             json: open(self.json.then_some(Path::new("-")))?,
             csv: open(self.csv.as_deref())?,
+            html: open(self.html.as_deref())?,
             replays: open(self.replays.as_deref())?,
             summary: main,
         })
@@ -67,8 +75,14 @@ impl Forms {
 }
 
 impl Outputs<'_> {
-    /// `file` is the circuit's name, as it was given to `faults`.
-    pub fn write(self, report: &Report, file: &str, shard: Option<Shard>) -> Outcome {
+    /// `file` is the circuit's name, as it was given to `faults`. Only HTML needs the circuit.
+    pub fn write(
+        self,
+        report: &Report,
+        file: &str,
+        circuit: Option<&Circuit>,
+        shard: Option<Shard>,
+    ) -> Outcome {
         if let Some(mut out) = self.json {
             shards::write(&mut out, report, file, shard)?;
             out.finish()?;
@@ -79,6 +93,14 @@ impl Outputs<'_> {
         }
         if let (Some(mut out), Some(path)) = (self.replays, &self.forms.replays) {
             replays(&mut out, report, &seen_from(path, Path::new(file)))?;
+            out.finish()?;
+        }
+        if let (Some(mut out), Some(circuit)) = (self.html, circuit) {
+            write!(
+                out,
+                "{}",
+                fault_report(&Simulation::settled(circuit)?, report)
+            )?;
             out.finish()?;
         }
         let summary = Summary {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use relayroom_netlist::{Circuit, quoted};
-use relayroom_study::margins::{Grade, Limit, Limits, Margin, Report, Spread};
+use relayroom_study::margins::{Grade, Limits, Margin, Report, Spread};
 
 use crate::shell::Output;
 use crate::shell::text::{count, printable};
@@ -25,22 +25,9 @@ pub fn limits(out: &mut Output, limits: &Limits) -> io::Result<()> {
     for (what, ends) in ranges {
         let Some([low, high]) = ends else { continue };
         writeln!(out, "{what} from {} to {}", low.works, high.works)?;
-        for Limit {
-            works,
-            beyond,
-            judgement,
-            ..
-        } in [low, high]
-        {
-            let Some((value, judgement)) = beyond.zip(judgement.as_ref()) else {
-                writeln!(out, "  at {works}: the search ends")?;
-                continue;
-            };
-            let doubt = match judgement.grade {
-                Grade::Unfinished | Grade::Impossible => format!("{}: ", judgement.grade),
-                _ => String::new(),
-            };
-            writeln!(out, "  at {value}: {doubt}{}", printable(&judgement.cause))?;
+        for limit in [low, high] {
+            let value = limit.beyond.unwrap_or(limit.works);
+            writeln!(out, "  at {value}: {}", printable(&limit.reason()))?;
         }
     }
     Ok(())
@@ -78,21 +65,8 @@ fn table(
     Ok(())
 }
 
-fn percent(margin: &Option<Margin>) -> [String; 2] {
-    let text = |share: f64| format!("{:.0} %", 100.0 * share);
-    match margin {
-        Some(it) => [text(it.nominal), it.worst.map_or("never".into(), text)],
-        None => ["-".into(), "-".into()],
-    }
-}
-
 fn timing_row(spread: &Spread) -> Vec<String> {
     let [low, high] = spread.allowed;
-    let remark = match spread.never {
-        0 if spread.is_within() => "within".to_owned(),
-        0 => "outside".to_owned(),
-        never => format!("never in {never}"),
-    };
     let [least, nominal, most] =
         [spread.least, spread.nominal, spread.most].map(|it| format!("{it:.4}"));
     let place = format!("{} step {}", quoted(&spread.scenario), spread.step);
@@ -102,7 +76,7 @@ fn timing_row(spread: &Spread) -> Vec<String> {
         nominal,
         most,
         format!("{low}..{high}"),
-        remark,
+        spread.remark(),
         place,
     ]
 }
@@ -143,8 +117,8 @@ pub fn report(out: &mut Output, circuit: &Circuit, report: &Report, all: bool) -
     let rows = (report.relays.iter()).map(|it| {
         [
             &[it.relay.clone()][..],
-            &percent(&it.pickup),
-            &percent(&it.release),
+            &Margin::percent(&it.pickup),
+            &Margin::percent(&it.release),
         ]
         .concat()
     });
@@ -188,16 +162,5 @@ pub fn report(out: &mut Output, circuit: &Circuit, report: &Report, all: bool) -
         );
         writeln!(out, "{note}: {left} left out; raise --corners")?;
     }
-    let counts = Grade::ALL.map(|grade| (grade, report.with(grade).count()));
-    let counts = counts.iter().filter(|(_, number)| *number > 0);
-    let counts: Vec<_> = counts
-        .map(|(grade, number)| format!("{grade} {number}"))
-        .collect();
-    let corners = count(report.corners, "corner");
-    let samples = count(report.trials.len() - report.corners - 1, "sample");
-    writeln!(
-        out,
-        "nominal, {corners} and {samples}: {}",
-        counts.join(", ")
-    )
+    writeln!(out, "{}", report.tally())
 }
