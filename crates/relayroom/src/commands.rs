@@ -14,6 +14,7 @@ mod margins;
 mod merge;
 mod run;
 mod test;
+mod verify;
 
 macro_rules! commands {
     ($($(#[$condition:meta])* $name:ident => $module:ident,)*) => {
@@ -38,6 +39,7 @@ commands! {
     Run => run,
     Test => test,
     Explain => explain,
+    Verify => verify,
     Draw => draw,
     Faults => faults,
     Merge => merge,

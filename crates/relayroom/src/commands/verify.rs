@@ -1,0 +1,186 @@
+//! `relayroom verify`: searches every order of actions for one that breaks a rule.
+
+mod json;
+mod save;
+mod text;
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use relayroom_netlist::{Action, ChannelKey, Circuit, normalized, quoted, unknown_name};
+use relayroom_verify::{MAX_OVERLAP, Options, Verdict, verify};
+
+use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
+
+/// Search every order of operator actions and train moves for one that breaks a rule
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  relayroom verify point-machine.ron
+  relayroom verify point-machine.ron --any-fault -o hazard.ron")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+
+    /// How many more actions may follow one before the circuit is at rest
+    #[arg(long, value_name = "N", default_value_t = Options::default().overlap)]
+    overlap: usize,
+
+    /// Try no action in a stage of a movement that is shorter than this
+    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().shortest_stage)]
+    shortest_stage: f64,
+
+    /// Also work this input, such as '*.crank'; may be repeated
+    #[arg(long, value_name = "INPUT")]
+    free: Vec<String>,
+
+    /// Leave this input alone; may be repeated
+    #[arg(long, value_name = "INPUT")]
+    fixed: Vec<String>,
+
+    /// Let trains pass signals at stop
+    #[arg(long)]
+    overrun: bool,
+
+    /// Let trains turn back wherever they stand, and not only at a buffer
+    #[arg(long)]
+    turn_back: bool,
+
+    /// A fault that is present from the start, such as 'Break("line")'; may be repeated
+    #[arg(long = "fault", value_name = "FAULT")]
+    faults: Vec<String>,
+
+    /// Let any one fault of those that `faults` lists begin at any time
+    #[arg(long)]
+    any_fault: bool,
+
+    /// Judge only this rule; may be repeated
+    #[arg(long = "rule", value_name = "NAME")]
+    rules: Vec<String>,
+
+    /// Go on after a rule is broken, and find a scenario for each rule that can be
+    #[arg(long)]
+    all: bool,
+
+    /// Give up, with status 3, beyond this many states
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_states)]
+    max_states: usize,
+
+    /// Give up, with status 3, beyond this many simulated movements
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_runs)]
+    max_runs: u64,
+
+    /// If a rule is broken, save the scenarios in a file that `run` and `test` replay
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Print JSON Lines
+    #[arg(long)]
+    json: bool,
+
+    /// The number of threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<NonZero<usize>>,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let circuit = args.input.load()?;
+    let options = options(&args, &circuit)?;
+    // Opened now, so that a bad name does not cost the search.
+    let file = args.output.as_deref().map(Output::file).transpose()?;
+
+    let progress = Progress::new("states");
+    let report = verify(&circuit, &options, &|states| progress.show(states, None))?;
+    drop(progress);
+
+    let mut out = Output::stdout();
+    if args.json {
+        json::write(&mut out, &circuit, &options, &report)?;
+    } else {
+        text::write(&mut out, &circuit, &args.input, &report)?;
+    }
+    if let (Some(file), Some(path)) = (file, &args.output)
+        && !report.hazards.is_empty()
+    {
+        save::write(file, (path, &args.input.file), &circuit, &report.hazards)?;
+    }
+    out.finish()?;
+    Ok(match report.verdict() {
+        Verdict::Holds => Status::Held,
+        Verdict::Broken => Status::Failed,
+        Verdict::Open => Status::Open,
+    })
+}
+
+fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
+    if args.overlap > MAX_OVERLAP {
+        let message = format!(
+            "--overlap is {}; give from 0 to {MAX_OVERLAP}",
+            args.overlap
+        );
+        return Err(Error::bad_input(message));
+    }
+    if !(args.shortest_stage.is_finite() && args.shortest_stage >= 0.0) {
+        return Err(Error::bad_input(
+            "--shortest-stage must be 0 or more seconds",
+        ));
+    }
+    let mut options = Options::default();
+    options.overlap = args.overlap;
+    options.shortest_stage = args.shortest_stage;
+    options.free = inputs(circuit, &args.free)?;
+    options.fixed = inputs(circuit, &args.fixed)?;
+    options.overrun = args.overrun;
+    options.turn_back = args.turn_back;
+    for fault in &args.faults {
+        options.faults.push(circuit.parse_fault(fault)?);
+    }
+    if args.any_fault {
+        options.any_fault = relayroom_study::single_faults(circuit);
+    }
+    for name in &args.rules {
+        let (name, known) = (
+            normalized(name),
+            circuit.rules.iter().map(|rule| &rule.name),
+        );
+        let index = known.clone().position(|known| *known == name);
+        (options.rules).push(index.ok_or_else(|| unknown_name("unknown rule", &name, known))?);
+    }
+    options.all = args.all;
+    options.max_states = args.max_states;
+    options.max_runs = args.max_runs;
+    options.threads = args.threads.unwrap_or(options.threads);
+    Ok(options)
+}
+
+/// The inputs that some names stand for. In a name, `*` is any text.
+fn inputs(circuit: &Circuit, patterns: &[String]) -> Result<Vec<ChannelKey>, Error> {
+    let channels = |parts: &str| {
+        let parts = circuit.parts_matching(parts).into_iter();
+        parts.flat_map(|part| circuit.parts[part].channels())
+    };
+    let is_input = |channel: &ChannelKey| !circuit.channel_shape(*channel).positions.is_empty();
+    let mut all = Vec::new();
+    for pattern in patterns {
+        let mut found: Vec<_> = channels(pattern).collect();
+        if let Some((parts, suffix)) = pattern.rsplit_once('.') {
+            found
+                .extend(channels(parts).filter(|&one| circuit.channel_shape(one).suffix == suffix));
+        }
+        found.retain(is_input);
+        if found.is_empty() {
+            let known = circuit.channels.keys().filter(is_input);
+            let known = known.map(|channel| circuit.channel_name(channel));
+            return Err(unknown_name("unknown input", pattern, known).into());
+        }
+        all.append(&mut found);
+    }
+    Ok(all)
+}
+
+fn step_texts(circuit: &Circuit, steps: &[Action]) -> Vec<String> {
+    steps.iter().map(|step| circuit.step_text(step)).collect()
+}
+
+fn rule_name(circuit: &Circuit, rule: usize) -> String {
+    quoted(&circuit.rules[rule].name)
+}

@@ -1,0 +1,189 @@
+//! The report for a reader: the hazards, the frame, the assumptions, and last the answer.
+
+use std::io::{self, Write};
+
+use relayroom_netlist::{Action, ChannelKey, Circuit};
+use relayroom_verify::{End, Frame, Report, Verdict};
+
+use super::{rule_name, step_texts};
+use crate::shell::text::{count, printable};
+use crate::shell::{Input, Output};
+
+const WIDTH: usize = 100;
+
+pub fn write(
+    out: &mut Output,
+    circuit: &Circuit,
+    input: &Input,
+    report: &Report,
+) -> io::Result<()> {
+    let style = out.style();
+    for hazard in &report.hazards {
+        let (rule, at) = (rule_name(circuit, hazard.rule), hazard.at);
+        writeln!(out, "{} {rule}, at {at:.3} s, by:", style.bad("BROKEN"))?;
+        scenario(out, circuit, input, &hazard.steps)?;
+    }
+    if let Some(run) = &report.unfinished {
+        let cause = printable(&run.cause);
+        writeln!(out, "{} {cause}, after:", style.warning("UNFINISHED"))?;
+        scenario(out, circuit, input, &run.steps)?;
+    }
+    if let Some(frame) = &report.frame {
+        write_frame(out, circuit, frame)?;
+    }
+    if report.verdict() != Verdict::Broken || report.end != End::Hazard {
+        writeln!(out, "{}", style.bold("Assumptions"))?;
+        for assumption in &report.assumptions {
+            bullet(out, assumption)?;
+        }
+        writeln!(out)?;
+    }
+    answer(out, circuit, report)
+}
+
+/// A word for a POSIX shell.
+fn shell_word(text: &str) -> String {
+    let plain = |c: char| c.is_alphanumeric() || "/._-".contains(c);
+    match !text.is_empty() && text.chars().all(plain) {
+        true => text.into(),
+        false => format!("'{}'", printable(text).replace('\'', r"'\''")),
+    }
+}
+
+fn scenario(
+    out: &mut Output,
+    circuit: &Circuit,
+    input: &Input,
+    steps: &[Action],
+) -> io::Result<()> {
+    let steps = step_texts(circuit, steps);
+    for step in &steps {
+        writeln!(out, "    {step},")?;
+    }
+    if steps.is_empty() {
+        writeln!(out, "    no action at all")?;
+    }
+    let file = shell_word(&input.file.to_string_lossy());
+    write!(out, "Replay: relayroom run {file}")?;
+    if let Some(encoding) = &input.encoding.name {
+        write!(out, " --encoding {}", shell_word(encoding))?;
+    }
+    writeln!(out, " --steps {}\n", shell_word(&steps.join(", ")))
+}
+
+fn bullet(out: &mut Output, text: &str) -> io::Result<()> {
+    write!(out, "  -")?;
+    let mut column = 3;
+    for word in text.split(' ') {
+        let width = 1 + word.chars().count();
+        if column + width > WIDTH && column > 3 {
+            write!(out, "\n   ")?;
+            column = 3;
+        }
+        write!(out, " {word}")?;
+        column += width;
+    }
+    writeln!(out)
+}
+
+fn write_frame(out: &mut Output, circuit: &Circuit, frame: &Frame) -> io::Result<()> {
+    let (style, combinations) = (out.style(), frame.combinations);
+    let title = style.bold("Lever combinations");
+    if !frame.complete {
+        return writeln!(out, "{title}: at least {combinations}\n");
+    }
+    let name = |channel: &ChannelKey| printable(&circuit.channel_name(*channel)).into_owned();
+    let list = |channels: &[ChannelKey], between| {
+        channels.iter().map(name).collect::<Vec<_>>().join(between)
+    };
+    let position = |lever, at| {
+        format!(
+            "{} {}",
+            name(&lever),
+            printable(circuit.state_name(lever, at))
+        )
+    };
+    let locks = frame.indirect.iter().map(|lock| {
+        let ways = [(&lock.normal, "normal"), (&lock.reversed, "reversed")].into_iter();
+        let ways = ways.filter(|(levers, _)| !levers.is_empty());
+        let ways: Vec<_> = ways
+            .map(|(levers, way)| format!("{} {way}", list(levers, ", ")))
+            .collect();
+        format!(
+            "{} locks {}",
+            position(lock.lever, lock.at),
+            ways.join("; ")
+        )
+    });
+    let together = match frame.has_signals {
+        true => "Signals that can be clear together",
+        false => "Levers that can be reversed together",
+    };
+    let sets = frame.together.iter().map(|set| list(set, " + "));
+    let never = frame
+        .never_pulled
+        .iter()
+        .map(|&(lever, at)| position(lever, at));
+    writeln!(out, "{title}: {combinations}")?;
+    for (title, lines) in [
+        ("Indirect locks", locks.collect::<Vec<_>>()),
+        (together, sets.collect()),
+        ("Levers that can never be pulled", never.collect()),
+    ] {
+        let none = if lines.is_empty() { " none" } else { "" };
+        writeln!(out, "{}:{none}", style.bold(title))?;
+        lines
+            .iter()
+            .try_for_each(|line| writeln!(out, "    {line}"))?;
+    }
+    writeln!(out)
+}
+
+fn answer(out: &mut Output, circuit: &Circuit, report: &Report) -> io::Result<()> {
+    let style = out.style();
+    let runs = |runs: u64| count(runs as usize, "run");
+    let size = format!("{}, {}", count(report.states, "state"), runs(report.runs));
+    let limit = match report.end {
+        End::StateLimit => Some("states (--max-states)"),
+        End::RunLimit => Some("runs (--max-runs)"),
+        _ => None,
+    };
+    if let Some(limit) = limit {
+        let depth = count(report.depth, "action");
+        writeln!(
+            out,
+            "The search reached its limit on {limit}. It tried every order of up to {depth}."
+        )?;
+    }
+    if report.unfinished_runs > 0 {
+        let runs = runs(report.unfinished_runs);
+        writeln!(
+            out,
+            "{runs} could not be finished, and nothing beyond was searched."
+        )?;
+    }
+    match report.verdict() {
+        Verdict::Broken => {
+            let rules = count(report.hazards.len(), "rule");
+            writeln!(
+                out,
+                "{}: {size}",
+                style.bad(format!("{rules} can be broken"))
+            )
+        }
+        Verdict::Open => writeln!(out, "{}: {size}", style.warning("The answer is open")),
+        Verdict::Holds if circuit.rules.is_empty() => {
+            writeln!(
+                out,
+                "The circuit has no rules, so nothing was judged: {size}"
+            )
+        }
+        Verdict::Holds => {
+            writeln!(
+                out,
+                "{}: {size}",
+                style.good("No rule breaks under these assumptions")
+            )
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What a search may do, and when it gives up.
+
+use std::num::NonZero;
+use std::thread;
+
+use relayroom_netlist::{ChannelKey, Fault};
+
+/// The most actions that can overlap one movement.
+pub const MAX_OVERLAP: usize = 8;
+
+/// What a search may do, and when it gives up. Start from `Options::default()`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many more actions may follow one before the circuit has come to rest.
+    pub overlap: usize,
+    /// No action is tried in a stage of a movement that lasts less than this many seconds.
+    pub shortest_stage: f64,
+    /// Inputs to work although they would be left alone.
+    pub free: Vec<ChannelKey>,
+    /// Inputs to leave alone. This wins over `free`.
+    pub fixed: Vec<ChannelKey>,
+    /// Trains may pass signals at stop.
+    pub overrun: bool,
+    /// Trains may turn back wherever they stand, and not only at a buffer.
+    pub turn_back: bool,
+    /// Faults that are present from the start.
+    pub faults: Vec<Fault>,
+    /// Faults of which any one may begin at any time.
+    pub any_fault: Vec<Fault>,
+    /// The indices of the rules to judge; all, if there are none.
+    pub rules: Vec<usize>,
+    /// Go on after a rule is broken, to find a scenario for each rule that can be.
+    pub all: bool,
+    /// The most states at rest.
+    pub max_states: usize,
+    /// The most movements to simulate.
+    pub max_runs: u64,
+    /// The result is the same with any number.
+    pub threads: NonZero<usize>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            overlap: 1,
+            shortest_stage: 0.1,
+            free: Vec::new(),
+            fixed: Vec::new(),
+            overrun: false,
+            turn_back: false,
+            faults: Vec::new(),
+            any_fault: Vec::new(),
+            rules: Vec::new(),
+            all: false,
+            max_states: 1_000_000,
+            max_runs: 10_000_000,
+            threads: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
+        }
+    }
+}
