@@ -60,6 +60,7 @@ pub(crate) struct Tally {
 fn stop_states(part: &Part) -> Option<StateSet> {
     match &part.kind {
         Kind::Signal(signal) => signal.stop(),
+        Kind::Semaphore(semaphore) => (!semaphore.distant).then(|| semaphore.stop()),
         _ => None,
     }
 }

@@ -55,6 +55,7 @@ fn is_special(circuit: &Circuit, channel: ChannelKey) -> bool {
         Kind::PointMachine(_) => {
             usize::from(circuit.channels[channel].index) >= PointMachine::CRANK
         }
+        Kind::PedalLock(_) => true,
         Kind::Section(_) => {
             !layout.starts.is_empty() && layout.pieces.iter().any(|on| on.section == Some(part))
         }

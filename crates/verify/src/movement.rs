@@ -33,7 +33,7 @@ const STEPS: usize = 200_000;
 enum Timing {
     /// An armature's stroke, or a sample of heat: it says nothing of how long a movement is.
     Brief,
-    /// A point or a delay is under way.
+    /// A point, an arm, a crank or a delay is under way.
     Slow,
     /// A lever is on its way to the edge of a band or to a lock.
     Lever,
@@ -109,10 +109,8 @@ impl Motion {
         let kinds = || circuit.parts.values().map(|part| &part.kind);
         let timing = |kind: &Kind| match kind {
             Kind::Lever(_) => Timing::Lever,
-            Kind::PointMachine(_) | Kind::Mover(_) | Kind::TimeRelease(_) | Kind::Timer(_) => {
-                Timing::Slow
-            }
-            _ => Timing::Brief,
+            Kind::Relay(_) | Kind::Thermal(_) | Kind::Lamp(_) | Kind::Fuse(_) => Timing::Brief,
+            _ => Timing::Slow,
         };
         let mut timings: Vec<_> = kinds().map(timing).collect();
         let mut is_train = vec![false; circuit.channels.len()];
@@ -129,6 +127,7 @@ impl Motion {
         });
         let instant = |kind: &Kind| match kind {
             Kind::Lever(lever) => lever.seconds() == 0.0,
+            Kind::Semaphore(semaphore) => semaphore.seconds == 0.0,
             other => matches!(other, Kind::Key(_) | Kind::Signal(_) | Kind::Switch(_)),
         };
         let allowed: Vec<_> = (circuit.rules.iter())
