@@ -337,7 +337,12 @@ impl Writer<'_> {
         };
         self.starts_at(&heat, gain * self.settled_volts(key, role).powi(2));
         let is_hot = self.script.settled.state_of(channel) == states[1];
-        let hot = self.latch(&[(format!("{heat} 0"), is_hot)], sharp, cools * sharp);
+        // A hair early, like an armature, so that an action which awaits the change cannot forestall it.
+        let hot = self.latch(
+            &[(format!("{heat} 0"), is_hot)],
+            sharp * (1.0 - BRAKE),
+            cools * sharp * (1.0 + BRAKE),
+        );
         self.level(channel, &hot.node, &states, &[0.5 / sharp]);
         hot
     }

@@ -15,9 +15,26 @@ fn project(path: &str) -> PathBuf {
 }
 
 /// Runs a deck in ngspice. Returns the number of changes compared, and a complaint if any.
-fn compare(circuit: &Circuit, scenario: &Scenario, step: f64) -> (usize, Option<String>) {
+fn compare(circuit: &Circuit, scenario: &Scenario) -> (usize, Option<String>) {
+    // ngspice places a change only to within a step, so a miss is tried again with finer ones.
+    let mut last = (0, None);
+    for (step, sharpness) in [(1e-3, 200.0), (2e-4, 2000.0), (2e-5, 2000.0)] {
+        last = attempt(circuit, scenario, step, sharpness);
+        if last.1.is_none() {
+            break;
+        }
+    }
+    last
+}
+
+fn attempt(
+    circuit: &Circuit,
+    scenario: &Scenario,
+    step: f64,
+    sharpness: f64,
+) -> (usize, Option<String>) {
     let mut options = Options::default();
-    (options.all, options.step) = (true, step);
+    (options.all, options.step, options.sharpness) = (true, step, sharpness);
     let deck = Deck::new(circuit, scenario, options).unwrap();
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, deck.text()).unwrap();
@@ -33,7 +50,7 @@ fn compare(circuit: &Circuit, scenario: &Scenario, step: f64) -> (usize, Option<
         scenario.name,
         100.0 * error
     );
-    println!("{} changes: {summary}", deck.changes());
+    println!("{} changes, step {step}: {summary}", deck.changes());
     (deck.changes(), (error > 0.01).then_some(summary))
 }
 
@@ -47,7 +64,7 @@ fn assert_agreement(runs: impl Iterator<Item = (usize, Option<String>)>, least_c
 }
 
 /// Every scenario that has no train, which no deck can hold.
-fn scenarios(path: &Path, step: f64) -> Vec<(usize, Option<String>)> {
+fn scenarios(path: &Path) -> Vec<(usize, Option<String>)> {
     let circuit = Circuit::load(path).unwrap();
     let has_train = |scenario: &Scenario| {
         Deck::new(&circuit, scenario, Options::default())
@@ -57,7 +74,7 @@ fn scenarios(path: &Path, step: f64) -> Vec<(usize, Option<String>)> {
         .scenarios
         .iter()
         .filter(|scenario| !has_train(scenario))
-        .map(|scenario| compare(&circuit, scenario, step))
+        .map(|scenario| compare(&circuit, scenario))
         .collect()
 }
 
@@ -67,7 +84,7 @@ fn folder(path: &str) -> impl Iterator<Item = (usize, Option<String>)> {
         .map(|entry| entry.unwrap().path());
     files
         .filter(|file| file.extension().is_some_and(|ending| ending == "ron"))
-        .flat_map(|file| scenarios(&file, 5e-4))
+        .flat_map(|file| scenarios(&file))
 }
 
 #[test]
@@ -86,7 +103,7 @@ fn each_kind_of_relay_agrees() {
 #[ignore = "needs ngspice"]
 fn the_point_machine_agrees() {
     assert_agreement(
-        scenarios(&project("circuits/point-machine.ron"), 1e-3).into_iter(),
+        scenarios(&project("circuits/point-machine.ron")).into_iter(),
         80,
     );
 }
@@ -95,7 +112,7 @@ fn the_point_machine_agrees() {
 #[ignore = "needs ngspice"]
 fn the_remote_control_point_agrees() {
     assert_agreement(
-        scenarios(&project("circuits/remote-control/point.ron"), 1e-3).into_iter(),
+        scenarios(&project("circuits/remote-control/point.ron")).into_iter(),
         80,
     );
 }
@@ -104,7 +121,7 @@ fn the_remote_control_point_agrees() {
 #[ignore = "needs ngspice"]
 fn the_counting_chain_agrees() {
     assert_agreement(
-        scenarios(&project("fixtures/counting-chain.ron"), 1e-3).into_iter(),
+        scenarios(&project("fixtures/counting-chain.ron")).into_iter(),
         40,
     );
 }
@@ -169,7 +186,7 @@ fn random_circuit(seed: u64) -> Circuit {
 fn random_circuits_agree() {
     let circuits = (0..25).map(random_circuit);
     assert_agreement(
-        circuits.map(|circuit| compare(&circuit, &circuit.scenarios[0], 5e-4)),
+        circuits.map(|circuit| compare(&circuit, &circuit.scenarios[0])),
         900,
     );
 }
