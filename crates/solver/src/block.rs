@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::curve::Phi;
 use crate::feed::{Bus, FeedKey, Feeds};
-use crate::model::{Model, Values, dot};
+use crate::model::{Model, Values, copy, dot};
 use crate::network::{Branch, Core};
 use crate::pool::Shares;
 use crate::{Tick, seconds};
@@ -49,22 +49,27 @@ pub(crate) struct Block {
     pub alarms: u8,
     /// Whether it is in the list of blocks to look at in this tick.
     pub touched: bool,
+    /// Whether it had no watch and no rectifier when it was last looked at.
+    pub unwatched: bool,
 }
 
 impl Block {
     /// Some reading of each port's bus, relative to the first port's.
     #[inline]
     pub fn relative(&self, buses: &[Bus], read: impl Fn(&Bus) -> f64) -> Values {
-        let mut values = Values::new();
-        if let Some(&first) = self.ports.first() {
-            let base = read(&buses[first as usize]);
-            for &bus in &self.ports {
-                values.push(read(&buses[bus as usize]) - base);
-            }
+        let read = |bus: u32| read(&buses[bus as usize]);
+        match self.ports[..] {
+            [] => Values::new(),
+            [first, second] => Values::from_buf([0.0, read(second) - read(first)]),
+            [first, ..] => self
+                .ports
+                .iter()
+                .map(|&bus| read(bus) - read(first))
+                .collect(),
         }
-        values
     }
 
+    #[inline]
     pub fn volts(&self, buses: &[Bus], now: Tick) -> Values {
         self.relative(buses, |bus| bus.volts(now))
     }
@@ -81,8 +86,9 @@ impl Block {
     }
 
     /// As [`Block::modes`], for a block that is in no pool.
-    pub fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
-        let mut state = Values::from_slice(&self.state);
+    #[inline]
+    fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
+        let mut state = copy(&self.state);
         if now != self.since && !state.is_empty() {
             let span = seconds(now - self.since);
             let volts = self.relative(buses, |bus| bus.line.at(self.since));
@@ -97,13 +103,13 @@ impl Block {
 
     /// Brings a block that is in no pool up to `now`.
     pub fn catch_up(&mut self, buses: &[Bus], now: Tick) {
-        if now != self.since {
+        if now != self.since && !self.state.is_empty() {
             self.state = self.own_modes(buses, now);
             if self.model.capacitive {
                 self.undo_jump(buses, now);
             }
-            self.since = now;
         }
+        self.since = now;
     }
 
     /// A capacitor follows the jump at a window's start at once, and only the whole window pays

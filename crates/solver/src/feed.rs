@@ -15,6 +15,9 @@ use crate::{Solver, Tick, seconds};
 
 new_key_type! { pub(crate) struct FeedKey; }
 
+/// The fewest blocks for which a pool pays.
+const CROWD: usize = 4;
+
 pub(crate) type Feeds = SlotMap<FeedKey, Feed>;
 
 /// A voltage over the present window.
@@ -91,10 +94,12 @@ impl Feed {
 
     /// Whether there are enough plain two-terminal blocks for a pool to pay.
     pub fn is_crowded(&self) -> bool {
-        let plain = self.shape.groups[..] == [0, 0]
-            && self.shape.ties.is_empty()
-            && self.shape.wave.is_none();
-        plain && self.listed.len() + self.pooled.len() > 6
+        let plain = || {
+            self.shape.groups[..] == [0, 0]
+                && self.shape.ties.is_empty()
+                && self.shape.wave.is_none()
+        };
+        self.listed.len() + self.pooled.len() >= CROWD && plain()
     }
 }
 
@@ -129,7 +134,13 @@ impl Solver {
             feed
         });
         self.list(key, feed);
-        self.disturb(self.feeds[feed].island);
+        self.note_load(key, feed);
+        // If the feed has just become crowded, those that wait for nothing can now be pooled.
+        if self.feeds[feed].pooled.is_empty() && self.feeds[feed].listed.len() == CROWD {
+            for &other in &self.feeds[feed].listed {
+                self.blocks[other].unwatched = false;
+            }
+        }
     }
 
     /// Takes a block out of its feed, with its state brought up to now.
@@ -141,7 +152,7 @@ impl Solver {
             if self.feeds[feed].listed.is_empty() && self.feeds[feed].pooled.is_empty() {
                 self.pending.emptied.push(feed);
             }
-            self.disturb(self.feeds[feed].island);
+            self.note_load(key, feed);
         }
     }
 
@@ -202,19 +213,30 @@ impl Solver {
         }
     }
 
-    /// Touches the blocks that must hear that a feed's voltage will range over `range`.
-    pub(crate) fn announce(&mut self, key: FeedKey, range: Band) {
+    /// Touches the blocks that must hear of a feed's voltage from now to `until`.
+    #[inline]
+    pub(crate) fn announce(&mut self, key: FeedKey, until: Tick) {
         let feed = &mut self.feeds[key];
-        if (feed.is_crowded() || !feed.pooled.is_empty()) && feed.pool.widen(range) {
-            while let Some(&block) = self.feeds[key].pooled.last() {
+        let mut moved = false;
+        if !feed.pooled.is_empty() || feed.is_crowded() {
+            let line = feed.line(&self.buses);
+            let end = line.at(until);
+            moved = feed.pool.widen(Band {
+                low: line.start.min(end),
+                high: line.start.max(end),
+            });
+            while moved && let Some(&block) = self.feeds[key].pooled.last() {
                 self.unpool(block);
             }
-            for &block in &self.feeds[key].listed {
-                self.blocks[block].alarms = 0;
-            }
         }
-        for index in 0..self.feeds[key].listed.len() {
-            self.touch(self.feeds[key].listed[index]);
+        for &key in &self.feeds[key].listed {
+            let block = &mut self.blocks[key];
+            if moved {
+                block.alarms = 0;
+            }
+            if (moved || !block.unwatched) && !std::mem::replace(&mut block.touched, true) {
+                self.pending.touched.push(key);
+            }
         }
     }
 

@@ -161,8 +161,13 @@ impl Reading<'_> {
         let mut system = System::default();
         system.reset(&pattern);
         for &(_, from, to) in &links {
-            system.couple(&pattern, unknown(from), unknown(to), -Matrix2::identity());
-            system.couple(&pattern, unknown(to), unknown(from), -Matrix2::identity());
+            system.branch(
+                &pattern,
+                unknown(from),
+                unknown(to),
+                Vector2::zeros(),
+                Matrix2::identity(),
+            );
         }
         for (place, &amps) in drawn.iter().enumerate() {
             system.draw(unknown(place), Vector2::repeat(amps));

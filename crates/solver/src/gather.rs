@@ -4,11 +4,12 @@ use crate::model::{Element, Sketch};
 use crate::network::{Branch, Core, Incidence, Law, Network, Node};
 use crate::sparse::Sets;
 
-/// Past these a block's dense model costs more than it saves.
-const MOST_STORES: usize = 16;
-const MOST_BRANCHES: usize = 160;
-const MOST_ELEMENTS: usize = 48;
-/// A node of an oversize block with this many branches is tried as the only cut.
+/// The stores, elements and branches past which a block is cut at its hubs, which would
+/// otherwise give it a new model at nearly every change.
+const LARGE: [usize; 3] = [16, 48, 160];
+/// Past these a dense model costs more than it saves, and every node is cut.
+const TOO_LARGE: [usize; 3] = [48, 160, 400];
+/// A node with this many branches is a hub.
 const HUB: usize = 8;
 
 /// Something that belongs to a block.
@@ -198,17 +199,23 @@ impl Gather {
                 );
             }
         }
-        let branches = self.elements.len() + self.contacts.len();
-        if stores > MOST_STORES || self.elements.len() > MOST_ELEMENTS || branches > MOST_BRANCHES {
-            let nodes = self.nodes.iter().copied().filter(inner);
+        let sizes = [
+            stores,
+            self.elements.len(),
+            self.elements.len() + self.contacts.len(),
+        ];
+        let exceeds =
+            |limits: [usize; 3]| sizes.iter().zip(limits).any(|(&size, limit)| size > limit);
+        let nodes = self.nodes.iter().copied().filter(inner);
+        if exceeds(LARGE) {
             cuts.extend(
                 nodes
                     .clone()
                     .filter(|&node| live_branches(view, node).count() >= HUB),
             );
-            if cuts.is_empty() {
-                cuts.extend(nodes);
-            }
+        }
+        if cuts.is_empty() && exceeds(TOO_LARGE) {
+            cuts.extend(nodes);
         }
         cuts
     }

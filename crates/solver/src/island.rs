@@ -4,12 +4,17 @@ use std::sync::Arc;
 
 use slotmap::new_key_type;
 
+use crate::block::BlockKey;
 use crate::feed::FeedKey;
 use crate::sparse::{Pattern, Sets};
 use crate::step::Task;
-use crate::{Error, Solver, Tick};
+use crate::window::FIRST_SPAN;
+use crate::{Error, Solver, Tick, ticks};
 
 new_key_type! { pub(crate) struct IslandKey; }
+
+/// The fraction by which a bus voltage may be out for a moment.
+const NEGLIGIBLE: f64 = 1e-4;
 
 /// What stays the same until a feed comes or goes.
 #[derive(Debug, Default)]
@@ -32,11 +37,45 @@ pub(crate) struct Island {
     pub first_span: f64,
     /// Whether it waits for its voltages to be solved again.
     pub disturbed: bool,
+    /// By what fraction, at most, loads that came or went since then have moved its voltages.
+    pub neglected: f64,
     /// Whether it waits for a window, and if so whether that follows a disturbance.
     pub unplanned: Option<bool>,
 }
 
 impl Solver {
+    /// Notes that a block, which is up to date, has joined or left a feed. On a stiff supply the
+    /// voltages are solved again only when enough such changes have added up, or a little later.
+    pub(crate) fn note_load(&mut self, block: BlockKey, feed: FeedKey) {
+        let (block, feed) = (&self.blocks[block], &self.feeds[feed]);
+        let (key, model) = (feed.island, &block.model);
+        let Some(island) = self.islands.get_mut(key).filter(|island| !island.disturbed) else {
+            return;
+        };
+        if feed.pooled.is_empty() || model.capacitive || island.layout.pattern.unknowns() == 0 {
+            return self.disturb(key);
+        }
+        // The rest of the network is passive, so it only adds to the pool's own conductance.
+        let volts = [0.0, feed.line(&self.buses).at(self.now)];
+        let modes = model.modes.iter().zip(&block.state);
+        let stored = modes.map(|(mode, z)| {
+            mode.ports[1].abs() * z.abs().max((mode.drive(&volts) / mode.rate).abs())
+        });
+        let amps = model.loads[1].value(&[], &volts).abs() + stored.sum::<f64>();
+        let own = model.loads[1].ports[1].abs();
+        island.neglected += (amps / volts[1].abs()).max(own) / feed.pool.siemens.abs();
+        if !(..NEGLIGIBLE).contains(&island.neglected) {
+            return self.disturb(key);
+        }
+        let soon = self.now.saturating_add(ticks(FIRST_SPAN));
+        if island.until.is_none_or(|until| until > soon) {
+            if let Some(until) = island.until.replace(soon) {
+                self.agenda.remove(&(until, Task::Window(key)));
+            }
+            self.agenda.insert((soon, Task::Window(key)));
+        }
+    }
+
     /// Notes that an island's load has changed.
     pub(crate) fn disturb(&mut self, key: IslandKey) {
         if let Some(island) = self.islands.get_mut(key)
@@ -77,6 +116,7 @@ impl Solver {
             next_span: f64::INFINITY,
             first_span: f64::INFINITY,
             disturbed: true,
+            neglected: 0.0,
             unplanned: None,
         });
         self.pending.disturbed.push(key);

@@ -81,9 +81,22 @@ impl Row {
     }
 }
 
+/// Nearly every block has one mode and two ports, which are worth sparing a loop.
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    match (a, b) {
+        ([a], [b]) => a * b,
+        ([a, c], [b, d]) => a * b + c * d,
+        _ => a.iter().zip(b).map(|(a, b)| a * b).sum(),
+    }
+}
+
+#[inline]
+pub(crate) fn copy(values: &[f64]) -> Values {
+    match *values {
+        [only] => Values::from_buf_and_len([only, 0.0], 1),
+        _ => Values::from_slice(values),
+    }
 }
 
 /// `z' = -rate z + ports · v + constant`.

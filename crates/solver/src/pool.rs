@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::block::Block;
 use crate::curve::{Band, Phi, decay};
 use crate::feed::Line;
-use crate::model::{Mode, Values};
+use crate::model::{Mode, Values, copy};
 use crate::{Tick, seconds};
 
 /// Up to this many rates have exact filters.
@@ -167,7 +167,7 @@ impl Pool {
     pub fn modes(&self, block: &Block, shares: &Shares, line: Line, now: Tick) -> Values {
         let span = seconds(now - block.since);
         let modes = &block.model.modes;
-        let mut state = Values::from_slice(&block.state);
+        let mut state = copy(&block.state);
         for (z, mode) in state.iter_mut().zip(modes) {
             *z = *z * decay(mode.rate * span) + mode.constant / mode.rate;
         }

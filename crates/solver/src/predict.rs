@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::block::{Block, BlockKey};
 use crate::curve::{Band, Curve};
-use crate::model::{Row, dot};
+use crate::model::{Mode, Row, copy, dot};
 use crate::step::Task;
 use crate::{Probe, Solver, Tick, seconds, ticks};
 
@@ -19,6 +19,7 @@ const MOST_ALARMS: u8 = 8;
 type Limits<'a> = SmallVec<[(&'a Row, Band); 4]>;
 
 impl Solver {
+    #[inline(never)]
     pub(crate) fn examine(&mut self, key: BlockKey, fired: &mut Vec<Probe>) {
         let block = &self.blocks[key];
         let watches = || {
@@ -69,8 +70,10 @@ impl Solver {
         let pooled =
             promise.filter(|safe| safe.is_none_or(|safe| safe * slowest > NEAR && safe > 0.0));
         let wait = pooled.unwrap_or_else(|| self.crossing(block, &modes, &limits));
+        let unwatched = limits.is_empty();
         drop(limits);
         let block = &mut self.blocks[key];
+        block.unwatched = unwatched;
         if pooled.is_some() {
             block.alarms += u8::from(wait.is_some());
             self.pool(key);
@@ -104,7 +107,30 @@ impl Solver {
         let horizon = until.map_or(FOREVER, |until| seconds(until - self.now));
         let volts = block.relative(&self.buses, |bus| bus.line.at(self.now));
         let slopes = block.relative(&self.buses, |bus| bus.line.slope);
+        // No mode moves faster than it starts plus what the ramp adds, nor further than its decay allows.
+        let reach = |(mode, &z): (&Mode, &f64)| {
+            let speed = (mode.drive(&volts) - mode.rate * z).abs()
+                + dot(&mode.ports, &slopes).abs() * horizon;
+            speed * horizon.min(1.0 / mode.rate)
+        };
+        let mut reaches = copy(modes);
+        reaches
+            .iter_mut()
+            .zip(block.model.modes.iter().zip(modes))
+            .for_each(|(slot, mode)| *slot = reach(mode));
         limits.iter().fold(None, |first, &(row, band)| {
+            let moves = row
+                .modes
+                .iter()
+                .zip(&reaches)
+                .map(|(weight, reach)| weight.abs() * reach);
+            let (value, reach) = (
+                row.value(modes, &volts),
+                moves.sum::<f64>() + dot(&row.ports, &slopes).abs() * horizon,
+            );
+            if !band.excludes(value - reach) && !band.excludes(value + reach) {
+                return first;
+            }
             let mut curve = Curve::default();
             (curve.start, curve.slope) = (row.value(&[], &volts), dot(&row.ports, &slopes));
             for ((mode, &weight), &z) in block.model.modes.iter().zip(&row.modes).zip(modes) {

@@ -159,6 +159,7 @@ impl Solver {
             due: None,
             alarms: 0,
             touched: false,
+            unwatched: false,
         });
         for member in gather.members() {
             match member {

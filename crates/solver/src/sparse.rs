@@ -158,6 +158,22 @@ impl System {
         }
     }
 
+    /// Adds a current `amps + admittance (v[from] - v[to])` between two unknowns.
+    #[inline]
+    pub fn branch(
+        &mut self,
+        pattern: &Pattern,
+        from: Option<usize>,
+        to: Option<usize>,
+        amps: Vector2<f64>,
+        admittance: Matrix2<f64>,
+    ) {
+        self.draw(from, amps);
+        self.draw(to, -amps);
+        self.couple(pattern, from, to, -admittance);
+        self.couple(pattern, to, from, -admittance);
+    }
+
     /// Adds a fixed current that leaves `row`.
     #[inline]
     pub fn draw(&mut self, row: Option<usize>, amps: Vector2<f64>) {

@@ -87,6 +87,9 @@ impl Solver {
                 let island = &mut self.islands[key];
                 (island.until, island.unplanned) = (None, Some(false));
                 let layout = island.layout.clone();
+                if island.neglected > 0.0 {
+                    self.disturb(key);
+                }
                 self.freeze(&layout.buses, &layout.feeds);
                 self.announce_all(&layout, self.now);
                 self.pending.unplanned.push(key);

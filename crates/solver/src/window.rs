@@ -7,8 +7,8 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use crate::block::BlockKey;
-use crate::curve::{Band, Phi};
+use crate::block::{Block, BlockKey};
+use crate::curve::Phi;
 use crate::feed::{Feed, Line};
 use crate::island::{IslandKey, Layout};
 use crate::model::{Wave, dot};
@@ -21,7 +21,7 @@ const TOLERANCE: f64 = 4e-4;
 /// A feed's voltage counts as at least this fraction of the island's highest.
 const FLOOR: f64 = 0.02;
 /// A longer first window could step over a pulse that ends where it began.
-const FIRST_SPAN: f64 = 0.02;
+pub(crate) const FIRST_SPAN: f64 = 0.02;
 /// After a window of this many seconds whatever was going to happen has happened.
 const LAST_SPAN: f64 = 1e6;
 const WINDOWS_PER_CYCLE: f64 = 48.0;
@@ -138,6 +138,21 @@ impl Solver {
             .wave
             .map_or(Vector2::repeat(1.0), |wave| span.wave(wave, self.now));
         let resistive = span.resistive();
+        if ports == 2 {
+            // The common case is summed first and stamped once.
+            let (mut amps, mut admittance) = (Vector2::zeros(), Gain::zeros());
+            for &block in blocks {
+                let block = &self.blocks[block];
+                let load = &block.model.loads[1];
+                amps += (constant * load.constant).add_scalar(load.ports[1] * volts[1]);
+                admittance += resistive * load.ports[1];
+                self.answers(block, &volts, span, |ports, output, gain| {
+                    amps += output * ports[1];
+                    admittance += gain * (ports[1] * ports[1]);
+                });
+            }
+            return system.branch(&layout.pattern, unknown(1), unknown(0), amps, admittance);
+        }
         for &block in blocks {
             let block = &self.blocks[block];
             let model = &*block.model;
@@ -160,32 +175,52 @@ impl Solver {
                     );
                 }
             }
-            let modes = block.modes(&self.buses, &self.feeds, self.now);
-            for (mode, &z) in model
-                .modes
-                .iter()
-                .zip(&modes)
-                .filter(|(mode, _)| mode.rate > 0.0)
-            {
-                let (gain, held) = match model.capacitive {
-                    true => (span.speed(mode.rate) / mode.rate, 0.0),
-                    false => (span.value(mode.rate), z),
-                };
-                let output =
-                    (steady(&gain) * (mode.drive(&volts) - mode.rate * z)).add_scalar(held);
-                for (row, &out) in mode
-                    .ports
+            self.answers(block, &volts, span, |gains, output, gain| {
+                for (row, &out) in gains
                     .iter()
                     .enumerate()
                     .filter(|(row, _)| unknown(*row).is_some())
                 {
                     system.draw(unknown(row), output * out);
                     for column in (0..ports).filter(|&column| column != row) {
-                        let entry = gain * (out * mode.ports[column]);
+                        let entry = gain * (out * gains[column]);
                         system.couple(&layout.pattern, unknown(row), unknown(column), entry);
                     }
                 }
-            }
+            });
+        }
+    }
+
+    /// Gives for each mode its gain from the ports, its output if they stay at `volts`, and how that
+    /// output answers a change of drive.
+    #[inline]
+    fn answers(
+        &self,
+        block: &Block,
+        volts: &[f64],
+        span: Span,
+        mut take: impl FnMut(&[f64], Vector2<f64>, Gain),
+    ) {
+        if block.state.is_empty() {
+            return;
+        }
+        let modes = block.modes(&self.buses, &self.feeds, self.now);
+        for (mode, &z) in block
+            .model
+            .modes
+            .iter()
+            .zip(&modes)
+            .filter(|(mode, _)| mode.rate > 0.0)
+        {
+            let (gain, held) = match block.model.capacitive {
+                true => (span.speed(mode.rate) / mode.rate, 0.0),
+                false => (span.value(mode.rate), z),
+            };
+            take(
+                &mode.ports,
+                (steady(&gain) * (mode.drive(volts) - mode.rate * z)).add_scalar(held),
+                gain,
+            );
         }
     }
 
@@ -203,10 +238,13 @@ impl Solver {
             amps += (steady(&gain) * (filter.siemens * volts - held)).add_scalar(held);
             admittance += gain * filter.siemens;
         }
-        system.draw(second.unknown, amps);
-        system.draw(first.unknown, -amps);
-        system.couple(&layout.pattern, second.unknown, first.unknown, -admittance);
-        system.couple(&layout.pattern, first.unknown, second.unknown, -admittance);
+        system.branch(
+            &layout.pattern,
+            second.unknown,
+            first.unknown,
+            amps,
+            admittance,
+        );
     }
 
     /// Finds the voltages just after a change.
@@ -215,6 +253,7 @@ impl Solver {
         key: IslandKey,
         system: &mut System,
     ) -> Result<(), Error> {
+        self.islands[key].neglected = 0.0;
         let layout = self.islands[key].layout.clone();
         self.freeze(&layout.buses, &layout.feeds);
         self.solve_buses(&layout, Span(None), system)?;
@@ -315,15 +354,7 @@ impl Solver {
 
     pub(crate) fn announce_all(&mut self, layout: &Layout, until: Tick) {
         for &feed in &layout.feeds {
-            let line = self.feeds[feed].line(&self.buses);
-            let end = line.at(until);
-            self.announce(
-                feed,
-                Band {
-                    low: line.start.min(end),
-                    high: line.start.max(end),
-                },
-            );
+            self.announce(feed, until);
         }
     }
 }

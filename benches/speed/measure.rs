@@ -1,0 +1,92 @@
+//! Times and weighs whole processes.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use relayroom_netlist::Circuit;
+use relayroom_spice::{Deck, Options};
+
+/// ngspice's longest step and sharpness, from the quickest to the most exact.
+const SETTINGS: [(f64, f64); 9] = [
+    (8e-3, 1.0), (4e-3, 1.0), (2e-3, 1.0), (1e-3, 1.0), (1e-3, 20.0), (5e-4, 1.0), (5e-4, 20.0), (2e-4, 20.0), (1e-4, 200.0),
+];
+const NGSPICE_PATIENCE: Duration = Duration::from_secs(600);
+
+fn start(args: &[&str], file: &Path) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_relayroom"));
+    command.arg(args[0]).arg(file).args(&args[1..]).stdout(Stdio::null());
+    command.spawn().expect("relayroom starts")
+}
+
+fn finish(mut child: Child) {
+    // A fault study that finds a dangerous fault ends with 1.
+    let status = child.wait().expect("relayroom ends");
+    assert!(matches!(status.code(), Some(0 | 1)), "relayroom ended with {status}");
+}
+
+/// The least of up to nine timings, in seconds. Slow work is repeated less.
+pub fn best(mut work: impl FnMut()) -> f64 {
+    let (began, mut least) = (Instant::now(), f64::INFINITY);
+    for _ in (0..9).take_while(|&round| round == 0 || began.elapsed().as_secs() < 5) {
+        let start = Instant::now();
+        work();
+        least = least.min(start.elapsed().as_secs_f64());
+    }
+    least
+}
+
+/// The seconds that `relayroom ARGS[0] FILE ARGS[1..]` takes, with its output discarded.
+pub fn seconds(args: &[&str], file: &Path) -> f64 {
+    best(|| finish(start(args, file)))
+}
+
+/// Its peak resident memory in kB, as Linux reports it.
+pub fn kilobytes(args: &[&str], file: &Path) -> f64 {
+    let (child, mut peak) = (start(args, file), f64::NAN);
+    let status = format!("/proc/{}/status", child.id());
+    let read = || {
+        let text = fs::read_to_string(&status).ok()?;
+        text.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
+    };
+    while let Some(now) = read() {
+        peak = now;
+        sleep(Duration::from_millis(1));
+    }
+    finish(child);
+    peak
+}
+
+/// Runs ngspice on a file's first scenario, with ever tighter settings from number `*setting`
+/// until it agrees within 1 %. Gives the seconds of that run, or why there are none.
+pub fn ngspice(file: &Path, scratch: &Path, setting: &mut usize) -> Result<f64, String> {
+    let circuit = Circuit::load(file).map_err(|error| error.to_string())?;
+    let (input, output) = (scratch.join("deck.cir"), scratch.join("deck.out"));
+    while let Some(&(step, sharpness)) = SETTINGS.get(*setting) {
+        let mut options = Options::default();
+        (options.step, options.sharpness) = (step, sharpness);
+        let deck = Deck::new(&circuit, &circuit.scenarios[0], options).map_err(|error| error.message().to_owned())?;
+        fs::write(&input, deck.text()).expect("the deck is written");
+        let mut command = Command::new("ngspice");
+        command.arg("-b").arg(&input).stdout(File::create(&output).expect("a scratch file")).stderr(Stdio::null());
+        let began = Instant::now();
+        let mut child = command.spawn().expect("ngspice must be installed");
+        while child.try_wait().expect("ngspice ends").is_none() {
+            if began.elapsed() > NGSPICE_PATIENCE {
+                let _ = child.kill().and_then(|()| child.wait());
+                return Err(format!("ngspice did not finish in {NGSPICE_PATIENCE:?}"));
+            }
+            sleep(Duration::from_millis(2));
+        }
+        let took = began.elapsed().as_secs_f64();
+        let (error, what) = deck.disagreement(&fs::read_to_string(&output).unwrap_or_default());
+        eprintln!("  ngspice, step {step} s, sharpness {sharpness}: {took:.1} s, {:.2} % off ({what})", 100.0 * error);
+        if error <= 0.01 {
+            return Ok(took);
+        }
+        *setting += 1;
+    }
+    Err("ngspice did not agree at any setting".into())
+}
