@@ -17,7 +17,8 @@ pub struct Room {
 impl Room {
     /// Relays of one type, whose inductance differs by up to a fifth between `batch`es so that
     /// they do not move in step.
-    fn relay(&mut self, name: &str, ohms: f64, batch: usize, feed: &str) { let henries = ohms / 18.0 * (1.0 + 0.2 * (batch as f64 * 0.618_034).fract());
+    fn relay(&mut self, name: &str, ohms: f64, batch: usize, feed: &str) {
+        let henries = ohms / 18.0 * (1.0 + 0.2 * (batch as f64 * 0.618_034).fract());
         let _ = writeln!(
             self.parts,
             r#""{name}": Relay(ohms: {ohms}, henries: {henries:.3}, slug_seconds: 0.002, pickup_volts: 14.2, release_volts: 6, travel_seconds: 0.01),"#
@@ -36,7 +37,9 @@ impl Room {
                 self.relay(&format!("K{chain}_{link}"), OHMS, chain, &feed);
             }
         }
-        self.checked = (0..5).map(|chain| format!("K{chain}_{}", 19 + 20 * chain)).collect();
+        self.checked = (0..5)
+            .map(|chain| format!("K{chain}_{}", 19 + 20 * chain))
+            .collect();
         self
     }
 
@@ -50,7 +53,9 @@ impl Room {
     /// Relays that are up, on the same battery, and stay so. Their coils are of high resistance,
     /// or 50,000 of them would slow the others by pulling the battery down.
     pub fn resting(mut self, count: usize) -> Room {
-        (0..count).for_each(|index| self.relay(&format!("R{index}"), 20.0 * OHMS, index % 5, r#"Plus("B")"#));
+        (0..count).for_each(|index| {
+            self.relay(&format!("R{index}"), 20.0 * OHMS, index % 5, r#"Plus("B")"#)
+        });
         self
     }
 
@@ -62,7 +67,10 @@ impl Room {
                 let here = format!("{core}_{joint}");
                 let mut resistor = |name: &str, ohms: f64, to: String| {
                     let _ = writeln!(self.parts, r#""{name}{here}": Resistor(ohms: {ohms}),"#);
-                    let _ = writeln!(self.paths, r#"[Wire("{here}"), Via("{name}{here}"), Wire("{to}")],"#);
+                    let _ = writeln!(
+                        self.paths,
+                        r#"[Wire("{here}"), Via("{name}{here}"), Wire("{to}")],"#
+                    );
                 };
                 if joint < 199 {
                     resistor("core ", 0.5, format!("{core}_{}", joint + 1));
@@ -76,7 +84,12 @@ impl Room {
                 _ => format!(r#"Front("K{}")"#, core - 1),
             };
             let _ = writeln!(self.paths, r#"[Plus("B"), {feed}, Wire("{core}_0")],"#);
-            self.relay(&format!("K{core}"), OHMS, core, &format!(r#"Wire("{core}_199")"#));
+            self.relay(
+                &format!("K{core}"),
+                OHMS,
+                core,
+                &format!(r#"Wire("{core}_199")"#),
+            );
         }
         self.checked = vec!["K9".into()];
         self
@@ -84,8 +97,15 @@ impl Room {
 
     /// The netlist, with a scenario that switches on and waits.
     pub fn text(&self, seconds: u32) -> String {
-        let Room { parts, paths, checked } = self;
-        let expect: String = checked.iter().map(|name| format!(r#"Expect("{name}", "down"), "#)).collect();
+        let Room {
+            parts,
+            paths,
+            checked,
+        } = self;
+        let expect: String = checked
+            .iter()
+            .map(|name| format!(r#"Expect("{name}", "down"), "#))
+            .collect();
         format!(
             r#"Circuit(format: 1, title: "A benchmark",
 parts: {{"B": Battery(volts: 24, ohms: 0.005), "S": Switch(positions: ["off", "on"]),

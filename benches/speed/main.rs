@@ -32,7 +32,10 @@ fn main() {
     if !std::env::args().any(|arg| arg == "--bench") {
         return;
     }
-    let names: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let names: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|arg| !arg.starts_with('-'))
+        .collect();
     let scratch = tempfile::tempdir().expect("a scratch folder");
     for (name, benchmark) in BENCHMARKS {
         if names.is_empty() || names.iter().any(|wanted| wanted == name) {
@@ -48,17 +51,27 @@ fn write(scratch: &Path, room: &Room, seconds: u32) -> PathBuf {
 }
 
 fn bundled(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("circuits").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("circuits")
+        .join(name)
 }
 
 fn report(work: &str, [over, under]: [f64; 2], unit: &str, target: &str) {
-    println!("{work}: {over:.4} / {under:.4} {unit} = {:.2} (target {target})", over / under);
+    println!(
+        "{work}: {over:.4} / {under:.4} {unit} = {:.2} (target {target})",
+        over / under
+    );
 }
 
 fn race(work: &str, file: &Path, scratch: &Path, setting: &mut usize, target: &str) {
     let ours = seconds(RUN, file);
     match ngspice(file, scratch, setting) {
-        Ok(theirs) => report(&format!("{work}, ngspice / relayroom"), [theirs, ours], "s", target),
+        Ok(theirs) => report(
+            &format!("{work}, ngspice / relayroom"),
+            [theirs, ours],
+            "s",
+            target,
+        ),
         Err(why) => println!("{work}: relayroom {ours:.4} s; {why}"),
     }
 }
@@ -68,7 +81,13 @@ fn chains(scratch: &Path) {
     let setting = &mut 0;
     for (length, target) in [(100, "≥ 100"), (1000, "≥ 1000")] {
         let file = write(scratch, &Room::default().chains(5, length), 8);
-        race(&format!("5 chains of {length} relays"), &file, scratch, setting, target);
+        race(
+            &format!("5 chains of {length} relays"),
+            &file,
+            scratch,
+            setting,
+            target,
+        );
     }
 }
 
@@ -79,46 +98,96 @@ fn pairs(scratch: &Path) {
 
 fn mesh(scratch: &Path) {
     let file = write(scratch, &Room::default().leaky_cable(), 8);
-    race("a leaky cable of 2,000 nodes", &file, scratch, &mut 0, "≥ 1");
+    race(
+        "a leaky cable of 2,000 nodes",
+        &file,
+        scratch,
+        &mut 0,
+        "≥ 1",
+    );
 }
 
 fn dispatching(scratch: &Path) {
-    race("a code cycle of 35 stations", &bundled("dispatching/35-station.ron"), scratch, &mut 0, "≥ 1000");
+    race(
+        "a code cycle of 35 stations",
+        &bundled("dispatching/35-station.ron"),
+        scratch,
+        &mut 0,
+        "≥ 1000",
+    );
 }
 
 fn scale(scratch: &Path) {
     let room = |chains| write(scratch, &Room::default().chains(chains, 100), 8);
     let times = [5, 50, 500].map(|chains| seconds(RUN, &room(chains)));
     report("5,000 / 500 busy relays", [times[1], times[0]], "s", "≤ 12");
-    report("50,000 / 5,000 busy relays", [times[2], times[1]], "s", "≤ 12");
-    report("memory / relays", [kilobytes(RUN, &room(500)), 50_000.0], "kB", "< 5");
+    report(
+        "50,000 / 5,000 busy relays",
+        [times[2], times[1]],
+        "s",
+        "≤ 12",
+    );
+    report(
+        "memory / relays",
+        [kilobytes(RUN, &room(500)), 50_000.0],
+        "kB",
+        "< 5",
+    );
 }
 
 /// Stepping alone: loading, settling and copying grow with the circuit whatever it does.
 fn resting(_: &Path) {
     let times = [50_000, 5_000].map(|count| {
-        let circuit = Circuit::parse(&Room::default().chains(5, 100).resting(count).text(400)).expect("it loads");
+        let circuit = Circuit::parse(&Room::default().chains(5, 100).resting(count).text(400))
+            .expect("it loads");
         let settled = Simulation::settled(&circuit).expect("it settles");
         let mut runs = vec![ScenarioRun::new(settled, &circuit.scenarios[0]); 9];
         let mut unused = runs.iter_mut();
-        best(|| unused.next().expect("a copy").finish(&mut |_| {}).expect("it runs"))
+        best(|| {
+            unused
+                .next()
+                .expect("a copy")
+                .finish(&mut |_| {})
+                .expect("it runs")
+        })
     });
-    report("stepping beside 50,000 / 5,000 resting relays", times, "s", "≤ 1.5");
+    report(
+        "stepping beside 50,000 / 5,000 resting relays",
+        times,
+        "s",
+        "≤ 1.5",
+    );
 }
 
 fn quiet(_: &Path) {
     let file = bundled("low-voltage/three-track-loop.ron");
     let times = ["Wait(86400)", "Wait(60)"].map(|wait| seconds(&["run", "--steps", wait], &file));
-    report("a quiet day / minute on the three-track loop", times, "s", "≤ 2");
+    report(
+        "a quiet day / minute on the three-track loop",
+        times,
+        "s",
+        "≤ 2",
+    );
 }
 
 fn memory(scratch: &Path) {
-    let peaks = [2000, 20].map(|seconds| kilobytes(RUN, &write(scratch, &Room::default().pairs(100), seconds)));
-    report("memory over 2,000 / 20 busy seconds", peaks, "kB", "about 1");
+    let peaks = [2000, 20]
+        .map(|seconds| kilobytes(RUN, &write(scratch, &Room::default().pairs(100), seconds)));
+    report(
+        "memory over 2,000 / 20 busy seconds",
+        peaks,
+        "kB",
+        "about 1",
+    );
 }
 
 fn cores(_: &Path) {
     let file = bundled("low-voltage/three-track-loop.ron");
     let times = ["1", "2"].map(|jobs| seconds(&["faults", "--jobs", jobs], &file));
-    report("the loop's fault study on one core / two", times, "s", "≥ 1.7");
+    report(
+        "the loop's fault study on one core / two",
+        times,
+        "s",
+        "≥ 1.7",
+    );
 }

@@ -11,20 +11,35 @@ use relayroom_spice::{Deck, Options};
 
 /// ngspice's longest step and sharpness, from the quickest to the most exact.
 const SETTINGS: [(f64, f64); 9] = [
-    (8e-3, 1.0), (4e-3, 1.0), (2e-3, 1.0), (1e-3, 1.0), (1e-3, 20.0), (5e-4, 1.0), (5e-4, 20.0), (2e-4, 20.0), (1e-4, 200.0),
+    (8e-3, 1.0),
+    (4e-3, 1.0),
+    (2e-3, 1.0),
+    (1e-3, 1.0),
+    (1e-3, 20.0),
+    (5e-4, 1.0),
+    (5e-4, 20.0),
+    (2e-4, 20.0),
+    (1e-4, 200.0),
 ];
 const NGSPICE_PATIENCE: Duration = Duration::from_secs(600);
 
 fn start(args: &[&str], file: &Path) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_relayroom"));
-    command.arg(args[0]).arg(file).args(&args[1..]).stdout(Stdio::null());
+    command
+        .arg(args[0])
+        .arg(file)
+        .args(&args[1..])
+        .stdout(Stdio::null());
     command.spawn().expect("relayroom starts")
 }
 
 fn finish(mut child: Child) {
     // A fault study that finds a dangerous fault ends with 1.
     let status = child.wait().expect("relayroom ends");
-    assert!(matches!(status.code(), Some(0 | 1)), "relayroom ended with {status}");
+    assert!(
+        matches!(status.code(), Some(0 | 1)),
+        "relayroom ended with {status}"
+    );
 }
 
 /// The least of up to nine timings, in seconds. Slow work is repeated less.
@@ -49,7 +64,12 @@ pub fn kilobytes(args: &[&str], file: &Path) -> f64 {
     let status = format!("/proc/{}/status", child.id());
     let read = || {
         let text = fs::read_to_string(&status).ok()?;
-        text.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
+        text.split_once("VmHWM:")?
+            .1
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
     };
     while let Some(now) = read() {
         peak = now;
@@ -67,10 +87,15 @@ pub fn ngspice(file: &Path, scratch: &Path, setting: &mut usize) -> Result<f64, 
     while let Some(&(step, sharpness)) = SETTINGS.get(*setting) {
         let mut options = Options::default();
         (options.step, options.sharpness) = (step, sharpness);
-        let deck = Deck::new(&circuit, &circuit.scenarios[0], options).map_err(|error| error.message().to_owned())?;
+        let deck = Deck::new(&circuit, &circuit.scenarios[0], options)
+            .map_err(|error| error.message().to_owned())?;
         fs::write(&input, deck.text()).expect("the deck is written");
         let mut command = Command::new("ngspice");
-        command.arg("-b").arg(&input).stdout(File::create(&output).expect("a scratch file")).stderr(Stdio::null());
+        command
+            .arg("-b")
+            .arg(&input)
+            .stdout(File::create(&output).expect("a scratch file"))
+            .stderr(Stdio::null());
         let began = Instant::now();
         let mut child = command.spawn().expect("ngspice must be installed");
         while child.try_wait().expect("ngspice ends").is_none() {
@@ -82,7 +107,10 @@ pub fn ngspice(file: &Path, scratch: &Path, setting: &mut usize) -> Result<f64, 
         }
         let took = began.elapsed().as_secs_f64();
         let (error, what) = deck.disagreement(&fs::read_to_string(&output).unwrap_or_default());
-        eprintln!("  ngspice, step {step} s, sharpness {sharpness}: {took:.1} s, {:.2} % off ({what})", 100.0 * error);
+        eprintln!(
+            "  ngspice, step {step} s, sharpness {sharpness}: {took:.1} s, {:.2} % off ({what})",
+            100.0 * error
+        );
         if error <= 0.01 {
             return Ok(took);
         }
