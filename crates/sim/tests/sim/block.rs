@@ -192,3 +192,10 @@ fn senseless_parts_are_refused_by_name() {
         assert!(error.contains(complaint), "{part}: {error}");
     }
 }
+
+#[test]
+fn a_pattern_can_fix_one_channel_of_every_key() {
+    let circuit = circuit(PAIR, r#"fixed: ["*.hand"]"#);
+    let is_fixed = |name| circuit.channels[circuit.channel(name).unwrap()].fixed;
+    assert!(is_fixed("key.hand") && !is_fixed("key"));
+}
