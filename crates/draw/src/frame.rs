@@ -1,5 +1,8 @@
 //! Lever frames: the levers as they stand, and the locking table.
 
+mod apparatus;
+pub(crate) mod semaphore;
+
 use std::collections::BTreeMap;
 
 use relayroom_netlist::railway::{Lever, Row};
@@ -13,6 +16,7 @@ use crate::text::natural;
 
 const WIDEST: f64 = 1000.0;
 const LEVER: f64 = 44.0;
+const GAP: f64 = 12.0;
 
 const COLUMNS: [&str; 10] = [
     "Lever",
@@ -27,49 +31,79 @@ const COLUMNS: [&str; 10] = [
     "Electric locks",
 ];
 
-/// Draws each frame of the circuit as it stands in `scene`. Levers that name no frame share one.
+/// Draws each frame of the circuit as it stands in `scene`: what its levers work, its block
+/// instrument, the levers, and the locking table. Parts that name no frame share one.
 pub fn frame_diagrams(circuit: &Circuit, scene: &Scene) -> Vec<Svg> {
-    let mut frames: BTreeMap<&str, Vec<(PartKey, &Lever)>> = BTreeMap::new();
-    for (key, part) in &circuit.parts {
-        if let Kind::Lever(lever) = &part.kind {
-            frames
-                .entry(lever.frame.as_deref().unwrap_or_default())
-                .or_default()
-                .push((key, lever));
+    let mut frames: BTreeMap<&str, Vec<PartKey>> = BTreeMap::new();
+    for key in circuit.parts.keys() {
+        if let Some(name) = apparatus::frame_of(circuit, key) {
+            frames.entry(name).or_default().push(key);
         }
     }
-    let draw = |(name, mut levers): (&str, Vec<(PartKey, &Lever)>)| {
-        levers.sort_by_cached_key(|lever| natural(&circuit.parts[lever.0].name));
-        let subtitle = if name.is_empty() {
-            "Levers".to_owned()
-        } else {
-            format!("Frame {name}")
-        };
-        let mut figure = Figure::default();
-        let below = figure.paragraph((0.0, 0.0), &circuit.title, Font::TITLE, WIDEST);
-        let (mut x, mut y) = (
-            0.0,
-            figure.paragraph((0.0, below), &subtitle, Font::LABEL, WIDEST) + LEVER + 14.0,
-        );
-        for &(key, lever) in &levers {
-            let drawn = draw_lever(circuit, scene, key, lever);
-            let width = drawn.bounds().width();
-            if x > 0.0 && x + width > WIDEST {
-                (x, y) = (0.0, y + LEVER + 56.0);
-            }
-            figure.place(drawn, (x + width / 2.0, y));
-            x += width + 6.0;
-        }
-        let rows: Vec<Vec<String>> = levers
+    let frames = frames.into_iter();
+    frames
+        .map(|(name, parts)| draw_frame(circuit, scene, name, parts))
+        .collect()
+}
+
+fn draw_frame(circuit: &Circuit, scene: &Scene, name: &str, mut parts: Vec<PartKey>) -> Svg {
+    parts.sort_by_cached_key(|&key| natural(&circuit.parts[key].name));
+    let levers: Vec<(PartKey, &Lever)> = (parts.iter())
+        .filter_map(|&key| match &circuit.parts[key].kind {
+            Kind::Lever(lever) => Some((key, &**lever)),
+            _ => None,
+        })
+        .collect();
+    let cells = |wanted: fn(&Kind) -> bool| {
+        let keys = parts
             .iter()
-            .flat_map(|&(key, lever)| locking(circuit, key, lever))
-            .collect();
-        if !rows.is_empty() {
-            figure.place(table(&COLUMNS, &rows), (0.0, y + 52.0));
-        }
-        Svg::new(&format!("{}. {subtitle}", circuit.title), figure)
+            .filter(move |&&key| wanted(&circuit.parts[key].kind));
+        keys.filter_map(|&key| apparatus::draw(circuit, scene, key))
     };
-    frames.into_iter().map(draw).collect()
+    let outside = cells(|kind| matches!(kind, Kind::Semaphore(_)))
+        .chain(cells(|kind| matches!(kind, Kind::WorkedPoints(_))));
+    let mut instrument = apparatus::instrument(circuit, scene, &parts);
+    instrument.extend(cells(|kind| matches!(kind, Kind::PedalLock(_))));
+    let handles = levers
+        .iter()
+        .map(|&(key, lever)| draw_lever(circuit, scene, key, lever));
+
+    let subtitle = match name {
+        "" => "Levers".to_owned(),
+        _ => format!("Frame {name}"),
+    };
+    let mut figure = Figure::default();
+    let mut y = figure.paragraph((0.0, 0.0), &circuit.title, Font::TITLE, WIDEST);
+    y = figure.paragraph((0.0, y), &subtitle, Font::LABEL, WIDEST) + GAP;
+    for shelf in [outside.collect(), instrument, handles.collect()] {
+        y = shelve(&mut figure, shelf, y);
+    }
+    let rows: Vec<Vec<String>> = levers
+        .iter()
+        .flat_map(|&(key, lever)| locking(circuit, key, lever))
+        .collect();
+    if !rows.is_empty() {
+        figure.place(table(&COLUMNS, &rows), (0.0, y));
+    }
+    Svg::new(&format!("{}. {subtitle}", circuit.title), figure)
+}
+
+/// Stands cells side by side below `y`, in as many rows as it takes. Gives the y under the last.
+fn shelve(figure: &mut Figure, cells: Vec<Figure>, mut y: f64) -> f64 {
+    let mut cells = cells.into_iter().peekable();
+    while cells.peek().is_some() {
+        let (mut row, mut x) = (Figure::default(), 0.0);
+        while let Some(cell) = cells.next_if(|cell| x == 0.0 || x + cell.bounds().width() <= WIDEST)
+        {
+            let bounds = cell.bounds();
+            row.place(cell, (x - bounds.left, 0.0));
+            x += bounds.width() + 6.0;
+        }
+        let bounds = row.bounds();
+        figure.place(row, (0.0, y - bounds.top));
+        y += bounds.bottom - bounds.top + GAP;
+    }
+    y
 }
 
 /// A lever from the side, pivoted on the origin. Between positions it stands half way.
@@ -97,15 +131,7 @@ fn draw_lever(circuit: &Circuit, scene: &Scene, key: PartKey, lever: &Lever) -> 
     figure.circle((0.0, 0.0), 3.0, "hollow");
     figure.text((0.0, 19.0), &part.name, Font::NAME, Anchor::Middle);
     figure.text((0.0, 32.0), state, Font::STATE, Anchor::Middle);
-    let states = part.shape.channels[0]
-        .states
-        .iter()
-        .map(|state| Font::STATE.width(state));
-    let half = states
-        .fold(Font::NAME.width(&part.name), f64::max)
-        .max(46.0)
-        / 2.0
-        + 2.0;
+    let half = apparatus::half_width(part);
     figure.rectangle((-half, -LEVER - 3.0), (half, 36.0), "target");
     let tags = vec![("part", part.name.clone()), ("state", state.to_owned())];
     figure.grouped(format!("lever{}", scene.parts[key.index()]), tags)
@@ -153,6 +179,8 @@ fn locking(circuit: &Circuit, key: PartKey, lever: &Lever) -> Vec<Vec<String>> {
         {
             *cell = if cell.is_empty() {
                 more
+            } else if cell.split(", ").any(|known| known == more) {
+                continue;
             } else {
                 format!("{cell}, {more}")
             };

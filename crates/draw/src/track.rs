@@ -37,6 +37,7 @@ pub fn track_diagram(circuit: &Circuit, scene: &Scene) -> Option<Svg> {
     };
     plan.rails();
     plan.joints();
+    plan.treadles();
     plan.signals();
     plan.names();
     let mut figure = plan.figure;
@@ -251,6 +252,30 @@ impl Plan<'_> {
         match self.closes_ring(piece, end.max(1)) {
             true => self.outwards(from),
             false => 1_f64.copysign(self.places[to].0 - self.places[from].0),
+        }
+    }
+
+    /// A treadle is a wedge on the rail, filled while it is pressed.
+    fn treadles(&mut self) {
+        for &(joint, part) in &self.layout.treadles {
+            let (x, y) = self.places[joint];
+            let pressed = self.scene.state_name(part) == "pressed";
+            let mut wedge = Figure::default();
+            let corners = [(x - 6.0, y - 2.0), (x, y - 10.0), (x + 6.0, y - 2.0)];
+            wedge.polygon(&corners, if pressed { "solid" } else { "hollow" });
+            self.figure
+                .add(wedge.grouped(self.class("treadle", part), self.tags(part)));
+            let mut name = Figure::default();
+            name.text(
+                (0.0, 4.0),
+                &self.circuit.parts[part].name,
+                Font::NOTE,
+                Anchor::Middle,
+            );
+            self.fit(
+                name.grouped("treadle-name", self.tags(part)),
+                &[(x, y + 14.0)],
+            );
         }
     }
 

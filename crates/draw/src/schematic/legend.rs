@@ -33,7 +33,8 @@ fn contact(part: &Part, index: usize) -> (Symbol, String) {
         (ContactStyle::LateBack, _) => (Symbol::LateBack, ""),
         (ContactStyle::Normal, _) => (Symbol::Normal, "N"),
         (ContactStyle::Reverse, _) => (Symbol::Reverse, "R"),
-        (_, "Button") => (Symbol::Button, contact.name.as_str()),
+        (_, "Treadle") => (Symbol::Treadle, contact.name.as_str()),
+        (_, "Button" | "BlockKey") => (Symbol::Button, contact.name.as_str()),
         (_, "Lever") => (Symbol::LeverBand, contact.name.as_str()),
         _ => (Symbol::Switch, contact.name.as_str()),
     };
@@ -46,6 +47,8 @@ fn winding(part: &Part, index: usize) -> (Symbol, String) {
         Kind::Relay(relay) => (electromagnet(relay), quantity(relay.winding(index).0, "Ω")),
         Kind::Thermal(heater) => (Symbol::Thermal, quantity(heater.ohms, "Ω")),
         Kind::Timer(timer) => (Symbol::Timer, format!("{} s", decimal(timer.seconds, 3))),
+        Kind::BlockField(field) => (Symbol::BlockField, quantity(field.ohms, "Ω")),
+        Kind::PedalLock(lock) => (Symbol::Lock, quantity(lock.ohms, "Ω")),
         _ if name == "armature" => return (Symbol::Armature, String::new()),
         _ if name == "coil" => (Symbol::Relay, String::new()),
         _ => return (Symbol::Winding, name.to_owned()),

@@ -19,6 +19,7 @@ pub(super) enum Symbol {
     Reverse,
     Switch,
     Button,
+    Treadle,
     LeverBand,
     Relay,
     SlowRelease,
@@ -29,6 +30,7 @@ pub(super) enum Symbol {
     Timer,
     Thermal,
     Lock,
+    BlockField,
     Indicator,
     Bell,
     Armature,
@@ -55,6 +57,7 @@ impl Symbol {
             Self::Reverse => "polar, reverse",
             Self::Switch => "worked contact",
             Self::Button => "button",
+            Self::Treadle => "treadle",
             Self::LeverBand => "lever contact",
             Self::Relay => "relay",
             Self::SlowRelease => "slow to release",
@@ -65,6 +68,7 @@ impl Symbol {
             Self::Timer => "timer",
             Self::Thermal => "thermal",
             Self::Lock => "electric lock",
+            Self::BlockField => "block field",
             Self::Indicator => "indicator",
             Self::Bell => "bell",
             Self::Armature => "motor armature",
@@ -141,6 +145,11 @@ impl Symbol {
                 );
                 studs(&mut f);
             }
+            Self::Treadle => {
+                let ramp = |y: f64| [(-12.0, y), (12.0, y), (0.0, y - 5.0), (-12.0, y)];
+                moving(&mut f, &[&ramp(-2.5)], &[&ramp(-7.0)]);
+                studs(&mut f);
+            }
             Self::LeverBand => {
                 f.circle((0.0, 0.0), 8.0, "hollow");
                 moving(
@@ -209,6 +218,11 @@ impl Symbol {
                     "solid",
                 );
                 f.line(&[(0.0, -10.0), (0.0, 0.0)], "heavy");
+            }
+            Self::BlockField => {
+                coil(&mut f);
+                f.circle((0.0, 0.0), 7.0, "hollow");
+                f.polygon(&arc((0.0, 0.0), 7.0, 1.0, 2.0), "solid");
             }
             Self::Indicator => {
                 f.circle((0.0, 0.0), 10.0, "hollow");

@@ -79,3 +79,27 @@ fn a_locking_table_is_printed_under_its_headings() {
         "{words}"
     );
 }
+
+#[test]
+fn windows_keys_and_arms_show_their_states_without_moving_the_frame() {
+    let circuit = Circuit::load(root().join("circuits/block/four-window.ron")).unwrap();
+    let mut sim = relayroom_sim::Simulation::settled(&circuit).unwrap();
+    let post_b =
+        |sim: &relayroom_sim::Simulation| frame_diagrams(&circuit, &Scene::of(sim)).remove(1);
+    let lettering = |frame: &Svg, name: &str| {
+        let mut cells = tagged(&frame.figure, "part").into_iter();
+        words(cells.find(|cell| cell.0 == name).unwrap().2).join(" ")
+    };
+    let before = post_b(&sim);
+    assert_eq!(lettering(&before, "B2"), "B2 blocked white");
+    assert_eq!(lettering(&before, "BI key"), "BI key");
+
+    sim.set("AI key", "block").unwrap();
+    sim.settle(&mut |_| {}).unwrap();
+    sim.set("BI crank", "reverse").unwrap();
+    let after = post_b(&sim);
+    assert_eq!(lettering(&after, "B2"), "B2 released red");
+    assert_eq!(lettering(&after, "BI"), "BI clear");
+    assert_eq!(after.figure.bounds().bottom, before.figure.bounds().bottom);
+    assert_clear(&after);
+}

@@ -1,8 +1,9 @@
 //! A signal on the track diagram.
 
-use relayroom_netlist::{Circuit, PartKey};
+use relayroom_netlist::{Circuit, Kind, PartKey};
 
 use crate::figure::{Anchor, Figure, Font};
+use crate::frame::semaphore;
 use crate::scene::Scene;
 
 /// The signal lying flat, as plans show it: its foot at the origin, and its head towards the way
@@ -16,11 +17,15 @@ pub(super) fn figure(circuit: &Circuit, scene: &Scene, signal: PartKey, heading:
     } else {
         Anchor::End
     };
-    let mut figure = Figure::default();
-    figure.line(&[(0.0, -5.0), (0.0, 5.0)], "heavy");
-    figure.line(&[(0.0, 0.0), (9.0 * heading, 0.0)], "heavy");
-    figure.circle((15.0 * heading, 0.0), 6.0, lens(aspect));
-    figure.text((25.0 * heading, 4.0), &part.name, Font::NAME, anchor);
+    let (mut figure, length, height) = match &part.kind {
+        Kind::Semaphore(values) => (
+            semaphore::figure(scene, part, values, |up, out| (up * heading, -out)),
+            semaphore::height(values),
+            semaphore::ARM + 1.0,
+        ),
+        _ => (colour_light(aspect, heading), 25.0, 7.0),
+    };
+    figure.text((length * heading, 4.0), &part.name, Font::NAME, anchor);
     figure.text((0.0, 16.0), aspect, Font::STATE, anchor);
 
     let aspects = part
@@ -31,8 +36,16 @@ pub(super) fn figure(circuit: &Circuit, scene: &Scene, signal: PartKey, heading:
         .flat_map(|channel| &channel.states);
     let widest = aspects
         .map(|aspect| Font::STATE.width(aspect))
-        .fold(25.0 + Font::NAME.width(&part.name), f64::max);
-    figure.rectangle((-heading, -7.0), (widest * heading, 19.0), "target");
+        .fold(length + Font::NAME.width(&part.name), f64::max);
+    figure.rectangle((-heading, -height), (widest * heading, 19.0), "target");
+    figure
+}
+
+fn colour_light(aspect: &str, heading: f64) -> Figure {
+    let mut figure = Figure::default();
+    figure.line(&[(0.0, -5.0), (0.0, 5.0)], "heavy");
+    figure.line(&[(0.0, 0.0), (9.0 * heading, 0.0)], "heavy");
+    figure.circle((15.0 * heading, 0.0), 6.0, lens(aspect));
     figure
 }
 
