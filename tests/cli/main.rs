@@ -9,4 +9,5 @@ mod help;
 mod outputs;
 mod run;
 mod shell;
+mod studies;
 mod test;
