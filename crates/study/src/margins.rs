@@ -59,6 +59,8 @@ pub struct Options {
     pub samples: usize,
     /// Decides them.
     pub seed: u64,
+    /// A search also finds the limits within which times and meter readings are as written.
+    pub tolerances: bool,
     /// The number of threads; 0 means one for each core.
     pub jobs: usize,
 }
@@ -72,6 +74,7 @@ impl Default for Options {
             corners: 256,
             samples: 100,
             seed: 1,
+            tolerances: true,
             jobs: 0,
         }
     }

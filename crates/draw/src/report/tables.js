@@ -60,9 +60,10 @@ function makeFilter(form) {
 
   for (const place of /** @type {NodeListOf<SVGElement>} */ (document.querySelectorAll(".marked[data-label]"))) {
     place.addEventListener("click", () => {
-      // A coil's faults go by the name of its part.
-      const label = (place.dataset.label ?? "").replace(/ coil$/, "");
-      text.value = label;
+      // A fault names either the place itself, or the part whose coil, contact or pole it is.
+      const label = place.dataset.label ?? "";
+      const isNamed = rows.some((row) => row.className === "wrong-side" && row.children[1]?.textContent?.includes(`"${label}"`));
+      text.value = isNamed ? `"${label}"` : `("${place.dataset.part ?? label.replace(/[+-]$/, "")}`;
       filter();
       text.focus();
     });

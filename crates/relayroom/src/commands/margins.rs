@@ -56,7 +56,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
 
-    /// Exit with status 0 if only times and meter readings are out of tolerance
+    /// Let times and meter readings be out of tolerance, and search for no limits of theirs
     #[arg(long)]
     loose: bool,
 
@@ -110,7 +110,7 @@ pub fn run(args: Args) -> Outcome {
     options.assumes = !args.stated;
     options.scenarios = args.scenario;
     (options.corners, options.samples) = (args.corners as usize, args.samples as usize);
-    options.seed = args.seed;
+    (options.seed, options.tolerances) = (args.seed, !args.loose);
     options.jobs = args.jobs.map_or(0, usize::from);
     let status = |grade| match grade {
         Grade::Holds | Grade::Impossible => Status::Held,

@@ -121,7 +121,7 @@ pub struct Divergence {
     pub t: f64,
     /// The part, or one of its channels.
     pub part: String,
-    /// The state at which it is, or last was, at rest in the healthy run.
+    /// Its state in the healthy run: `up`, `moving to down`.
     pub healthy: String,
     /// The same in the faulty run.
     pub faulty: String,

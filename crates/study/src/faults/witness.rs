@@ -102,18 +102,20 @@ fn divergence(
     broken_at: Tick,
 ) -> Option<Divergence> {
     let in_time = |parting: &Parting| parting.at <= broken_at;
-    let plain = (healthy.at_rest(circuit)).parting(&faulty.at_rest(circuit), SLACK);
-    // The faulty run stops at the broken rule, so a change that is only a little late is missing.
-    let plain = plain.filter(in_time);
-    let parting = plain.or_else(|| healthy.parting(faulty, 0).filter(in_time))?;
-    let [healthy, faulty] = parting.next.map(|next| {
-        let changed = next.filter(|&(at, _)| at == parting.at);
-        let state = changed.map_or(parting.before, |(_, state)| state);
-        circuit.state_name(parting.channel, state).to_owned()
+    let parting = [SLACK, 0].map(|slack| healthy.parting(faulty, slack).filter(in_time));
+    let Parting { at, channel, .. } = parting[0].or(parting[1])?;
+    let [healthy, faulty] = [healthy, faulty].map(|history| {
+        let changes = history.of(channel);
+        let present = changes.partition_point(|change| change.0 <= at) - 1;
+        let name = |index: usize| Some(circuit.state_name(channel, changes.get(index)?.1));
+        match (name(present).unwrap_or_default(), name(present + 1)) {
+            ("moving", Some(next)) => format!("moving to {next}"),
+            (state, _) => state.to_owned(),
+        }
     });
     Some(Divergence {
-        t: seconds(parting.at),
-        part: circuit.channel_name(parting.channel),
+        t: seconds(at),
+        part: circuit.channel_name(channel),
         healthy,
         faulty,
     })

@@ -95,7 +95,7 @@ pub fn search(
     let [strict, loose] = [false, true].map(|loose| judge(nominal, loose));
     let mut searches = Vec::new();
     for (loose, start) in [(true, &loose), (false, &strict)] {
-        if start.grade == Grade::Holds {
+        if start.grade == Grade::Holds && (loose || options.tolerances) {
             searches.extend([(loose, false), (loose, true)]);
         }
     }

@@ -118,7 +118,7 @@ fn a_fault_that_is_dangerous_only_in_mid_scenario_is_found() {
     let divergence = stuck.divergence.as_ref().unwrap();
     assert_eq!(
         [&divergence.part, &divergence.healthy, &divergence.faulty],
-        ["K", "down", "up"]
+        ["K", "moving to down", "up"]
     );
     assert_eq!(find(&report, r#"Break("out")"#).verdict, Verdict::RightSide);
     assert_eq!(find(&report, r#"Earth("out")"#).verdict, Verdict::Latent);
@@ -230,6 +230,7 @@ fn every_kind_of_fault_is_listed_and_is_noticed_somewhere() {
         "circuits/faults/rockledge.ron",
         "circuits/faults/single-cut.ron",
         "circuits/faults/wingfield-sound.ron",
+        "circuits/frames/kareisha-fig-03.ron",
         "circuits/low-voltage/point.ron",
     ] {
         let circuit = load(name);
