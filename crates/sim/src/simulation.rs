@@ -73,6 +73,7 @@ impl Simulation {
             damage: Vec::new(),
             stuck: Vec::new(),
             fed: Vec::new(),
+            samples_feeds: false,
             railway: Default::default(),
         };
         let mut sim = Simulation {
@@ -142,6 +143,22 @@ impl Simulation {
     pub fn report_feeds(&mut self) {
         self.world.fed.resize(self.devices.len(), false);
         self.wake_all(|device, cx| device.report_feed(cx));
+    }
+
+    /// As [`report_feeds`](Self::report_feeds), but without slowing the run: the feed of a relay is
+    /// looked at only by [`sample_feeds`](Self::sample_feeds).
+    pub fn report_sampled_feeds(&mut self) {
+        self.world.samples_feeds = true;
+        self.report_feeds();
+    }
+
+    /// Reports which of these parts have gained or lost their feed since they were last looked at.
+    pub fn sample_feeds(&mut self, parts: &[PartKey]) {
+        let wakings = self.wakings;
+        for &part in parts {
+            self.wake(part, |device, cx| device.report_feed(cx));
+        }
+        self.wakings = wakings;
     }
 
     /// Hands over the events that are waiting.

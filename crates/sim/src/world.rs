@@ -40,6 +40,8 @@ pub(crate) struct World {
     pub stuck: Vec<(ChannelKey, State)>,
     /// By part, whether it is fed; empty unless feeds are reported.
     pub fed: Vec<bool>,
+    /// Relays' feeds are looked at only when asked, not watched.
+    pub samples_feeds: bool,
     pub railway: Railway,
 }
 

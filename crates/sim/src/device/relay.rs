@@ -235,11 +235,18 @@ impl Behaviour for Relay {
             if let Law::Winding { turns, ohms, .. } = cx.world.solver.law(branch) {
                 let volts = self.winding_volts(cx, branch, turns, ohms);
                 least /= turns.abs();
-                fed |=
-                    volts.abs() >= least * ohms && amps * volts.signum() > least * FEED_STEP / 2.0;
+                // A sample comes at the very tick of the feed, when only a slug yet takes current.
+                let share = match cx.world.samples_feeds {
+                    false => FEED_STEP / 2.0,
+                    true if cx.world.solver.network().core(self.core).1 > 0.0 => 1e-9,
+                    true => -1e-9,
+                };
+                fed |= volts.abs() >= least * ohms && amps * volts.signum() > least * share;
             }
-            let step = FEED_STEP * amps.abs().max(least);
-            cx.watch(Probe::Amps(branch), (amps - step, amps + step));
+            if !cx.world.samples_feeds {
+                let step = FEED_STEP * amps.abs().max(least);
+                cx.watch(Probe::Amps(branch), (amps - step, amps + step));
+            }
         }
         cx.set_fed(fed);
     }
