@@ -243,6 +243,7 @@ impl Figure {
     }
 
     /// Every shape that is not a group, however deeply it lies.
+    #[cfg(test)]
     pub fn leaves(&self) -> Vec<&Shape> {
         let mut leaves = Vec::new();
         for shape in &self.shapes {
@@ -256,10 +257,14 @@ impl Figure {
 
     /// Whether anything is drawn inside `area`. An outline round it does not count.
     pub fn intrudes(&self, area: Bounds) -> bool {
-        self.leaves().into_iter().any(|shape| match shape {
+        // Most of a large drawing lies well above or below, which is quick to tell.
+        let is_clear = |a: f64, b: f64| a.max(b) < area.top || a.min(b) > area.bottom;
+        self.shapes.iter().any(|shape| match shape {
+            Shape::Group { figure, .. } => figure.intrudes(area),
             Shape::Line { points, closed, .. } => {
-                segments(points, *closed).any(|(a, b)| area.is_crossed(a, b))
+                segments(points, *closed).any(|(a, b)| !is_clear(a.1, b.1) && area.is_crossed(a, b))
             }
+            Shape::Text { at, font, .. } if is_clear(at.1 - font.size, at.1 + font.size) => false,
             _ => shape.bounds().is_some_and(|bounds| bounds.meets(area)),
         })
     }
