@@ -8,6 +8,8 @@ mod examples;
 mod help;
 mod outputs;
 mod run;
+#[cfg(feature = "serve")]
+mod serve;
 mod shell;
 mod studies;
 mod test;

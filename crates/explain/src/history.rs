@@ -97,6 +97,14 @@ impl History {
         }
     }
 
+    /// Goes back to `sim`, an earlier moment of the same run, and forgets all that came after it.
+    pub fn rewind(&mut self, sim: &Simulation) {
+        let kept = self.changes.partition_point(|(at, _)| *at <= sim.now());
+        self.changes.truncate(kept);
+        self.states = sim.states().to_vec();
+        self.faults = sim.present_faults().cloned().collect();
+    }
+
     fn push(&mut self, at: Tick, change: Change) {
         if self.changes.len() == MOST_KEPT {
             self.changes.pop_front();

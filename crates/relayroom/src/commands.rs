@@ -13,6 +13,8 @@ mod faults;
 mod margins;
 mod merge;
 mod run;
+#[cfg(feature = "serve")]
+mod serve;
 mod test;
 mod verify;
 
@@ -41,6 +43,8 @@ commands! {
     Explain => explain,
     Verify => verify,
     Draw => draw,
+    #[cfg(feature = "serve")]
+    Serve => serve,
     Faults => faults,
     Merge => merge,
     Margins => margins,

@@ -58,7 +58,8 @@ impl Encoding {
         }
     }
 
-    fn loader(&self) -> Result<Loader> {
+    /// A loader that reads this encoding.
+    pub fn loader(&self) -> Result<Loader> {
         match &self.name {
             Some(name) => Loader::new().encoding(name),
             None => Ok(Loader::new()),
