@@ -69,6 +69,19 @@ impl Solver {
         all.into_iter().map(Option::unwrap_or_default).collect()
     }
 
+    /// The voltage across a winding or a resistor as [`Solver::read`] would see it, in constant time.
+    pub fn read_volts(&self, branch: Branch) -> f64 {
+        let Some((key, row)) = self.locate(Probe::Amps(branch)) else {
+            return 0.0;
+        };
+        let block = &self.blocks[key];
+        if block.model.shape.wave.is_some() {
+            return self.reading().element(branch).1;
+        }
+        let modes = block.modes(&self.buses, &self.feeds, self.now);
+        block.model.volts[row].value(&modes, &block.volts(&self.buses, self.now))
+    }
+
     /// The voltage of `a` over `b`, or `None` if no conducting way joins them.
     pub fn volts(&self, a: Node, b: Node) -> Option<f64> {
         let mut potentials = vec![None; self.net.node_count()];

@@ -99,13 +99,12 @@ impl Relay {
         self.follow_gap(cx);
     }
 
-    /// `v = ohms·i + turns·e`. The slug's current gives `e` far more cheaply than the network does.
+    /// `v = ohms·i + turns·e`. The slug's current gives `e`, if there is a slug.
     fn winding_volts(&self, cx: &Context, branch: Branch, turns: f64, ohms: f64) -> f64 {
         let solver = &cx.world.solver;
         let (_, siemens) = solver.network().core(self.core);
         if siemens * ohms * turns.powi(-2) < LEAST_SLUG_SHARE {
-            let (from, to) = solver.ends(branch);
-            return solver.volts(from, to).unwrap_or(0.0);
+            return solver.read_volts(branch);
         }
         let ampere_turns = |&winding: &Branch| match solver.law(winding) {
             Law::Winding { turns, .. } => turns * cx.read(Probe::Amps(winding)),
