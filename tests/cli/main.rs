@@ -13,3 +13,4 @@ mod serve;
 mod shell;
 mod studies;
 mod test;
+mod verify;

@@ -105,7 +105,7 @@ fn moments(options: &Options, working: &Working) -> Vec<String> {
     vec![
         format!("An action at rest is followed by at most {more} before the circuit rests again."),
         format!(
-            "An overlapping action is tried 1 ms after the one before, and in each stage of the \
+            "An overlapping action is tried together with the one before, and in each stage of the \
              movement that lasts {} s or more: in its middle, or 50 ms from each end if it lasts \
              1 s or more{after}. A stage ends when any part changes state, a lever reaches a band \
              or lock, or a train passes a joint.",

@@ -6,7 +6,7 @@ use relayroom_netlist::railway::Row;
 use relayroom_netlist::{ChannelKey, Circuit, Condition, Kind, Part, State, StateSet};
 use rustc_hash::FxHashSet;
 
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, in_frame_order};
 
 /// What a search learnt of a frame. Its levers are all the circuit's.
 #[derive(Clone, Debug, PartialEq)]
@@ -244,14 +244,4 @@ impl Tally {
         };
         largest.into_iter().map(named).collect()
     }
-}
-
-/// A key by which lever 9 comes before lever 10.
-fn in_frame_order(name: &str) -> Vec<(usize, Vec<u8>)> {
-    let runs = (name.as_bytes()).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let key = |run: &[u8]| match run[0].is_ascii_digit() {
-        true => (run.len(), run.to_vec()),
-        false => (usize::MAX, run.to_vec()),
-    };
-    runs.map(key).collect()
 }

@@ -63,6 +63,16 @@ fn is_special(circuit: &Circuit, channel: ChannelKey) -> bool {
     }
 }
 
+/// A key by which lever 9 comes before lever 10.
+pub(crate) fn in_frame_order(name: &str) -> Vec<(usize, Vec<u8>)> {
+    let runs = (name.as_bytes()).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let key = |run: &[u8]| match run[0].is_ascii_digit() {
+        true => (run.len(), run.to_vec()),
+        false => (usize::MAX, run.to_vec()),
+    };
+    runs.map(key).collect()
+}
+
 fn manner(circuit: &Circuit, channel: ChannelKey) -> Manner {
     let shape = circuit.channel_shape(channel);
     let end = shape.positions.len() as State;
@@ -88,7 +98,9 @@ impl Inputs {
         };
         let all = circuit.channels.keys();
         let all = all.filter(|&channel| !circuit.channel_shape(channel).positions.is_empty());
-        let (free, fixed): (Vec<_>, Vec<_>) = all.partition(is_free);
+        let mut all: Vec<_> = all.collect();
+        all.sort_by_cached_key(|&channel| in_frame_order(&circuit.channel_name(channel)));
+        let (free, fixed): (Vec<_>, Vec<_>) = all.into_iter().partition(is_free);
         let input = |channel| Input {
             channel,
             manner: manner(circuit, channel),

@@ -31,6 +31,8 @@ mod script;
 mod search;
 mod working;
 
+use std::time::Instant;
+
 use relayroom_netlist::Circuit;
 use relayroom_sim::{Result, Simulation};
 
@@ -64,6 +66,7 @@ pub fn verify(circuit: &Circuit, options: &Options, progress: &dyn Fn(usize)) ->
         exhaust: options.all || (tally.is_some() && circuit.paths.is_empty()),
         max_states: options.max_states,
         max_runs: options.max_runs,
+        deadline: (options.max_time).and_then(|time| Instant::now().checked_add(time)),
         threads: options.threads.get(),
     };
     let mut found = |sight: &[u8]| tally.iter_mut().for_each(|tally| tally.add(sight));

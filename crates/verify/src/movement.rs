@@ -25,8 +25,8 @@ const MARGIN: Tick = 50 * MILLISECOND;
 const CLEAR_RUN: Tick = SECOND;
 /// The least time for which a circuit must repeat itself to count as at rest.
 const PATIENCE: Tick = 3 * SECOND;
-/// The most steps in one movement.
-const STEPS: usize = 200_000;
+/// The most steps in one movement, and how many more for each part.
+const STEPS: (usize, usize) = (10_000, 100);
 
 /// What a running timer of a part means.
 #[derive(Clone, Copy, PartialEq)]
@@ -147,10 +147,7 @@ impl Motion {
     /// The times at which to act in a movement with these stages.
     pub(crate) fn moments(&self, Marks(marks): &Marks) -> Vec<Tick> {
         let (start, end) = (marks[0], marks[marks.len() - 1]);
-        let mut moments = Vec::new();
-        if end > start {
-            moments.push(start + MILLISECOND);
-        }
+        let mut moments = Vec::from_iter((end > start).then_some(start));
         for stage in marks.windows(2) {
             let (from, to) = (stage[0], stage[1]);
             if to - from >= LONG_STAGE.max(self.shortest_stage) {
@@ -162,7 +159,6 @@ impl Motion {
         }
         moments.extend(self.remembers.then_some(end + MARGIN));
         (moments.iter_mut()).for_each(|time| *time -= *time % MILLISECOND);
-        moments.retain(|&time| time > start);
         moments.dedup();
         moments
     }
@@ -195,7 +191,7 @@ impl Motion {
         // The last times that something was under way, that a new state came, and that any did.
         let (mut active, mut novel, mut changed) = (began, began, began);
         let mut seen = FxHashSet::default();
-        for _ in 0..STEPS {
+        for _ in 0..STEPS.0 + STEPS.1 * self.timings.len() {
             let (outlook, now) = (self.outlook(at), at.sim.now());
             if outlook.busy || outlook.joint.is_some() {
                 self.step(at, now + LULL, marks)?;
@@ -216,14 +212,29 @@ impl Motion {
                 }
             } else if let Some(due) = self.lasting_clock(&at.sim, novel) {
                 self.step(at, due, marks)?;
-            } else if let Some(time) = creeps(&at.sim, changed <= novel)? {
-                self.step(at, time, marks)?;
+            } else if changed <= novel && self.creep(at, marks)? {
                 novel = at.sim.now();
             } else {
                 return self.rest(at, true, now);
             }
         }
         Err(Trouble("the circuit does not come to rest".into()))
+    }
+
+    /// Takes a circuit that has long been quiet on to its next change, as when a large capacitor
+    /// is charging, or to stillness. Says whether either ever comes.
+    fn creep(&self, at: &mut Situation, marks: &mut Option<&mut Marks>) -> Result<bool, Trouble> {
+        let (mut ahead, mut first) = (at.sim.clone(), None);
+        let settled = ahead.settle(&mut |event| first = first.or(Some(event.at)));
+        if let Some(time) = first {
+            return self.step(at, time, marks).map(|_| true);
+        }
+        settled?;
+        let is_still = ahead.is_still();
+        if is_still {
+            at.sim = ahead;
+        }
+        Ok(is_still)
     }
 
     /// When a rule will break whose forbidden state has held ever since `time`.
@@ -333,21 +344,5 @@ impl Motion {
             }
         }
         Ok(())
-    }
-}
-
-/// If a circuit that has long been `quiet` is only creeping up on its next change, as a large
-/// capacitor does: when that comes.
-fn creeps(sim: &Simulation, quiet: bool) -> Result<Option<Tick>, Trouble> {
-    if !quiet {
-        return Ok(None);
-    }
-    let mut first = None;
-    let settled = sim
-        .clone()
-        .settle(&mut |event| first = first.or(Some(event.at)));
-    match first {
-        None => settled.map(|()| None).map_err(Trouble::from),
-        some => Ok(some),
     }
 }

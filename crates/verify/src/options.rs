@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 use std::thread;
+use std::time::Duration;
 
 use relayroom_netlist::{ChannelKey, Fault};
 
@@ -36,6 +37,8 @@ pub struct Options {
     pub max_states: usize,
     /// The most movements to simulate.
     pub max_runs: u64,
+    /// The longest time to search. How far it then gets depends on the machine.
+    pub max_time: Option<Duration>,
     /// The result is the same with any number.
     pub threads: NonZero<usize>,
 }
@@ -55,6 +58,7 @@ impl Default for Options {
             all: false,
             max_states: 1_000_000,
             max_runs: 10_000_000,
+            max_time: None,
             threads: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
         }
     }

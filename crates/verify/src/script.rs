@@ -1,7 +1,7 @@
 //! Turns a path of the search into a scenario, and proves it by running it.
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, Scenario};
-use relayroom_sim::{ScenarioRun, Simulation, Tick, seconds};
+use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, Scenario, quoted};
+use relayroom_sim::{ScenarioRun, Simulation, Tick, seconds, ticks};
 
 use crate::inputs::order;
 use crate::movement::MILLISECOND;
@@ -54,13 +54,15 @@ impl Writer<'_> {
         let &Action::Set(train, order::GO) = action else {
             return false;
         };
-        if !self.is_train(train) || self.steps.last() != Some(&Action::Set(train, order::STOP)) {
+        let settled = usize::from(self.steps.last() == Some(&Action::Settle));
+        let halt = self.steps.iter().rev().nth(settled);
+        if !self.is_train(train) || halt != Some(&Action::Set(train, order::STOP)) {
             return false;
         }
-        self.steps.pop();
+        self.steps.truncate(self.steps.len() - settled - 1);
         if let Some(&Action::Wait(before)) = self.steps.last() {
             self.steps.pop();
-            self.pause = relayroom_sim::ticks(before);
+            self.pause = ticks(before);
         }
         true
     }
@@ -79,14 +81,16 @@ fn write(circuit: &Circuit, log: &[(Tick, Entry)], end: Tick, rests: Rests) -> V
         match entry {
             Entry::Did(action) => {
                 writer.pause += since.replace(*time).map_or(0, |since| time - since);
+                // Steps side by side would act as one, whereas the search solves after each.
+                if rests == Rests::Exact && writer.pause == 0 {
+                    writer.steps.push(Action::Wait(0.0));
+                }
                 if rests == Rests::Exact || !writer.run_through(action) {
                     writer.push(action.clone());
                 }
             }
             Entry::Rested { moved } if rests != Rests::Exact => {
-                let halted = matches!(writer.steps.last(),
-                    Some(&Action::Set(train, order::STOP)) if writer.is_train(train) && since == Some(*time));
-                if !halted && (*moved || rests == Rests::Settle) {
+                if *moved || rests == Rests::Settle {
                     writer.steps.push(Action::Settle);
                 }
                 (since, writer.pause) = (None, 0);
@@ -142,7 +146,7 @@ pub(crate) fn hazard(
             });
         }
     }
-    let name = relayroom_netlist::quoted(&circuit.rules[rule].name);
+    let name = quoted(&circuit.rules[rule].name);
     let cause = format!("the search broke the rule {name}, but its scenario does not");
     Err(Unfinished { steps, cause })
 }

@@ -11,6 +11,7 @@ mod batch;
 mod tree;
 
 use std::ops::{ControlFlow, Range};
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
@@ -57,6 +58,7 @@ pub(crate) struct Plan {
     pub exhaust: bool,
     pub max_states: usize,
     pub max_runs: u64,
+    pub deadline: Option<Instant>,
     pub threads: usize,
 }
 
@@ -72,6 +74,8 @@ pub enum End {
     StateLimit,
     /// It would take more runs than the limit.
     RunLimit,
+    /// The time ran out.
+    TimeLimit,
 }
 
 pub(crate) struct Outcome<Move> {
@@ -179,6 +183,7 @@ impl<M: Model> Search<'_, M> {
             wanted: &self.wanted,
             exhaust: self.plan.exhaust,
             length,
+            deadline: self.plan.deadline,
             max_runs: self.plan.max_runs.saturating_sub(self.outcome.runs),
         };
         let results = batch.work(states.clone(), &mut self.trails)?;

@@ -6,6 +6,7 @@ mod text;
 
 use std::num::NonZero;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use relayroom_netlist::{Action, ChannelKey, Circuit, normalized, quoted, unknown_name};
 use relayroom_verify::{MAX_OVERLAP, Options, Verdict, verify};
@@ -68,6 +69,10 @@ pub struct Args {
     /// Give up, with status 3, beyond this many simulated movements
     #[arg(long, value_name = "N", default_value_t = Options::default().max_runs)]
     max_runs: u64,
+
+    /// Give up, with status 3, after this long
+    #[arg(long, value_name = "N")]
+    max_seconds: Option<u64>,
 
     /// If a rule is broken, save the scenarios in a file that `run` and `test` replay
     #[arg(short, long, value_name = "FILE")]
@@ -148,6 +153,7 @@ fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
     options.all = args.all;
     options.max_states = args.max_states;
     options.max_runs = args.max_runs;
+    options.max_time = args.max_seconds.map(Duration::from_secs);
     options.threads = args.threads.unwrap_or(options.threads);
     Ok(options)
 }

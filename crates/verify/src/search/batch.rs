@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::thread;
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
@@ -32,6 +33,7 @@ pub(super) struct Batch<'a, M: Model> {
     /// The number of actions in each move.
     pub length: usize,
     pub max_runs: u64,
+    pub deadline: Option<Instant>,
 }
 
 /// What the threads have used between them.
@@ -81,6 +83,11 @@ impl<M: Model> Batch<'_, M> {
     fn limit(&self, spent: &Spent) -> Option<End> {
         if spent.runs.load(Relaxed) > self.max_runs {
             Some(End::RunLimit)
+        } else if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            Some(End::TimeLimit)
         } else {
             (spent.states.load(Relaxed) > MOST_WAITING).then_some(End::StateLimit)
         }

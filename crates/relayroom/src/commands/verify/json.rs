@@ -35,6 +35,7 @@ pub fn write(
         "limit": match report.end {
             End::StateLimit => Some("states"),
             End::RunLimit => Some("runs"),
+            End::TimeLimit => Some("seconds"),
             _ => None,
         },
         "depth": report.depth,

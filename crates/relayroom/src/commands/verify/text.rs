@@ -146,6 +146,7 @@ fn answer(out: &mut Output, circuit: &Circuit, report: &Report) -> io::Result<()
     let limit = match report.end {
         End::StateLimit => Some("states (--max-states)"),
         End::RunLimit => Some("runs (--max-runs)"),
+        End::TimeLimit => Some("time (--max-seconds)"),
         _ => None,
     };
     if let Some(limit) = limit {
