@@ -97,6 +97,8 @@ pub(crate) struct Lever {
     next: Option<f64>,
     /// The way that it was going when it came to `angle`; 0 if it was at rest in a position.
     came: i8,
+    /// What `came` was before it set off for `next`.
+    came_before: i8,
     passed_a_lock: bool,
     /// One bit for each closed band.
     closed: u64,
@@ -128,6 +130,7 @@ impl Lever {
             since: 0,
             next: None,
             came: 0,
+            came_before: 0,
             passed_a_lock: false,
             closed: 0,
         }
@@ -206,7 +209,7 @@ impl Lever {
                 return self.show(cx, self.angle, values.held());
             }
             self.passed_a_lock |= self.locks_ahead(cx, goal).next().is_some();
-            self.came = way(self.angle, goal);
+            self.came_before = std::mem::replace(&mut self.came, way(self.angle, goal));
             let travel = ticks((next - self.angle).abs() * self.quadrant.seconds_per_degree);
             if travel > 0 {
                 (self.next, self.since) = (Some(next), cx.now());
@@ -277,6 +280,10 @@ impl Behaviour for Lever {
         if let Some(obstacle) = self.refusal(cx, angle, values(cx).positions[position as usize].1) {
             return Err(obstacle.describe(cx));
         }
+        // A lever that is sent back and on again at one tick has not left the lock that held it.
+        if self.next.is_some() && angle == self.angle {
+            self.came = self.came_before;
+        }
         (self.angle, self.goal, self.passed_a_lock) = (angle, position, false);
         cx.cancel(self.timer);
         self.go(cx);
@@ -292,6 +299,7 @@ impl Behaviour for Lever {
             self.goal,
             self.next.unwrap_or(self.angle).to_bits(),
             self.came,
+            self.next.map(|_| self.came_before),
         )
             .hash(&mut hasher);
     }
