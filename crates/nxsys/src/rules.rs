@@ -1,0 +1,145 @@
+//! Rules that any interlocking should keep, drawn from the track and not from the relays.
+
+use std::collections::BTreeSet;
+
+use relayroom_netlist::quoted;
+
+use crate::model::{Kind, Model};
+use crate::track::{Heading, Track};
+
+/// The time that a signal is allowed for going to red. It is less than a switch takes to move.
+const GRACE_SECONDS: f64 = 1.5;
+/// A signal's block is followed over this many pieces, all branches together.
+const PIECES: usize = 400;
+/// A way is followed over this many facing switches.
+const FORKS: usize = 12;
+const RULES: usize = 20_000;
+
+/// The entries of `rules:`.
+pub(crate) fn rules(model: &Model, track: &Track) -> Vec<String> {
+    let mut rules = Vec::new();
+    for (&number, &id) in &model.signals {
+        let Kind::Signal(aspects) = &model.parts[id].kind else {
+            continue;
+        };
+        if aspects.is_empty() || rules.len() > RULES {
+            continue;
+        }
+        let call_on = aspects.iter().any(|(aspect, _)| *aspect == "call-on");
+        let mut block = Block {
+            model,
+            track,
+            signal: number,
+            // A call-on leads into occupied track on purpose.
+            proceed: if call_on {
+                "not red|call-on"
+            } else {
+                "not red"
+            },
+            pieces: 0,
+            names: BTreeSet::new(),
+            rules: &mut rules,
+        };
+        if let Some(&post) = track.posts.get(&number) {
+            block.follow(post, track.approach(number), &[]);
+        } else if let Some(locking) = model.relay(number, "AS") {
+            let name = &model.parts[locking].name;
+            block.forbid("without approach locking", "not red", &[], (name, "up"));
+        }
+    }
+    rules
+}
+
+/// The track from one signal to the next that faces the same way.
+struct Block<'a> {
+    model: &'a Model,
+    track: &'a Track,
+    signal: u32,
+    proceed: &'static str,
+    pieces: usize,
+    names: BTreeSet<String>,
+    rules: &'a mut Vec<String>,
+}
+
+impl Block<'_> {
+    /// `over` is how the facing switches so far must lie for a train to get here.
+    fn follow(&mut self, heading: Heading, behind: Option<u32>, over: &[(u32, u8)]) {
+        let (model, track) = (self.model, self.track);
+        self.pieces += 1;
+        if self.pieces > PIECES || over.len() > FORKS {
+            return;
+        }
+        let section = track.pieces[heading.piece].section;
+        if let Some(number) = section.filter(|_| section != behind) {
+            let name = &model.parts[model.sections[&number]].name;
+            self.forbid(
+                &format!("into {name} occupied"),
+                self.proceed,
+                over,
+                (name, "occupied"),
+            );
+        }
+        for way in track.ways(heading) {
+            let mut over = over.to_vec();
+            if let Some((number, lie)) = way.lie {
+                let switch = &model.parts[model.switches[&number]];
+                match over.iter().find(|(earlier, _)| *earlier == number) {
+                    Some(&(_, earlier)) if way.facing && earlier != lie => continue,
+                    Some(&(_, earlier)) if earlier == lie => {}
+                    _ if way.facing => {
+                        let hazard = format!("over {} open", switch.name);
+                        self.forbid(&hazard, "not red", &over, (&switch.name, "moving|trailed"));
+                        over.push((number, lie));
+                    }
+                    _ => {
+                        let wrong = format!("not {}", switch.states()[usize::from(lie)]);
+                        let hazard = format!("over {} {wrong}", switch.name);
+                        self.forbid(&hazard, "not red", &over, (&switch.name, &wrong));
+                    }
+                }
+            }
+            let back = Heading {
+                joint: way.to,
+                piece: heading.piece,
+            };
+            if let Some(other) = track.signal_at(back).filter(|&other| other != self.signal) {
+                let other = &model.parts[model.signals[&other]];
+                if matches!(&other.kind, Kind::Signal(aspects) if !aspects.is_empty()) {
+                    self.forbid(
+                        &format!("against {}", other.name),
+                        "not red",
+                        &over,
+                        (&other.name, "not red"),
+                    );
+                }
+            }
+            if let Some(next) = track.beyond(heading.piece, way.to)
+                && track.signal_at(next).is_none()
+            {
+                self.follow(next, section, &over);
+            }
+        }
+    }
+
+    fn forbid(&mut self, hazard: &str, aspect: &str, over: &[(u32, u8)], state: (&str, &str)) {
+        let signal = format!("signal {}", self.signal);
+        let pair = |part: &str, state: &str| format!("({}, {})", quoted(part), quoted(state));
+        let mut name = format!("{signal} clear {hazard}");
+        let mut when = vec![pair(&signal, aspect)];
+        for (index, &(number, lie)) in over.iter().enumerate() {
+            let switch = &self.model.parts[self.model.switches[&number]];
+            let lead = if index == 0 { ", by" } else { "" };
+            name += &format!("{lead} {number}{}", ["N", "R"][usize::from(lie)]);
+            when.push(pair(&switch.name, switch.states()[usize::from(lie)]));
+        }
+        when.push(pair(state.0, state.1));
+        let when = when.join(", ");
+        let rule = format!(
+            "{}: Never(when: [{when}], longer_than: {GRACE_SECONDS})",
+            quoted(&name)
+        );
+        if self.names.insert(name) {
+            self.rules.push(rule);
+        }
+    }
+}
