@@ -6,6 +6,7 @@ mod docs;
 mod drawings;
 mod examples;
 mod help;
+mod import;
 mod outputs;
 mod run;
 #[cfg(feature = "serve")]

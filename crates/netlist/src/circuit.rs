@@ -139,10 +139,10 @@ impl Netlist {
         WireKey::from_index(0)
     }
 
-    /// The number of relays: neutral, polarized, latching, thermal and timed. Indicators, bells
+    /// The number of relays: neutral, polarized, latching and thermal. Timers, indicators, bells
     /// and locks are not counted.
     pub fn relay_count(&self) -> usize {
-        let keywords = ["Relay", "Polarized", "Latch", "Thermal", "Timer"];
+        let keywords = ["Relay", "Polarized", "Latch", "Thermal"];
         self.parts
             .values()
             .filter(|part| keywords.contains(&part.kind.keyword()))

@@ -10,6 +10,7 @@ mod examples;
 mod explain;
 mod export;
 mod faults;
+mod import;
 mod margins;
 mod merge;
 mod run;
@@ -49,6 +50,7 @@ commands! {
     Merge => merge,
     Margins => margins,
     Export => export,
+    Import => import,
     Examples => examples,
     Completions => completions,
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use relayroom_netlist::{Circuit, Warning};
+use relayroom_netlist::{Circuit, Kind, Warning};
 use relayroom_sim::Simulation;
 use serde_json::{Value, json};
 
@@ -73,6 +73,7 @@ fn summary(circuit: &Circuit, warnings: &[Warning], settles: bool) -> Value {
     json!({
         "title": circuit.title,
         "relays": circuit.relay_count(),
+        "timers": circuit.parts.values().filter(|part| matches!(part.kind, Kind::Timer(_))).count(),
         "parts": circuit.parts.len(),
         "paths": circuit.paths.len(),
         "rules": circuit.rules.len(),
