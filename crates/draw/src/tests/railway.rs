@@ -103,3 +103,23 @@ fn windows_keys_and_arms_show_their_states_without_moving_the_frame() {
     assert_eq!(after.figure.bounds().bottom, before.figure.bounds().bottom);
     assert_clear(&after);
 }
+
+#[test]
+fn a_signal_stands_nearest_to_its_own_station() {
+    let circuit = Circuit::load(root().join("circuits/dispatching/35-station.ron")).unwrap();
+    let drawing = track(&circuit);
+    let groups = tagged(&drawing.figure, "part");
+    let station = |name: &str| name.split('/').next().unwrap().to_owned();
+    let of_kind = |kind: &'static str| {
+        let all = groups
+            .iter()
+            .filter(move |group| group.1.split(' ').next() == Some(kind));
+        all.map(|group| (station(group.0), group.2.bounds()))
+    };
+    assert!(of_kind("signal").count() >= 35);
+    for (own, signal) in of_kind("signal") {
+        let y = (signal.top + signal.bottom) / 2.0;
+        let gaps = of_kind("section").map(|(name, at)| ((at.top - y).max(y - at.bottom), name));
+        assert_eq!(gaps.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1, own);
+    }
+}

@@ -29,6 +29,7 @@ pub(super) fn places(circuit: &Circuit) -> (Vec<Point>, Vec<Road>) {
         piece.length = piece.length.max(width(post.signal) + 50.0);
     }
     let (mut automatic, mut rings) = layout::arrange(layout.joints.len(), &pieces);
+    set_apart(layout, &mut automatic);
     if is_backwards(layout, &automatic) {
         automatic.iter_mut().for_each(|place| place.0 = -place.0);
         rings
@@ -74,6 +75,40 @@ pub(super) fn places(circuit: &Circuit) -> (Vec<Point>, Vec<Road>) {
             .collect(),
         Vec::new(),
     )
+}
+
+/// Opens a gap between stations that no track joins. Without one, their signals compete for the
+/// same room and end up beside the wrong line.
+fn set_apart(layout: &Layout, places: &mut [Point]) {
+    let mut is_seen = vec![false; places.len()];
+    let mut stations: Vec<(f64, f64, Vec<usize>)> = Vec::new();
+    for first in 0..places.len() {
+        let (mut joints, mut stack) = (Vec::new(), vec![first]);
+        while let Some(joint) = stack.pop() {
+            if !std::mem::replace(&mut is_seen[joint], true) {
+                joints.push(joint);
+                let ends = layout.joints[joint].ends.iter();
+                stack.extend(ends.flat_map(|end| &layout.pieces[end.piece].joints));
+            }
+        }
+        let levels = || joints.iter().map(|&joint| places[joint].1);
+        if let Some((top, bottom)) = levels().reduce(f64::min).zip(levels().reduce(f64::max)) {
+            stations.push((top, bottom, joints));
+        }
+    }
+    stations.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut shift, mut floor) = (0.0, f64::INFINITY);
+    for (index, (top, bottom, joints)) in stations.into_iter().enumerate() {
+        if top > floor {
+            shift += (2.0 * SPACING - (top - floor)).max(0.0);
+        }
+        floor = if index == 0 {
+            bottom
+        } else {
+            bottom.max(floor)
+        };
+        joints.iter().for_each(|&joint| places[joint].1 += shift);
+    }
 }
 
 /// West belongs on the left. Failing such names, the piece that is written first runs rightwards.
