@@ -39,6 +39,7 @@ console.table({
   "clock against real time": (1e3 * spent("clock")) / spent("wall"),
   "server, ms a frame": spent("server") / spent("frames"),
   "page, ms a frame": spent("page") / spent("frames"),
+  "server, ms a simulated second": spent("server") / spent("clock"),
   "server's peak memory, MB": Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024,
 });
 await close();

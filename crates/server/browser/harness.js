@@ -25,7 +25,8 @@ export function launch() {
 /** Serves a circuit and opens its page. `problems` collects script errors, and requests to anywhere else. */
 export async function open(browser, file, prepare = async () => {}) {
   const server = spawn(RELAYROOM, ["serve", file, "--port", "0"], { cwd: ROOT });
-  process.once("exit", () => server.kill());
+  const stop = () => server.kill();
+  process.once("exit", stop);
   let complaints = "";
   server.stderr.on("data", (text) => (complaints += text));
   const [address] = await Promise.race([once(createInterface(server.stdout), "line"), once(server, "close").then(() => [])]);
@@ -40,7 +41,8 @@ export async function open(browser, file, prepare = async () => {}) {
   page.on("console", (line) => line.type() === "error" && !line.text().includes("409") && problems.push(line.text()));
   const close = async () => {
     await page.close();
-    server.kill();
+    process.off("exit", stop);
+    stop();
   };
   try {
     await prepare(page);

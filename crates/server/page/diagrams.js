@@ -7,8 +7,10 @@ import { choose, on, store } from "./store.js";
 
 const REDRAW_MS = 50;
 /** A drawing shrinks to fit the window, but no further than this. */
-const LEAST_SCALE = 0.75;
+const LEAST_SCALE = 0.78;
 const MARGIN = 6;
+/** Between drawings, as in the style sheet. */
+const GAP = 40;
 const SPOTS = "[data-part], [data-joint]";
 
 const box = byId("diagrams");
@@ -54,21 +56,31 @@ function patch(old, fresh) {
   else [...old.childNodes].forEach((child, index) => patch(child, children[index]));
 }
 
-/** Cuts each drawing down to what is worth its room here, and scales it. */
+/** Cuts a drawing down to what is worth its room here. @param {SVGSVGElement} svg */
+function crop(svg) {
+  const isBare = svg.matches(".frame") && !field("tables").checked;
+  const inner = isBare ? spots(svg) : [...svg.children].filter((child) => !child.matches(".paper, .title"));
+  const bounds = inner.map((it) => /** @type {SVGGraphicsElement} */ (/** @type {Element} */ (it)).getBBox());
+  const [left, top] = [Math.min(...bounds.map((it) => it.x)) - MARGIN, Math.min(...bounds.map((it) => it.y)) - MARGIN];
+  const width = Math.max(...bounds.map((it) => it.x + it.width)) + MARGIN - left;
+  const height = Math.max(...bounds.map((it) => it.y + it.height)) + MARGIN - top;
+  svg.setAttribute("viewBox", `${left} ${top} ${width} ${height}`);
+  svg.removeAttribute("height");
+  svg.parentElement?.querySelector("figcaption")?.toggleAttribute("hidden", !isBare);
+  return { svg, width, height };
+}
+
+/** Sets the drawings side by side if a little shrinking will do, and otherwise each as large as fits. */
 function fit() {
-  for (const svg of box.querySelectorAll("svg")) {
-    const isCropped = svg.matches(".frame") && !field("tables").checked;
-    const inner = isCropped ? spots(svg) : [...svg.children].filter((child) => !child.matches(".paper, .title"));
-    const bounds = inner.map((it) => /** @type {SVGGraphicsElement} */ (/** @type {Element} */ (it)).getBBox());
-    const [left, top] = [Math.min(...bounds.map((it) => it.x)) - MARGIN, Math.min(...bounds.map((it) => it.y)) - MARGIN];
-    const width = Math.max(...bounds.map((it) => it.x + it.width)) + MARGIN - left;
-    const height = Math.max(...bounds.map((it) => it.y + it.height)) + MARGIN - top;
-    svg.setAttribute("viewBox", `${left} ${top} ${width} ${height}`);
-    svg.removeAttribute("height");
-    svg.style.width = `${width * Math.max(LEAST_SCALE, Math.min(1, (box.clientWidth - 40) / width))}px`;
-    const caption = svg.parentElement?.querySelector("figcaption");
-    if (caption) caption.hidden = !isCropped;
+  const drawings = [...box.querySelectorAll("svg")].map(crop);
+  const room = box.clientWidth - GAP;
+  const together = (room - GAP * drawings.length) / drawings.reduce((sum, { width }) => sum + width, 0);
+  for (const { svg, width } of drawings) {
+    const scale = together >= LEAST_SCALE ? together : Math.max(LEAST_SCALE, room / width);
+    svg.style.width = `${width * Math.min(1, scale)}px`;
   }
+  // Many stations below each other are seen one at a time.
+  box.classList.toggle("column", drawings.length === 1 && drawings[0].height > 3 * drawings[0].width);
 }
 
 function markChosen() {

@@ -73,10 +73,13 @@ export function target(event, selector) {
  * Makes the many items in a box one stop for Tab. The arrow keys move among them, and Enter or Space clicks.
  * @param {HTMLElement} box
  * @param {string} items A selector. Each item has `tabindex="-1"`.
- * @param {string} [rows] A selector for the groups between which Up and Down jump.
+ * @param {string} [rows] A selector for the groups between which Up and Down jump. Each is taken from left to right.
  */
 export function roam(box, items, rows) {
-  const all = () => /** @type {HTMLElement[]} */ ([...box.querySelectorAll(items)]);
+  const inside = (/** @type {Element} */ root) => /** @type {HTMLElement[]} */ ([...root.querySelectorAll(items)]);
+  const middle = (/** @type {Element} */ item) => item.getBoundingClientRect().left + item.getBoundingClientRect().right;
+  const across = (/** @type {Element} */ row) => inside(row).sort((a, b) => middle(a) - middle(b));
+  const all = () => (rows ? [...box.querySelectorAll(rows)].flatMap(across) : inside(box));
   /** @type {HTMLElement | null} */
   let last = null;
   box.tabIndex = 0;
