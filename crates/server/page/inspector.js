@@ -31,6 +31,8 @@ import { bind, choose, on, store, takeTool, tell } from "./store.js";
 const BUSY_MS = 200;
 /** Currents can change with no event, so a running circuit is asked again after this long. */
 const QUIET_MS = 1000;
+/** After a slow answer the pause is this many times as long, so that the clock keeps most of the machine. */
+const PATIENCE = 3;
 /** Of a longer chain of causes, the middle is left out. */
 const [FIRST_CAUSES, LAST_CAUSES] = [4, 12];
 
@@ -38,6 +40,7 @@ const box = byId("inspector");
 let [body, offers] = [make("div"), make("div")];
 /** What the contents were made from. */
 let asked = { place: store.chosen, revision: -1, t: 0, when: 0 };
+let restsUntil = 0;
 /** @type {string[]} */
 let faults = [];
 
@@ -121,10 +124,11 @@ const refresh = oneAtATime(async () => {
   const [place, { revision, t }] = [store.chosen, store.frame];
   const isNew = place !== asked.place;
   const isOld = revision !== asked.revision || (t !== asked.t && performance.now() > asked.when + QUIET_MS);
-  if (!place || !(isNew || isOld)) return;
+  if (!place || !(isNew || isOld) || (!isNew && store.frame.running && performance.now() < restsUntil)) return;
   asked = { place, revision, t, when: performance.now() };
   /** @type {Details} */
   const details = await ask("inspect", place);
+  restsUntil = performance.now() + PATIENCE * (performance.now() - asked.when);
   if (place !== store.chosen) return;
   if (isNew) {
     [body, offers] = [make("div"), make("div", { class: "offers", role: "group", "aria-label": "Faults to inject" })];
