@@ -90,7 +90,7 @@ async fn look(State(shared): State<Shared>, Json(sight): Json<Sight>) -> Respons
 }
 
 async fn inspect(State(shared): State<Shared>, Json(place): Json<Place>) -> Response {
-    let work = move |it: &Shared| view::inspect(&it.panel(), place);
+    let work = move |it: &Shared| view::inspect(it.panel(), place);
     shared.answer(work).await
 }
 

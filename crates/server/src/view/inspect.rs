@@ -1,6 +1,7 @@
 //! All about one part or wire: its explanation, its contacts, and the faults that it can have.
 
 use std::collections::BTreeSet;
+use std::sync::MutexGuard;
 
 use relayroom_explain::explain;
 use relayroom_netlist::{ElementKey, Fault, FaultKind, Netlist, PartKey, quoted};
@@ -14,7 +15,8 @@ const LOW_SHARE: f64 = 0.7;
 const BAD_CONTACT_OHMS: f64 = 1000.0;
 const POOR_SHUNT_OHMS: f64 = 2.0;
 
-pub(crate) fn inspect(panel: &Panel, place: Place) -> Result<Value, String> {
+/// It lets the panel go before it traces causes, which can take seconds.
+pub(crate) fn inspect(panel: MutexGuard<'_, Panel>, place: Place) -> Result<Value, String> {
     let (circuit, sim) = (panel.circuit(), panel.timeline.sim());
     let spot = place.find(circuit)?;
     let (part, mut faults) = match spot {
@@ -49,11 +51,13 @@ pub(crate) fn inspect(panel: &Panel, place: Place) -> Result<Value, String> {
                 "sheet": panel.schematic.sheet_of(path),
             })
         };
-        let explanation = explain(sim, &panel.timeline.history(), &part.name);
         details["part"] = key.index().into();
         details["comment"] = circuit.comment(part.position).into();
         details["values"] = json!(part.kind.values());
         details["elements"] = part.elements.iter().map(element).collect();
+        let (sim, history) = (sim.clone(), panel.timeline.history().into_owned());
+        drop(panel);
+        let explanation = explain(&sim, &history, &sim.circuit().parts[key].name);
         details["explanation"] = json!(explanation.map_err(|error| error.to_string())?);
     }
     Ok(details)
