@@ -9,18 +9,8 @@ use std::time::{Duration, Instant};
 use relayroom_netlist::Circuit;
 use relayroom_spice::{Deck, Options};
 
-/// ngspice's longest step and sharpness, from the quickest to the most exact.
-const SETTINGS: [(f64, f64); 9] = [
-    (8e-3, 1.0),
-    (4e-3, 1.0),
-    (2e-3, 1.0),
-    (1e-3, 1.0),
-    (1e-3, 20.0),
-    (5e-4, 1.0),
-    (5e-4, 20.0),
-    (2e-4, 20.0),
-    (1e-4, 200.0),
-];
+/// ngspice's step, from the quickest to the most exact. Its own error control only slows it.
+const STEPS: [f64; 8] = [4e-3, 2e-3, 1.4e-3, 1e-3, 7e-4, 5e-4, 2.5e-4, 1e-4];
 const NGSPICE_PATIENCE: Duration = Duration::from_secs(600);
 
 fn start(args: &[&str], file: &Path) -> Child {
@@ -79,14 +69,14 @@ pub fn kilobytes(args: &[&str], file: &Path) -> f64 {
     peak
 }
 
-/// Runs ngspice on a file's first scenario, with ever tighter settings from number `*setting`
+/// Runs ngspice on a file's first scenario, with ever shorter steps from number `*setting`
 /// until it agrees within 1 %. Gives the seconds of that run, or why there are none.
 pub fn ngspice(file: &Path, scratch: &Path, setting: &mut usize) -> Result<f64, String> {
     let circuit = Circuit::load(file).map_err(|error| error.to_string())?;
     let (input, output) = (scratch.join("deck.cir"), scratch.join("deck.out"));
-    while let Some(&(step, sharpness)) = SETTINGS.get(*setting) {
+    while let Some(&step) = STEPS.get(*setting) {
         let mut options = Options::default();
-        (options.step, options.sharpness) = (step, sharpness);
+        (options.step, options.sharpness, options.adaptive) = (Some(step), 1.0, false);
         let deck = Deck::new(&circuit, &circuit.scenarios[0], options)
             .map_err(|error| error.message().to_owned())?;
         fs::write(&input, deck.text()).expect("the deck is written");
@@ -108,7 +98,7 @@ pub fn ngspice(file: &Path, scratch: &Path, setting: &mut usize) -> Result<f64, 
         let took = began.elapsed().as_secs_f64();
         let (error, what) = deck.disagreement(&fs::read_to_string(&output).unwrap_or_default());
         eprintln!(
-            "  ngspice, step {step} s, sharpness {sharpness}: {took:.1} s, {:.2} % off ({what})",
+            "  ngspice, step {step} s: {took:.1} s, {:.2} % off ({what})",
             100.0 * error
         );
         if error <= 0.01 {

@@ -4,11 +4,14 @@ use crate::model::{Element, Sketch};
 use crate::network::{Branch, Core, Incidence, Law, Network, Node};
 use crate::sparse::Sets;
 
-/// The stores, elements and branches past which a block is cut at its hubs, which would
-/// otherwise give it a new model at nearly every change.
-const LARGE: [usize; 3] = [16, 48, 160];
-/// Past these a dense model costs more than it saves, and every node is cut.
-const TOO_LARGE: [usize; 3] = [48, 160, 400];
+/// The stores and the contacts past which a block is cut at its hubs, or it would need a new
+/// model at nearly every change.
+const LARGE: (usize, usize) = (16, 64);
+/// Past these a model costs more than it saves, and every node is cut.
+const TOO_LARGE: (usize, usize) = (48, 400);
+/// Cutting a mesh leaves a large system to solve at every window, so it may keep one store for
+/// so many elements, up to the second number.
+const MESH: (usize, usize) = (16, 256);
 /// A node with this many branches is a hub.
 const HUB: usize = 8;
 
@@ -199,13 +202,7 @@ impl Gather {
                 );
             }
         }
-        let sizes = [
-            stores,
-            self.elements.len(),
-            self.elements.len() + self.contacts.len(),
-        ];
-        let exceeds =
-            |limits: [usize; 3]| sizes.iter().zip(limits).any(|(&size, limit)| size > limit);
+        let exceeds = |most: (usize, usize)| stores > most.0 || self.contacts.len() > most.1;
         let nodes = self.nodes.iter().copied().filter(inner);
         if exceeds(LARGE) {
             cuts.extend(
@@ -214,7 +211,10 @@ impl Gather {
                     .filter(|&node| live_branches(view, node).count() >= HUB),
             );
         }
-        if cuts.is_empty() && exceeds(TOO_LARGE) {
+        let most_stores = (self.elements.len() / MESH.0).clamp(TOO_LARGE.0, MESH.1);
+        if cuts.is_empty()
+            && (exceeds((most_stores, TOO_LARGE.1)) || self.ports.len() > most_stores)
+        {
             cuts.extend(nodes);
         }
         cuts

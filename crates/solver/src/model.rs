@@ -156,12 +156,14 @@ pub(crate) struct Model {
     pub valves: Vec<Valve>,
 }
 
-/// Enough for every block of a large station, and a bound on memory when values keep changing.
-const MOST_CACHED: usize = 20_000;
+/// The numbers that the cache may hold, about 50 MB: enough for every block of a large station,
+/// and a bound on memory when values keep changing.
+const MOST_CACHED: usize = 6_000_000;
 
 #[derive(Default)]
 struct Cache {
     key: Vec<u64>,
+    numbers: usize,
     models: FxHashMap<Box<[u64]>, Arc<Model>>,
 }
 
@@ -172,18 +174,29 @@ thread_local! {
 impl Model {
     /// `None` if the block's equations have no finite solution.
     pub fn of(sketch: &Sketch) -> Option<Arc<Model>> {
-        CACHE.with_borrow_mut(|Cache { key, models }| {
-            sketch.encode(key);
-            if let Some(model) = models.get(&key[..]) {
-                return Some(model.clone());
-            }
-            let model = Arc::new(Model::solve(sketch)?);
-            if models.len() >= MOST_CACHED {
-                models.clear();
-            }
-            models.insert(key[..].into(), model.clone());
-            Some(model)
-        })
+        CACHE.with_borrow_mut(
+            |Cache {
+                 key,
+                 numbers,
+                 models,
+             }| {
+                sketch.encode(key);
+                if let Some(model) = models.get(&key[..]) {
+                    return Some(model.clone());
+                }
+                let model = Arc::new(Model::solve(sketch)?);
+                let size = 2
+                    * (model.amps.len() + model.modes.len() + 4)
+                    * (model.modes.len() + model.loads.len() + 8);
+                *numbers += size;
+                if *numbers > MOST_CACHED {
+                    models.clear();
+                    *numbers = size;
+                }
+                models.insert(key[..].into(), model.clone());
+                Some(model)
+            },
+        )
     }
 
     fn solve(sketch: &Sketch) -> Option<Model> {

@@ -189,8 +189,19 @@ impl System {
 
     /// `None` if there is no finite solution.
     pub fn solve(&mut self, pattern: &Pattern) -> Option<()> {
+        self.factor(pattern)?;
+        self.substitute(pattern)
+    }
+
+    /// Forgets the currents drawn, so that the same factors can serve others.
+    pub fn clear_currents(&mut self) {
+        self.values.fill(Vector2::zeros());
+    }
+
+    #[inline]
+    pub fn factor(&mut self, pattern: &Pattern) -> Option<()> {
         for pivot in 0..pattern.unknowns() {
-            let (range, sum, value) = (pattern.range(pivot), self.sums[pivot], self.values[pivot]);
+            let (range, sum) = (pattern.range(pivot), self.sums[pivot]);
             let inverse = self.upper[range.clone()]
                 .iter()
                 .fold(sum, |rest, entry| rest - entry)
@@ -202,7 +213,7 @@ impl System {
             for at in range.clone() {
                 let (row, factor, across) = (pattern.later[at], self.lower[at], self.upper[at]);
                 self.sums[row] -= factor * sum;
-                self.values[row] -= factor * value;
+
                 let mut place = pattern.range(row).start;
                 for next in at + 1..range.end {
                     while pattern.later[place] != pattern.later[next] {
@@ -212,6 +223,17 @@ impl System {
                     self.upper[place] -= above;
                     self.lower[place] -= below;
                 }
+            }
+        }
+        Some(())
+    }
+
+    #[inline]
+    pub fn substitute(&mut self, pattern: &Pattern) -> Option<()> {
+        for pivot in 0..pattern.unknowns() {
+            let value = self.values[pivot];
+            for at in pattern.range(pivot) {
+                self.values[pattern.later[at]] -= self.lower[at] * value;
             }
         }
         for pivot in (0..pattern.unknowns()).rev() {

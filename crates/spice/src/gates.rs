@@ -176,7 +176,7 @@ impl Writer<'_> {
     pub fn latch(&mut self, controls: &[(String, bool)], on: f64, off: f64) -> Gate {
         let (node, model) = (
             self.name(),
-            self.switch_model(on.midpoint(off), (on - off) / 2.0, 1.0),
+            self.switch_model(on.midpoint(off), (on - off) / 2.0, 0.0),
         );
         for (index, (control, holds)) in controls.iter().enumerate() {
             line!(

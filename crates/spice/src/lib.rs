@@ -26,11 +26,14 @@ use writer::Writer;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The longest time step, in seconds.
-    pub step: f64,
+    /// The longest time step, in seconds. Without one it is 1 ms, or less in a short scenario.
+    pub step: Option<f64>,
     /// The volts that stand for a pickup threshold or a whole stroke. ngspice steps up to a
     /// switch's threshold until it is within 0.05 V, so more is slower and more exact.
     pub sharpness: f64,
+    /// Let ngspice shorten its steps to keep its own error small. Without this it is several times
+    /// quicker, and only as exact as the step.
+    pub adaptive: bool,
     /// Report every relay, lamp and point machine, not only those that the scenario expects of.
     pub all: bool,
 }
@@ -38,8 +41,9 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Options {
-            step: 1e-3,
+            step: None,
             sharpness: 200.0,
+            adaptive: true,
             all: false,
         }
     }

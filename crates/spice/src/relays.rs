@@ -1,7 +1,7 @@
 //! Coils, armatures and heaters.
 //!
 //! A flux, a stroke and a heat are each the voltage on a capacitor. A plain relay is linear but
-//! for its switches and the one behavioural source that moves its armature.
+//! for its switches, which is the leanest that ngspice can run.
 
 use relayroom_netlist::part::states::{
     BLOWN, CENTRE, DARK, DOWN, INTACT, LIT, MOVING, NORMAL, REVERSE, UP,
@@ -14,7 +14,7 @@ use relayroom_sim::models::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
 use crate::gates::{Gate, Gauge};
 use crate::writer::{Writer, line};
 
-/// An armature brakes over this share of its stroke, and has arrived when it begins to.
+/// An armature has arrived when it is within this share of its stroke from the end.
 pub(crate) const BRAKE: f64 = 5e-4;
 const LEAST_SECONDS: f64 = 1e-6;
 
@@ -208,15 +208,23 @@ impl Writer<'_> {
 
     /// From down to up, or from normal to reverse, which have the same numbers.
     fn armature(&mut self, channel: ChannelKey, pull: &Gate, seconds: f64) -> String {
-        let start = f64::from(self.script.settled.state_of(channel) == UP);
-        let node = self.stroke(seconds, start, |towards| {
-            format!(
-                "{}?min(1,{}):max(-1,{})",
-                pull.test(),
-                towards(1.0),
-                towards(0.0)
-            )
-        });
+        let (node, sharp) = (self.name(), self.options.sharpness);
+        // An ampere either way charges the capacitor, and a switch at each end stops it.
+        line!(self, "G{node} 0 {node} {} half 2", pull.node);
+        line!(
+            self,
+            "C{node} {node} 0 {:e}",
+            seconds.max(LEAST_SECONDS) / sharp
+        );
+        let stop = self.switch_model(0.0, 0.0, 0.0);
+        line!(
+            self,
+            "S{node}t {node} top {node} top {stop}\nS{node}b {node} 0 0 {node} {stop}"
+        );
+        self.starts_at(
+            &node,
+            sharp * f64::from(self.script.settled.state_of(channel) == UP),
+        );
         self.level(channel, &node, &[DOWN, MOVING, UP], &[BRAKE, 1.0 - BRAKE]);
         node
     }

@@ -289,7 +289,7 @@ impl Writer<'_> {
                     values.hertz
                 );
                 self.resistor([&inner, &plus], values.ohms);
-                self.options.step = self.options.step.min(0.01 / values.hertz);
+                self.hertz = self.hertz.max(values.hertz);
             }
             Kind::Battery(values) => {
                 let mut volts = values.volts.to_string();

@@ -17,6 +17,8 @@ use crate::wiring::Nodes;
 pub(crate) const CLOSED_OHMS: f64 = 1e-3;
 pub(crate) const OPEN_OHMS: f64 = 1e9;
 
+const USUAL_STEPS: f64 = 50_000.0;
+
 macro_rules! write_line {
     ($writer:expr, $($format:tt)*) => {{
         let text = format!($($format)*);
@@ -30,6 +32,8 @@ pub(crate) struct Writer<'a> {
     pub circuit: &'a Circuit,
     pub script: &'a Script,
     pub options: Options,
+    /// Of the fastest alternator.
+    pub hertz: f64,
     pub text: String,
     pub nodes: Nodes,
     pub gauges: Vec<Gauge>,
@@ -46,6 +50,7 @@ impl<'a> Writer<'a> {
             circuit,
             script,
             options,
+            hertz: 0.0,
             text: String::new(),
             nodes: Nodes::new(circuit, script),
             gauges: vec![Gauge::Scripted; circuit.channels.len()],
@@ -59,8 +64,10 @@ impl<'a> Writer<'a> {
     pub fn write(mut self, scenario: &Scenario) -> Result<(String, Vec<Trace>)> {
         line!(self, "relayroom deck");
         self.comment(&format!("{}: {}", self.circuit.title, scenario.name));
-        line!(self, "Vone one 0 1");
-        self.starts_at("one", 1.0);
+        for (node, volts) in [("one", 1.0), ("half", 0.5), ("top", self.options.sharpness)] {
+            line!(self, "V{node} {node} 0 {volts}");
+            self.starts_at(node, volts);
+        }
         self.wiring_faults()?;
         for (key, part) in &self.circuit.parts {
             self.comment(&format!("{} {}", part.kind.keyword(), part.name));
@@ -172,12 +179,19 @@ impl<'a> Writer<'a> {
     fn commands(&mut self, traces: &[Trace]) {
         // A little longer, so that a change which ends the scenario is seen even if it is late.
         let end = (1.02 * self.script.end).max(1e-3);
-        let step = self.options.step.min(end / 10.0);
+        let step = self
+            .options
+            .step
+            .unwrap_or((end / USUAL_STEPS).clamp(1e-5, 1e-3));
+        let step = step.min(end / 10.0).min(0.01 / self.hertz);
         line!(
             self,
             ".options method=gear noinit rshunt={:e}",
             10.0 * OPEN_OHMS
         );
+        if !self.options.adaptive {
+            line!(self, ".options trtol=1e6");
+        }
         line!(self, ".tran {step:e} {end:.9} 0 {step:e} uic");
         self.comment("Each result is the time at which a part enters or leaves a state:");
         for trace in traces {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use fastrand::Rng;
-use relayroom_netlist::{Circuit, Scenario};
+use relayroom_netlist::{Action, Circuit, Scenario};
 use relayroom_spice::{Deck, Options};
 
 fn project(path: &str) -> PathBuf {
@@ -34,7 +34,7 @@ fn attempt(
     sharpness: f64,
 ) -> (usize, Option<String>) {
     let mut options = Options::default();
-    (options.all, options.step, options.sharpness) = (true, step, sharpness);
+    (options.all, options.step, options.sharpness) = (true, Some(step), sharpness);
     let deck = Deck::new(circuit, scenario, options).unwrap();
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, deck.text()).unwrap();
@@ -63,6 +63,25 @@ fn assert_agreement(runs: impl Iterator<Item = (usize, Option<String>)>, least_c
     assert!(changes.iter().sum::<usize>() >= least_changes);
 }
 
+/// A deck replays actions at fixed times. One that follows at once on the end of a 16 s throw
+/// would, in a program only 0.1 % slower, come before it. So each such action waits a little.
+fn unhurried(scenario: &Scenario) -> Scenario {
+    let (mut steps, mut awaited) = (Vec::new(), false);
+    for step in &scenario.steps {
+        match step.action {
+            Action::Becomes(_, range) => awaited |= range.1 > 1.0,
+            Action::Set(..) | Action::Inject(_) | Action::Repair(_)
+                if std::mem::take(&mut awaited) =>
+            {
+                steps.push(Action::Wait(1.0).into())
+            }
+            _ => {}
+        }
+        steps.push(step.clone());
+    }
+    Scenario::new(&scenario.name, steps)
+}
+
 /// Every scenario that has no train, which no deck can hold.
 fn scenarios(path: &Path) -> Vec<(usize, Option<String>)> {
     let circuit = Circuit::load(path).unwrap();
@@ -74,7 +93,7 @@ fn scenarios(path: &Path) -> Vec<(usize, Option<String>)> {
         .scenarios
         .iter()
         .filter(|scenario| !has_train(scenario))
-        .map(|scenario| compare(&circuit, scenario))
+        .map(|scenario| compare(&circuit, &unhurried(scenario)))
         .collect()
 }
 

@@ -38,9 +38,9 @@ struct Spice {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// The longest time step that ngspice may take
-    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().step, value_parser = step)]
-    max_step: f64,
+    /// The longest time step that ngspice may take [default: 0.001, less in a short scenario]
+    #[arg(long, value_name = "SECONDS",  value_parser = step)]
+    max_step: Option<f64>,
 
     /// Report every relay, lamp and point machine, not only those of the scenario's expectations
     #[arg(long)]

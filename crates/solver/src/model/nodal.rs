@@ -1,10 +1,10 @@
 //! Nodal analysis of one block, with its stored fluxes and charges held fixed.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{Element, Sketch};
 use crate::network::Law;
-use crate::sparse::Sets;
+use crate::sparse::{Pattern, Sets, System};
 
 /// The series resistance of a capacitor, and the least of a rectifier, winding or wave.
 pub(super) const LEAST_OHMS: f64 = 1e-4;
@@ -25,10 +25,15 @@ pub(super) struct Solved {
     pub loads: DMatrix<f64>,
 }
 
-/// The laws alone: a column per element's voltage, then one per store, then one of constants.
+/// `(row, column, value)`. There is a column per element's voltage, then one per store, then one
+/// of constants.
+type Terms = Vec<(usize, usize, f64)>;
+
+/// The laws alone, without the wiring.
+#[derive(Default)]
 struct Laws {
-    amps: DMatrix<f64>,
-    speeds: DMatrix<f64>,
+    amps: Terms,
+    speeds: Terms,
     scales: Vec<f64>,
     fastest: f64,
 }
@@ -43,53 +48,143 @@ pub(super) fn solve(sketch: &Sketch, capacitors: bool) -> Option<Solved> {
     for (port, &first) in sketch.ports.iter().enumerate() {
         sets.join(port, first);
     }
-    let mut incidence = DMatrix::zeros(count, sketch.nodes);
-    for (index, element) in sketch.elements.iter().enumerate() {
-        incidence[(index, element.from)] += 1.0;
-        incidence[(index, element.to)] -= 1.0;
+    for element in &sketch.elements {
         if element.conducts && (capacitors || !matches!(element.law, Law::Capacitor { .. })) {
             sets.join(element.from, element.to);
         }
     }
     let groups: Vec<usize> = (0..sketch.nodes).map(|node| sets.first(node)).collect();
 
-    // The first node of a floating group stays at zero, which is the first port's voltage.
-    let unknown: Vec<usize> = (ports..sketch.nodes)
-        .filter(|&node| groups[node] != node)
-        .collect();
-    let admittance = laws.amps.columns(0, count);
-    let mut volts = DMatrix::zeros(count, width);
-    volts
-        .columns_mut(stores, ports)
-        .copy_from(&incidence.columns(0, ports));
-    let apply = |law: &DMatrix<f64>, volts: &DMatrix<f64>| {
-        let mut result = law.columns(0, count) * volts;
-        let mut own = result.columns_mut(0, stores);
-        own += law.columns(count, stores);
-        let mut constants = result.column_mut(width - 1);
-        constants += law.column(count + stores);
+    let apply = |terms: &Terms, rows: usize, volts: &DMatrix<f64>| {
+        let mut result = DMatrix::zeros(rows, width);
+        for &(row, column, value) in terms {
+            match column.checked_sub(count) {
+                None => (0..width)
+                    .for_each(|input| result[(row, input)] += value * volts[(column, input)]),
+                Some(store) => {
+                    result[(row, if store < stores { store } else { width - 1 })] += value
+                }
+            }
+        }
         result
     };
-    if !unknown.is_empty() {
-        let inner = incidence.select_columns(&unknown);
-        let factors = (inner.transpose() * admittance * &inner).lu();
-        // The second pass mends what a small conductance beside a large one loses in the first.
-        for _ in 0..2 {
-            let excess = inner.transpose() * apply(&laws.amps, &volts);
-            volts -= &inner * factors.solve(&excess)?;
-        }
+    let mut volts = DMatrix::zeros(count, width);
+    for (index, node, sign) in ends(sketch).filter(|end| end.1 < ports) {
+        volts[(index, stores + node)] += sign;
     }
-    let (amps, speeds) = (apply(&laws.amps, &volts), apply(&laws.speeds, &volts));
+    // The first node of a floating group stays at zero, which is the first port's voltage.
+    let mut inner = Inner::new(sketch, &laws.amps, |node| {
+        node >= ports && groups[node] != node
+    })?;
+    // The second pass mends what rounding leaves of a large current that nearly cancels.
+    for _ in 0..2 {
+        inner.balance(sketch, &apply(&laws.amps, count, &volts), &mut volts)?;
+    }
+    let (amps, speeds) = (
+        apply(&laws.amps, count, &volts),
+        apply(&laws.speeds, stores, &volts),
+    );
+    let mut loads = DMatrix::zeros(ports, width);
+    for (index, node, sign) in ends(sketch).filter(|end| end.1 < ports) {
+        (0..width).for_each(|input| loads[(node, input)] += sign * amps[(index, input)]);
+    }
     let finite = amps.iter().chain(&speeds).all(|value| value.is_finite());
-    finite.then(|| Solved {
+    finite.then_some(Solved {
         groups,
         scales: laws.scales,
         fastest: laws.fastest,
-        loads: incidence.columns(0, ports).transpose() * &amps,
         speeds,
         amps,
         volts,
+        loads,
     })
+}
+
+/// Each end of each element: its index, its node, and 1 where current enters it or else -1.
+fn ends(sketch: &Sketch) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    let elements = sketch.elements.iter().enumerate();
+    elements.flat_map(|(index, element)| [(index, element.from, 1.0), (index, element.to, -1.0)])
+}
+
+/// The factored equations of the inner nodes.
+struct Inner {
+    unknowns: Vec<Option<usize>>,
+    pattern: Pattern,
+    system: System,
+}
+
+impl Inner {
+    fn new(sketch: &Sketch, amps: &Terms, is_unknown: impl Fn(usize) -> bool) -> Option<Inner> {
+        let mut numbers = 0..;
+        let mut unknowns: Vec<_> = (0..sketch.nodes)
+            .map(|node| is_unknown(node).then(|| numbers.next()).flatten())
+            .collect();
+        let sides = |index: usize| {
+            [
+                (sketch.elements[index].from, 1.0),
+                (sketch.elements[index].to, -1.0),
+            ]
+        };
+        let mut entries = Vec::new();
+        for &(row, column, siemens) in amps.iter().filter(|term| term.1 < sketch.elements.len()) {
+            for (a, sign) in sides(row) {
+                entries.extend(sides(column).map(|(b, other)| (a, b, sign * other * siemens)));
+            }
+        }
+        let edges = entries
+            .iter()
+            .filter_map(|&(a, b, _)| unknowns[a].zip(unknowns[b]));
+        let (pattern, order) = Pattern::new(numbers.start, &edges.collect::<Vec<_>>());
+        unknowns
+            .iter_mut()
+            .flatten()
+            .for_each(|number| *number = order[*number]);
+        let mut system = System::default();
+        system.reset(&pattern);
+        for (a, b, siemens) in entries {
+            system.couple(
+                &pattern,
+                unknowns[a],
+                unknowns[b],
+                Matrix2::identity() * siemens,
+            );
+        }
+        system.factor(&pattern)?;
+        Some(Inner {
+            unknowns,
+            pattern,
+            system,
+        })
+    }
+
+    /// Moves the inner nodes so that the currents balance there, two columns at a time.
+    fn balance(
+        &mut self,
+        sketch: &Sketch,
+        amps: &DMatrix<f64>,
+        volts: &mut DMatrix<f64>,
+    ) -> Option<()> {
+        for first in (0..amps.ncols()).step_by(2) {
+            let last = (first + 1).min(amps.ncols() - 1);
+            self.system.clear_currents();
+            for (index, node, sign) in ends(sketch) {
+                self.system.draw(
+                    self.unknowns[node],
+                    Vector2::new(amps[(index, first)], amps[(index, last)]) * sign,
+                );
+            }
+            self.system.substitute(&self.pattern)?;
+            for (index, element) in sketch.elements.iter().enumerate() {
+                let moved = |node: usize| self.system.solution(self.unknowns[node]);
+                for (input, change) in
+                    (first..=last).zip(&(moved(element.from) - moved(element.to)))
+                {
+                    volts[(index, input)] += change;
+                }
+            }
+        }
+        Some(())
+    }
 }
 
 fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
@@ -97,12 +192,7 @@ fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
     let is_capacitor = |element: &&Element| matches!(element.law, Law::Capacitor { .. });
     let stores = sketch.cores.len() + sketch.elements.iter().filter(is_capacitor).count();
     let constant = count + stores;
-    let mut laws = Laws {
-        amps: DMatrix::zeros(count, constant + 1),
-        speeds: DMatrix::zeros(stores, constant + 1),
-        scales: Vec::new(),
-        fastest: 0.0,
-    };
+    let mut laws = Laws::default();
     for core in 0..sketch.cores.len() {
         add_core(&mut laws, sketch, core);
     }
@@ -122,7 +212,7 @@ fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
                 if let Some(Law::Resistor { ohms: field_ohms }) =
                     sketch.elements.get(field).map(|e| e.law)
                 {
-                    laws.amps[(index, field)] = -gain / (ohms * field_ohms);
+                    laws.amps.push((index, field, -gain / (ohms * field_ohms)));
                 }
                 (ohms, 0.0)
             }
@@ -133,15 +223,15 @@ fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
                 if !capacitors {
                     continue;
                 }
-                laws.amps[(index, count + store)] = -1.0 / LEAST_OHMS;
-                laws.speeds[(store, index)] = rate;
-                laws.speeds[(store, count + store)] = -rate;
+                laws.amps.push((index, count + store, -1.0 / LEAST_OHMS));
+                laws.speeds.push((store, index, rate));
+                laws.speeds.push((store, count + store, -rate));
                 (LEAST_OHMS, 0.0)
             }
             _ => continue,
         };
-        laws.amps[(index, index)] = 1.0 / ohms;
-        laws.amps[(index, constant)] = -volts / ohms;
+        laws.amps.push((index, index, 1.0 / ohms));
+        laws.amps.push((index, constant, -volts / ohms));
     }
     laws
 }
@@ -174,14 +264,17 @@ fn add_core(laws: &mut Laws, sketch: &Sketch, core: usize) {
     };
     let (total, flux) = (siemens_without(None), sketch.elements.len() + core);
     laws.scales.push(iron.henries.sqrt());
-    laws.speeds[(core, flux)] = -1.0 / (total * iron.henries);
+    laws.speeds
+        .push((core, flux, -1.0 / (total * iron.henries)));
     for &(index, turns, ohms) in &windings {
         let share = turns / (ohms * total);
-        laws.speeds[(core, index)] = share / iron.henries;
-        laws.amps[(index, flux)] = share;
-        for &(other, other_turns, other_ohms) in &windings {
-            laws.amps[(index, other)] = -share * other_turns / other_ohms;
+        laws.speeds.push((core, index, share / iron.henries));
+        laws.amps.push((index, flux, share));
+        for &(other, other_turns, other_ohms) in windings.iter().filter(|other| other.0 != index) {
+            laws.amps
+                .push((index, other, -share * other_turns / other_ohms));
         }
-        laws.amps[(index, index)] = siemens_without(Some(index)) / (ohms * total);
+        laws.amps
+            .push((index, index, siemens_without(Some(index)) / (ohms * total)));
     }
 }
