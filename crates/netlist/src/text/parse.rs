@@ -10,14 +10,26 @@ use std::sync::Arc;
 use serde::de::{self, DeserializeSeed, Deserializer, VariantAccess, Visitor};
 
 use super::decode::normalized;
-use super::slips;
 use super::tree::{Node, Token, Tree};
+use super::{plain, slips};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::source::{Position, Source};
 
 /// Parses a file of at most `room` values.
 pub(crate) fn parse(file: u32, source: Arc<Source>, room: usize) -> Result<Tree> {
+    match plain::read(&source.text, room) {
+        Some(nodes) => Ok(Tree {
+            file,
+            source,
+            nodes,
+            strings: Vec::new(),
+        }),
+        None => with_ron(file, source, room),
+    }
+}
+
+pub(super) fn with_ron(file: u32, source: Arc<Source>, room: usize) -> Result<Tree> {
     let text = source.text.as_str();
     let fail = |(offset, error): (usize, Error)| {
         error.at(Position {
@@ -114,6 +126,13 @@ pub(super) fn number_end(text: &str, at: usize) -> usize {
     }
 }
 
+/// Whether the round bracket at `at` opens named fields.
+pub(super) fn has_fields(text: &str, at: usize) -> bool {
+    let start = skip_blank(text, at + 1);
+    let end = word_end(text, start);
+    end > start && text.as_bytes().get(skip_blank(text, end)) == Some(&b':')
+}
+
 struct Reader<'t> {
     text: &'t str,
     cursor: usize,
@@ -153,13 +172,6 @@ impl Reader<'_> {
             offset: offset as u32,
             end,
         });
-    }
-
-    /// Whether the round bracket at `at` opens named fields.
-    fn has_fields(&self, at: usize) -> bool {
-        let start = skip_blank(self.text, at + 1);
-        let end = word_end(self.text, start);
-        end > start && self.byte(skip_blank(self.text, end)) == b':'
     }
 
     /// Reads a value with brackets, the first of which is at `bracket`.
@@ -202,7 +214,7 @@ impl Reader<'_> {
             self.cursor = end;
             return Ok(());
         }
-        let token = if self.has_fields(bracket) {
+        let token = if has_fields(self.text, bracket) {
             Token::Struct(length)
         } else {
             Token::Tuple(length)

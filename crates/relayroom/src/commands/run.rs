@@ -146,11 +146,14 @@ pub fn run(args: Args) -> Outcome {
     if !has_account || args.output.is_some() {
         findings::all(&run).iter().for_each(log::say);
     }
-    Ok(if run.passed() {
+    let status = if run.passed() {
         Status::Held
     } else {
         Status::Failed
-    })
+    };
+    // The process is about to end, which frees a large circuit far sooner than dropping it would.
+    std::mem::forget(run);
+    Ok(status)
 }
 
 /// Standard output, or the file of `--output`, until some form of output takes it.
