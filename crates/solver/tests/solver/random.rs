@@ -110,7 +110,8 @@ fn coil(rng: &mut Rng, net: &mut Network) -> Law {
 fn network(rng: &mut Rng, tangled: usize, leaves: usize) -> Network {
     let mut net = Network::default();
     let nodes: Vec<Node> = (0..tangled / 2 + 2).map(|_| net.add_node()).collect();
-    let ohms = between(rng, 0.1, 20.0);
+    // A tangle can short the battery, which must then be weak beside the reference's contacts.
+    let ohms = between(rng, 0.1, 20.0) * if tangled == 0 { 0.005 } else { 1.0 };
     net.add_branch(nodes[0], nodes[1], Law::Source { volts: 24.0, ohms });
     for _ in 0..tangled {
         let law = match rng.u8(..12) {
@@ -269,9 +270,11 @@ fn small_tangles_agree() {
 #[test]
 fn tangles_too_large_for_one_block_agree() {
     (200..210).for_each(|seed| compare(seed, 80, 0));
+    (210..212).for_each(|seed| compare(seed, 200, 0));
 }
 
 #[test]
 fn crowded_batteries_agree() {
     (300..320).for_each(|seed| compare(seed, 6, 40));
+    (320..330).for_each(|seed| compare(seed, 0, 40));
 }

@@ -63,6 +63,29 @@ fn many_coils_share_the_resistance_of_their_battery() {
 }
 
 #[test]
+fn a_line_of_coils_in_series_rises_as_one() {
+    // The longer line is past the size at which a block is cut at every node.
+    for count in [30, 70] {
+        let (mut net, _) = supplied(f64::from(count), 0.0);
+        let (mut node, mut cores) = (PLUS, Vec::new());
+        for link in 1..=count {
+            let next = if link == count { MINUS } else { net.add_node() };
+            cores.push(coil(
+                &mut net,
+                node,
+                next,
+                10.0,
+                if link % 2 == 0 { 0.5 } else { 1.5 },
+            ));
+            node = next;
+        }
+        let mut solver = Solver::new(net);
+        solver.watch(Probe::Flux(cores[9]), -1.0, 0.05);
+        assert_relative_eq!(run(&mut solver, 1.0), 0.1 * 2f64.ln(), max_relative = 1e-4);
+    }
+}
+
+#[test]
 fn a_sagging_battery_drops_a_resting_coil() {
     let (mut net, _) = supplied(24.0, 1.0);
     let cores: Vec<_> = (0..50)
