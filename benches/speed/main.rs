@@ -183,9 +183,14 @@ fn memory(scratch: &Path) {
 
 fn cores(_: &Path) {
     let file = bundled("low-voltage/three-track-loop.ron");
-    let times = ["1", "2"].map(|jobs| seconds(&["faults", "--jobs", jobs], &file));
+    let times = ["1", "2"].map(|jobs| {
+        seconds(
+            &["faults", "--json", "--shard", "1/8", "--jobs", jobs],
+            &file,
+        )
+    });
     report(
-        "the loop's fault study on one core / two",
+        "an eighth of the loop's fault study on one core / two",
         times,
         "s",
         "≥ 1.7",
