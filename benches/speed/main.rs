@@ -185,12 +185,12 @@ fn cores(_: &Path) {
     let file = bundled("low-voltage/three-track-loop.ron");
     let times = ["1", "2"].map(|jobs| {
         seconds(
-            &["faults", "--json", "--shard", "1/8", "--jobs", jobs],
+            &["faults", "--json", "--shard", "1/24", "--jobs", jobs],
             &file,
         )
     });
     report(
-        "an eighth of the loop's fault study on one core / two",
+        "a 24th of the loop's fault study on one core / two",
         times,
         "s",
         "≥ 1.7",

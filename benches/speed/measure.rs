@@ -11,7 +11,7 @@ use relayroom_spice::{Deck, Options};
 
 /// ngspice's step, from the quickest to the most exact. Its own error control only slows it.
 const STEPS: [f64; 8] = [4e-3, 2e-3, 1.4e-3, 1e-3, 7e-4, 5e-4, 2.5e-4, 1e-4];
-const NGSPICE_PATIENCE: Duration = Duration::from_secs(600);
+const NGSPICE_PATIENCE: Duration = Duration::from_secs(400);
 
 fn start(args: &[&str], file: &Path) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_relayroom"));

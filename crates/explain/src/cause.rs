@@ -4,6 +4,8 @@
 //! movement until the loop that feeds the coil is a different one, or comes or goes, or a shunt
 //! across it does. The change that makes that difference is the cause, and is explained in turn.
 
+use std::rc::Rc;
+
 use relayroom_netlist::{ChannelKey, ElementKey, Kind, Netlist, PartKey};
 
 use crate::explanation::Cause;
@@ -41,6 +43,8 @@ struct Tracer<'a> {
     /// As things stood when the first `position` changes had happened.
     moment: Moment,
     position: usize,
+    /// The wiring at that moment, which only a fault changes.
+    graph: Option<Rc<Graph>>,
 }
 
 /// The causes of the latest change of any of `channels`, earliest first, and whether they reach
@@ -56,6 +60,7 @@ pub(crate) fn chain(
         circuit,
         moment: now.clone(),
         position: history.len(),
+        graph: None,
     };
     let mut next = tracer
         .latest(history.len(), |change| {
@@ -103,7 +108,10 @@ impl Tracer<'_> {
     fn wind_to(&mut self, position: usize) {
         while self.position > position {
             self.position -= 1;
-            self.moment.undo(self.history.get(self.position).1);
+            let change = self.history.get(self.position).1;
+            self.moment.undo(change);
+            self.graph
+                .take_if(|_| matches!(change, Change::Fault { .. }));
         }
     }
 
@@ -239,7 +247,10 @@ impl Tracer<'_> {
 
         self.wind_to(start);
         let mut moment = self.moment.clone();
-        let mut graph = Graph::new(&moment);
+        let mut graph = Rc::clone(
+            self.graph
+                .get_or_insert_with(|| Rc::new(Graph::new(&moment))),
+        );
         let (wide, near) = surroundings(circuit, &graph, loads);
         let mut after = connections(&graph, &moment, loads);
         let (mut nearby, mut examined) = (None, 0);
@@ -261,7 +272,7 @@ impl Tracer<'_> {
                 continue;
             }
             if is_fault {
-                graph = Graph::new(&moment);
+                graph = Rc::new(Graph::new(&moment));
             }
             let before = connections(&graph, &moment, loads);
             let differs = |pair: &(&Connection, &Connection)| {

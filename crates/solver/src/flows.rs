@@ -164,6 +164,10 @@ impl Reading<'_> {
             drawn.push(leaving);
         }
 
+        if drawn.iter().all(|&amps| denoise(amps) == 0.0) {
+            return links.iter().map(|link| (link.0, 0.0)).collect();
+        }
+
         // Give every link one ohm, and take the first node as the reference.
         let edges = links
             .iter()

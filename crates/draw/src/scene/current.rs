@@ -72,23 +72,28 @@ impl Currents {
             ends[key.index()][end] = wire.index();
         }
 
-        let mut attached = vec![Vec::new(); is_tapped.len()];
+        // The indices of a node's conductors are kept XORed, which names the last one left.
+        let (mut attached, mut degrees) = (vec![0; is_tapped.len()], vec![0usize; is_tapped.len()]);
         for (index, ends) in ends
             .iter()
             .enumerate()
             .filter(|(index, _)| conductors[*index])
         {
-            ends.iter().for_each(|&end| attached[end].push(index));
+            for &end in ends {
+                attached[end] ^= index;
+                degrees[end] += 1;
+            }
         }
-        let mut degrees: Vec<usize> = attached.iter().map(Vec::len).collect();
+
         let mut stack: Vec<usize> = (0..degrees.len()).collect();
         while let Some(node) = stack.pop() {
-            if degrees[node] == 1
-                && !is_tapped[node]
-                && let Some(&spur) = attached[node].iter().find(|&&index| conductors[index])
-            {
+            if degrees[node] == 1 && !is_tapped[node] {
+                let spur = attached[node];
                 conductors[spur] = false;
-                ends[spur].iter().for_each(|&end| degrees[end] -= 1);
+                for end in ends[spur] {
+                    attached[end] ^= spur;
+                    degrees[end] -= 1;
+                }
                 stack.extend(ends[spur]);
             }
         }
