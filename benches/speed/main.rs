@@ -36,6 +36,12 @@ fn main() {
         .skip(1)
         .filter(|arg| !arg.starts_with('-'))
         .collect();
+    for wanted in &names {
+        assert!(
+            BENCHMARKS.iter().any(|(name, _)| name == wanted),
+            "there is no benchmark {wanted}"
+        );
+    }
     let scratch = tempfile::tempdir().expect("a scratch folder");
     for (name, benchmark) in BENCHMARKS {
         if names.is_empty() || names.iter().any(|wanted| wanted == name) {
@@ -183,9 +189,9 @@ fn memory(scratch: &Path) {
 
 fn cores(_: &Path) {
     let file = bundled("low-voltage/three-track-loop.ron");
-    let times = ["1", "2"].map(|jobs| {
+    let times = ["1", "2"].map(|threads| {
         seconds(
-            &["faults", "--json", "--shard", "1/24", "--jobs", jobs],
+            &["faults", "--json", "--shard", "1/24", "--threads", threads],
             &file,
         )
     });

@@ -23,11 +23,11 @@ fn start(args: &[&str], file: &Path) -> Child {
     command.spawn().expect("relayroom starts")
 }
 
-fn finish(mut child: Child) {
+fn finish(mut child: Child, args: &[&str]) {
     // A fault study that finds a dangerous fault ends with 1.
     let status = child.wait().expect("relayroom ends");
     assert!(
-        matches!(status.code(), Some(0 | 1)),
+        status.success() || (args[0] == "faults" && status.code() == Some(1)),
         "relayroom ended with {status}"
     );
 }
@@ -45,7 +45,7 @@ pub fn best(mut work: impl FnMut()) -> f64 {
 
 /// The seconds that `relayroom ARGS[0] FILE ARGS[1..]` takes, with its output discarded.
 pub fn seconds(args: &[&str], file: &Path) -> f64 {
-    best(|| finish(start(args, file)))
+    best(|| finish(start(args, file), args))
 }
 
 /// Its peak resident memory in kB, as Linux reports it.
@@ -65,7 +65,7 @@ pub fn kilobytes(args: &[&str], file: &Path) -> f64 {
         peak = now;
         sleep(Duration::from_millis(1));
     }
-    finish(child);
+    finish(child, args);
     peak
 }
 

@@ -69,7 +69,7 @@ fn each_printed_command_and_each_saved_scenario_breaks_its_rule() {
     shell
         .run("relayroom test out/replays.ron")
         .exits(1)
-        .prints("0 passed");
+        .prints("\n0 passed,");
     let first = r#"relayroom run out/replays.ron 'Stuck("2КР")' --json"#;
     shell.run(first).exits(1).complains(" broken at ");
 }
@@ -183,7 +183,7 @@ fn bad_options_are_refused_with_their_cause() {
         ("margins FILE --search B.vlots", "its values are volts"),
         ("margins FILE --search ballast", "no ballast"),
         ("margins FILE --vary B.volts=28..20", "lower number first"),
-        ("margins FILE --vary B.volts=20.5V", "as in B.volts=20..28"),
+        ("margins FILE --vary B.volts=20.5V", "leave the unit out"),
         (r#"run FILE --fault 'Dead("B")' --before 99"#, "no step 99"),
     ] {
         let line = line.replace("FILE", SINGLE_CUT);

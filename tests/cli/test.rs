@@ -75,7 +75,7 @@ fn a_folder_is_searched_and_a_bad_file_does_not_stop_the_rest() {
     let lines = ran.json();
     let results: Vec<_> = lines
         .iter()
-        .filter_map(|line| line["result"].as_str())
+        .filter_map(|line| line["verdict"].as_str())
         .collect();
     assert_eq!(results, ["error", "passed", "failed", "failed"]);
     assert_eq!(lines[4], serde_json::json!({"passed": 1, "failed": 3}));

@@ -27,7 +27,9 @@ fn run_replays_the_printed_command_and_the_saved_file() {
     let shell = Shell::new();
     shell.write("out/keep", "");
     let ran = shell
-        .run(&format!("relayroom verify {UNSAFE} -o out/hazard.ron"))
+        .run(&format!(
+            "relayroom verify {UNSAFE} --replays out/hazard.ron"
+        ))
         .exits(1);
     let replay = ran
         .stdout
@@ -45,7 +47,7 @@ fn run_replays_the_printed_command_and_the_saved_file() {
         .prints("0 passed, 4 failed");
     // A file of scenarios is searched as its circuit is, and can itself be named by another.
     shell
-        .run("relayroom verify out/hazard.ron -o again.ron")
+        .run("relayroom verify out/hazard.ron --replays  again.ron")
         .exits(1);
     shell.run("relayroom run again.ron").exits(1).prints(rule);
 }
@@ -54,7 +56,7 @@ fn run_replays_the_printed_command_and_the_saved_file() {
 fn nothing_is_saved_without_a_hazard() {
     let shell = Shell::new();
     shell
-        .run("relayroom verify circuits/frames/kareisha-fig-03.ron -o hazard.ron")
+        .run("relayroom verify circuits/frames/kareisha-fig-03.ron --replays  hazard.ron")
         .exits(0);
     assert!(!shell.path("hazard.ron").exists());
 }

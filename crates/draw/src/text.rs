@@ -120,23 +120,6 @@ pub(crate) fn quantity(value: f64, unit: &str) -> String {
     format!("{} {prefix}{unit}", significant(value / scale, 3))
 }
 
-/// A sort key by which `station 2` comes before `station 10`.
-pub(crate) fn natural(name: &str) -> Vec<(usize, String)> {
-    let letters: Vec<char> = name.chars().collect();
-    let runs = letters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    runs.map(|run| {
-        (
-            if run[0].is_ascii_digit() {
-                run.len()
-            } else {
-                usize::MAX
-            },
-            run.iter().collect(),
-        )
-    })
-    .collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

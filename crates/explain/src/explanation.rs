@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use relayroom_netlist::words::reading;
 use serde::Serialize;
 
 /// A longer chain of causes is printed without its middle, unless the format is `{:#}`.
@@ -100,15 +101,8 @@ pub struct Cause {
     pub is_inferred: bool,
 }
 
-/// A current to three figures.
 pub(crate) fn amps(value: f64) -> String {
-    let (scaled, unit) = match value.abs() {
-        0.9995.. => (value, "A"),
-        0.9995e-3.. => (value * 1e3, "mA"),
-        _ => (value * 1e6, "µA"),
-    };
-    let decimals = usize::from(scaled.abs() < 99.95) + usize::from(scaled.abs() < 9.995);
-    format!("{scaled:.decimals$} {unit}")
+    reading(value, "A").to_string()
 }
 
 impl Display for Explanation {

@@ -3,8 +3,8 @@
 mod alternating;
 mod blocked;
 
-use relayroom_netlist::part::RelayStyle;
 use relayroom_netlist::part::states::{DOWN, UP};
+use relayroom_netlist::part::{Coil, RelayStyle};
 use relayroom_netlist::{ElementKey, Kind, Role, WireKey, WireKind};
 use relayroom_sim::Simulation;
 
@@ -176,20 +176,19 @@ impl Finger<'_> {
                     ),
                 }
             }
-            Kind::Thermal(heater) => (
-                current.abs(),
-                heater.pickup_volts / heater.ohms,
-                heater.release_volts / heater.ohms,
-            ),
-            Kind::Timer(timer) => (
-                current.abs(),
-                timer.pickup_volts / timer.ohms,
-                timer.release_volts / timer.ohms,
-            ),
             Kind::Lamp(lamp) if self.moment.states[part.channel(0).index()] == DOWN => {
                 return threshold(current.abs(), lamp.lit_amps(), "lights it", 1);
             }
-            _ => return (Verdict::Fed, String::new()),
+            other => match other.coil() {
+                Some(Coil {
+                    ohms,
+                    pickup_volts,
+                    release_volts: Some(release),
+                }) if part.shape.channels[0].states == ["down", "moving", "up"] => {
+                    (current.abs(), pickup_volts / ohms, release / ohms)
+                }
+                _ => return (Verdict::Fed, String::new()),
+            },
         };
         match is_up() && release < pickup {
             true => threshold(drive, release, "holds it up", part.shape.windings.len()),

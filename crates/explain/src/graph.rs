@@ -3,7 +3,7 @@
 use relayroom_netlist::part::states::{BLOWN, OFF};
 use relayroom_netlist::railway::Section;
 use relayroom_netlist::{
-    ConductorKey, ElementKey, Fault, Kind, Netlist, PartKey, Point, Role, WireKey,
+    ConductorKey, ElementKey, Fault, Kind, Netlist, PartKey, Point, Role, Sets,
 };
 
 use crate::moment::Moment;
@@ -63,12 +63,7 @@ impl Graph {
         let Moment {
             circuit, faults, ..
         } = moment;
-        let wires = circuit.wires.len();
-        let node = |point| match point {
-            Point::Wire(wire) => WireKey::index(wire),
-            Point::Entry(element) => wires + 2 * element.index(),
-            Point::Exit(element) => wires + 2 * element.index() + 1,
-        };
+        let node = |point| circuit.point_index(point);
         let edge = |ends, link, class| Edge {
             ends,
             link,
@@ -104,38 +99,21 @@ impl Graph {
             inflict(moment, &mut edges, fault, index);
         }
 
-        let mut hops = vec![Vec::new(); wires + 2 * circuit.elements.len()];
+        let mut hops = vec![Vec::new(); circuit.point_count()];
         for (index, edge) in edges.iter().enumerate() {
             hops[edge.ends[0]].push((index, true));
             hops[edge.ends[1]].push((index, false));
         }
-        let mut graph = Self {
-            nets: vec![usize::MAX; hops.len()],
+        let mut joined = Sets::new(hops.len());
+        for edge in &edges {
+            if edge.class == Class::Wire && edge.broken_by.is_none() {
+                joined.join(edge.ends[0], edge.ends[1]);
+            }
+        }
+        Self {
+            nets: (0..hops.len()).map(|node| joined.find(node)).collect(),
             edges,
             hops,
-        };
-        graph.number_nets();
-        graph
-    }
-
-    fn number_nets(&mut self) {
-        for first in 0..self.nets.len() {
-            let mut stack = vec![first];
-            while let Some(node) = stack.pop() {
-                if self.nets[node] == usize::MAX {
-                    self.nets[node] = first;
-                    let sound = |hop: &&Hop| {
-                        self.edges[hop.0].class == Class::Wire
-                            && self.edges[hop.0].broken_by.is_none()
-                    };
-                    stack.extend(
-                        self.hops[node]
-                            .iter()
-                            .filter(sound)
-                            .map(|&hop| self.head(hop)),
-                    );
-                }
-            }
         }
     }
 
@@ -210,13 +188,12 @@ fn inflict(moment: &Moment, edges: &mut Vec<Edge>, fault: &Fault, index: usize) 
     };
     let mut broken = Vec::new();
     match *fault {
-        Fault::Break(wire) => broken.extend(
-            circuit.wires[wire]
-                .conductors
+        Fault::Break(_) | Fault::Cut(_) => broken.extend(
+            circuit
+                .opened_by(fault)
                 .iter()
                 .map(|&key| of_conductor(key)),
         ),
-        Fault::Cut(key) => broken.push(of_conductor(key)),
         Fault::Open(part, winding) => broken = of_part(edges, part, winding),
         Fault::Blown(part) | Fault::Dead(part) => broken = of_part(edges, part, None),
         Fault::BrokenRail(part) => broken.extend(of_part(edges, part, None).first()),

@@ -7,18 +7,16 @@ mod contacts;
 mod feeds;
 mod graph;
 
+use graph::Graph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::circuit::Netlist;
 use crate::error::{Error, Warning};
-use crate::fault::Fault;
-use crate::keys::WireKey;
-use crate::scenario::{Action, Step};
+use crate::scenario::{Action, Scenario};
 use crate::source::Position;
 use crate::syntax::quoted;
 use crate::text::suggest::{difference, skeleton};
 use crate::wiring::{Role, WireKind};
-use graph::Graph;
 
 /// Gathers warnings.
 struct Report(Vec<(Position, &'static str, Error)>);
@@ -100,30 +98,6 @@ fn unused_parts(netlist: &Netlist, report: &mut Report) {
     }
 }
 
-/// Adds the wires that steps name. A wire may be there only for them.
-fn wires_in(steps: &[Step], wires: &mut FxHashSet<WireKey>) {
-    for step in steps {
-        let mut fault = match &step.action {
-            Action::Inject(fault) => fault,
-            Action::Volts(a, b, _) => &Fault::Short(*a, *b),
-            Action::Meanwhile(inner) => {
-                wires_in(inner, wires);
-                continue;
-            }
-            _ => continue,
-        };
-        if let Fault::Intermittent(inner, ..) = fault {
-            fault = inner;
-        }
-        match *fault {
-            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => wires.extend([a, b]),
-            Fault::Foreign { wire, against, .. } => wires.extend([wire, against]),
-            Fault::Earth(wire, _) => wires.extend([wire]),
-            _ => {}
-        }
-    }
-}
-
 fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
     const REMEDY: &str = "lead it on to a pole or to a wire of another path; is a name misspelt?";
     let mut meant: FxHashSet<_> = netlist
@@ -132,10 +106,14 @@ fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
         .flat_map(|cable| &cable.wires)
         .copied()
         .collect();
-    netlist
-        .scenarios
-        .iter()
-        .for_each(|scenario| wires_in(&scenario.steps, &mut meant));
+    // A wire may be there only for a fault or a meter.
+    for action in netlist.scenarios.iter().flat_map(Scenario::actions) {
+        match action {
+            Action::Inject(fault) => meant.extend(netlist.tapped_by(fault).into_iter().flatten()),
+            Action::Volts(a, b, _) => meant.extend([a, b]),
+            _ => {}
+        }
+    }
     meant.insert(netlist.earth());
     let mut settled = vec![false; netlist.nets];
     meant

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use slotmap::SlotMap;
 
 use crate::error::{Error, Result};
-use crate::fault::{Fault, FaultKind};
+use crate::fault::FaultKind;
 use crate::keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
 use crate::label::Labels;
 use crate::lookup::Names;
@@ -126,11 +126,6 @@ impl Circuit {
     pub fn kind_mut(&mut self, part: PartKey) -> &mut Kind {
         &mut Arc::make_mut(&mut self.0).parts[part].kind
     }
-
-    /// The scenarios of this copy of the circuit.
-    pub fn scenarios_mut(&mut self) -> &mut Vec<Scenario> {
-        &mut Arc::make_mut(&mut self.0).scenarios
-    }
 }
 
 impl Netlist {
@@ -202,19 +197,18 @@ impl Netlist {
         }
     }
 
-    /// The part that a fault is in, unless it is in the wiring.
-    pub fn faulty_part(&self, fault: &Fault) -> Option<PartKey> {
-        use Fault::*;
-        match *fault {
-            Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | Foreign { .. } | Swap(..) => {
-                None
-            }
-            Weld(contact) | Resistive(contact, _) => Some(self.elements[contact].part),
-            Stuck(channel, _) => Some(self.channels[channel].part),
-            Open(part, _) | Shorted(part, _) | Reversed(part, _) => Some(part),
-            Blown(part) | Low(part, _) | Dead(part) | PoorShunt(part, _) => Some(part),
-            BrokenRail(part) | Obstruct(part) | Trail(part) | BrokenLinkage(part) => Some(part),
-            Intermittent(ref fault, ..) => self.faulty_part(fault),
+    /// The number of points: the wires, and both ends of each element.
+    pub fn point_count(&self) -> usize {
+        self.wires.len() + 2 * self.elements.len()
+    }
+
+    /// A point's place among them. That of a wire is the index of its key.
+    #[inline]
+    pub fn point_index(&self, point: Point) -> usize {
+        match point {
+            Point::Wire(wire) => wire.index(),
+            Point::Entry(element) => self.wires.len() + 2 * element.index(),
+            Point::Exit(element) => self.wires.len() + 2 * element.index() + 1,
         }
     }
 

@@ -1,5 +1,6 @@
 //! What can go wrong with a circuit.
 
+use crate::circuit::Netlist;
 use crate::keys::{ChannelKey, ConductorKey, ElementKey, PartKey, WireKey};
 use crate::state::State;
 
@@ -120,3 +121,53 @@ fault_kinds!(
     Trail,
     BrokenLinkage
 );
+
+impl Fault {
+    /// The resistance of a foreign supply and its point of touch, unless the fault says.
+    pub const FOREIGN_OHMS: f64 = 1.0;
+
+    /// The fault that comes and goes, or a permanent one itself.
+    pub fn inner(&self) -> &Fault {
+        match self {
+            Fault::Intermittent(fault, ..) => fault.inner(),
+            _ => self,
+        }
+    }
+}
+
+impl Netlist {
+    /// The part that a fault is in, unless it is in the wiring.
+    pub fn faulty_part(&self, fault: &Fault) -> Option<PartKey> {
+        use Fault::*;
+        match *fault {
+            Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | Foreign { .. } | Swap(..) => {
+                None
+            }
+            Weld(contact) | Resistive(contact, _) => Some(self.elements[contact].part),
+            Stuck(channel, _) => Some(self.channels[channel].part),
+            Open(part, _) | Shorted(part, _) | Reversed(part, _) => Some(part),
+            Blown(part) | Low(part, _) | Dead(part) | PoorShunt(part, _) => Some(part),
+            BrokenRail(part) | Obstruct(part) | Trail(part) | BrokenLinkage(part) => Some(part),
+            Intermittent(ref fault, ..) => self.faulty_part(fault),
+        }
+    }
+
+    /// The two wires between which a fault makes a connection that the drawing does not have.
+    pub fn tapped_by(&self, fault: &Fault) -> Option<[WireKey; 2]> {
+        match *fault.inner() {
+            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => Some([a, b]),
+            Fault::Foreign { wire, against, .. } => Some([wire, against]),
+            Fault::Earth(wire, _) => Some([wire, self.earth()]),
+            _ => None,
+        }
+    }
+
+    /// The conductors that a fault opens.
+    pub fn opened_by<'a>(&'a self, fault: &'a Fault) -> &'a [ConductorKey] {
+        match fault.inner() {
+            Fault::Break(wire) => &self.wires[*wire].conductors,
+            Fault::Cut(conductor) => std::slice::from_ref(conductor),
+            _ => &[],
+        }
+    }
+}

@@ -12,9 +12,8 @@
 //!
 //! Keys are dense, and their order does not depend on the order of parts or paths in the file.
 //!
-//! [`Circuit::load`] reads a file, a [`Loader`] does so with options, and [`build`] makes a circuit
-//! in code. Bad input is an [`Error`] with its place and a remedy; [`Netlist::check`] adds
-//! [`Warning`]s.
+//! [`Circuit::load`] reads a file, and a [`Loader`] does so with options. Bad input is an [`Error`]
+//! with its place and a remedy; [`Netlist::check`] adds [`Warning`]s.
 //!
 //! ```
 //! use relayroom_netlist::Circuit;
@@ -30,7 +29,6 @@
 //! # Ok::<(), relayroom_netlist::Error>(())
 //! ```
 
-pub mod build;
 mod check;
 mod circuit;
 mod error;
@@ -49,18 +47,20 @@ mod state;
 mod syntax;
 mod text;
 mod wiring;
+pub mod words;
 
 pub use circuit::{Circuit, Netlist, Proof, Sheet, Vary};
 pub use error::{Error, Result, Warning};
 pub use fault::{Fault, FaultKind};
 pub use keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
-pub use load::types::{CATALOGUE, RelayType, catalogue};
+pub use load::types::{RelayType, catalogue};
 pub use load::{Files, Loader};
 pub use part::{Kind, Part, Shape};
 pub use scenario::{Action, Between, Impulse, Rule, Scenario, Step};
+pub use sets::Sets;
 pub use source::{Located, Location, Position};
 pub use state::{Channel, Condition, State, StateSet};
-pub use syntax::quoted;
+pub use syntax::{quoted, scenarios_file};
 pub use text::decode::{Encoding, decode, normalized};
 pub use text::suggest::unknown_name;
 pub use wiring::{Cable, Conductor, Element, Item, Net, Path, Point, Role, Wire, WireKind};

@@ -86,6 +86,23 @@ impl Netlist {
             .collect()
     }
 
+    /// The channels of the parts that fit a pattern, and those that it fits as `*.crank` does.
+    pub fn channels_matching(&self, pattern: &str) -> Vec<ChannelKey> {
+        let parts = self.parts_matching(pattern).into_iter();
+        let own = parts.flat_map(|part| self.parts[part].channels());
+        own.chain(self.channels_by_suffix(pattern)).collect()
+    }
+
+    pub(crate) fn channels_by_suffix(&self, pattern: &str) -> Vec<ChannelKey> {
+        let Some((parts, suffix)) = pattern.rsplit_once('.').filter(|it| !it.1.is_empty()) else {
+            return Vec::new();
+        };
+        (self.parts_matching(parts).into_iter())
+            .flat_map(|part| self.parts[part].channels())
+            .filter(|&channel| self.channel_shape(channel).suffix == suffix)
+            .collect()
+    }
+
     pub(crate) fn parts_starting(&self, prefix: &str) -> std::ops::Range<usize> {
         let name = |index| self.parts[PartKey::from_index(index)].name.as_str();
         let start = partition_point(self.parts.len(), |index| name(index) < prefix);

@@ -5,83 +5,34 @@
 //! type [`PartKey`](crate::PartKey) is written as a part's name and arrives resolved.
 
 mod delayed;
+mod describe;
 mod passive;
 mod relay;
 mod shape;
+pub mod states;
 mod supply;
 mod switch;
 
 use std::sync::Arc;
 
 pub use delayed::{Thermal, Timer};
+pub use describe::Coil;
+pub(crate) use describe::{Describe, describe, not_negative, positive, shared};
 pub use passive::{Capacitor, Fuse, Lamp, Line, Rectifier, Resistor, Transformer};
 pub use relay::{ContactSet, Dynamics, Polar, Relay, RelayStyle, Winding};
 pub use shape::{ChannelShape, Closed, ContactShape, ContactStyle, Shape};
 pub use supply::{Alternator, Battery, Charger};
 pub use switch::{Button, Switch};
 
-use crate::error::{Error, Result};
 use crate::fault::FaultKind;
 use crate::keys::{ChannelKey, ElementKey, SheetKey, WireKey};
 use crate::railway;
 use crate::source::Position;
 
-/// The states of the electrical parts' channels.
-pub mod states {
-    use crate::State;
-
-    /// A neutral armature, released. Also a cold thermal relay and an idle timer.
-    pub const DOWN: State = 0;
-    /// A neutral armature in mid-stroke.
-    pub const MOVING: State = 1;
-    /// A neutral armature, picked up.
-    pub const UP: State = 2;
-    /// A polar armature, after forward flux.
-    pub const NORMAL: State = 0;
-    /// A polar armature, after reverse flux. In mid-stroke it is [`MOVING`].
-    pub const REVERSE: State = 2;
-    /// A polar armature with three positions, unfed.
-    pub const CENTRE: State = 3;
-    /// A lamp.
-    pub const DARK: State = 0;
-    /// A lamp.
-    pub const LIT: State = 1;
-    /// A fuse.
-    pub const INTACT: State = 0;
-    /// A fuse.
-    pub const BLOWN: State = 1;
-    /// A button.
-    pub const RELEASED: State = 0;
-    /// A button.
-    pub const PRESSED: State = 1;
-    /// An alternator or charger.
-    pub const ON: State = 0;
-    /// An alternator or charger.
-    pub const OFF: State = 1;
-}
-
-/// What a kind of part tells the loader about itself.
-pub(crate) trait Describe {
-    /// Its states, windings, terminals and contacts, and the faults that it can have.
-    fn shape(&self) -> Arc<Shape>;
-
-    /// Its numbers by field name, so that a study can vary them.
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)>;
-
-    /// Refuses values that make no sense. Every number is already known to be finite.
-    fn validate(&self) -> Result<()>;
-
-    /// The resistance of each of its contacts when closed.
-    fn contact_ohms(&self) -> f64 {
-        0.0
-    }
-}
-
 macro_rules! kinds {
     ($($(#[$doc:meta])* $name:ident($values:ty),)*) => {
         /// A part's kind and values.
         #[derive(Clone, Debug, PartialEq, serde::Deserialize)]
-        #[non_exhaustive]
         pub enum Kind {
             $($(#[$doc])* $name($values),)*
         }
@@ -178,6 +129,20 @@ impl Kind {
         self.described().contact_ohms()
     }
 
+    /// Its one coil or heater, if it has that and is not a [`Relay`].
+    pub fn coil(&self) -> Option<Coil> {
+        self.described().coil()
+    }
+
+    /// The frequency of a supply that alternates.
+    pub fn hertz(&self) -> Option<f64> {
+        match self {
+            Kind::Alternator(supply) => Some(supply.hertz),
+            Kind::Inductor(supply) => Some(supply.hertz),
+            _ => None,
+        }
+    }
+
     /// Its numbers, by field name.
     pub fn values(&self) -> Vec<(&'static str, f64)> {
         let mut copy = self.clone();
@@ -186,24 +151,6 @@ impl Kind {
             .into_iter()
             .map(|(field, value)| (field, *value))
             .collect()
-    }
-}
-
-impl<T: Describe> Describe for Box<T> {
-    fn shape(&self) -> Arc<Shape> {
-        T::shape(self)
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        T::values(self)
-    }
-
-    fn validate(&self) -> Result<()> {
-        T::validate(self)
-    }
-
-    fn contact_ohms(&self) -> f64 {
-        T::contact_ohms(self)
     }
 }
 
@@ -266,53 +213,3 @@ pub struct ValueRange {
     /// Its greatest value.
     pub high: f64,
 }
-
-/// Refuses a value that is not above zero.
-pub(crate) fn positive(field: &str, value: f64) -> Result<()> {
-    not_negative(field, value)?;
-    if value == 0.0 {
-        return Err(Error::new(format!("`{field}` is zero")).with_remedy("give a value above 0"));
-    }
-    Ok(())
-}
-
-/// Refuses a value below zero.
-pub(crate) fn not_negative(field: &str, value: f64) -> Result<()> {
-    if value < 0.0 {
-        return Err(Error::new(format!("`{field}` is negative: {value}"))
-            .with_remedy("give its size; direction comes from the way the part is wired"));
-    }
-    Ok(())
-}
-
-/// Implements [`Describe`] for a kind whose shape does not depend on its values. Each field is
-/// followed by its check.
-macro_rules! describe {
-    ($kind:ty, $shape:expr, { $($field:ident: $check:expr),* }) => {
-        impl $crate::part::Describe for $kind {
-            fn shape(&self) -> std::sync::Arc<$crate::Shape> {
-                $crate::part::shared!($shape)
-            }
-
-            fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-                vec![$((stringify!($field), &mut self.$field)),*]
-            }
-
-            fn validate(&self) -> $crate::Result<()> {
-                $($check(stringify!($field), self.$field)?;)*
-                Ok(())
-            }
-        }
-    };
-}
-
-/// A shape that is built once and shared by all parts that have it.
-macro_rules! shared {
-    ($shape:expr) => {{
-        use std::sync::{Arc, LazyLock};
-        static SHAPE: LazyLock<Arc<$crate::Shape>> = LazyLock::new(|| Arc::new($shape));
-        Arc::clone(&SHAPE)
-    }};
-}
-
-pub(crate) use {describe, shared};

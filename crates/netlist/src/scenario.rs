@@ -54,6 +54,18 @@ impl Scenario {
             position: Position::NOWHERE,
         }
     }
+
+    /// Every action, with those inside `Meanwhile` in place of it.
+    pub fn actions(&self) -> Vec<&Action> {
+        fn gather(steps: &[Step]) -> Vec<&Action> {
+            let all = steps.iter().flat_map(|step| match &step.action {
+                Action::Meanwhile(steps) => gather(steps),
+                action => vec![action],
+            });
+            all.collect()
+        }
+        gather(&self.steps)
+    }
 }
 
 /// An action and the place where it is written.
@@ -64,6 +76,19 @@ pub struct Step {
     pub action: Action,
     /// Where it is written.
     pub position: Position,
+}
+
+impl Step {
+    /// Whether it only makes a change, and so acts together with one that follows.
+    pub fn only_acts(&self) -> bool {
+        use Action::*;
+        matches!(self.action, Set(..) | Inject(_) | Repair(_) | Note(_))
+    }
+
+    /// Whether it begins with a change that joins those before it.
+    pub fn joins(&self) -> bool {
+        self.only_acts() || matches!(self.action, Action::Press(..))
+    }
 }
 
 impl From<Action> for Step {

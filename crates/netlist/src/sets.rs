@@ -1,6 +1,8 @@
 //! Disjoint sets of small integers.
 
-pub(crate) struct Sets(Vec<u32>);
+/// Numbers from 0, gathered into sets by [`join`](Self::join).
+#[derive(Clone, Debug)]
+pub struct Sets(Vec<u32>);
 
 impl Sets {
     /// Each of `count` numbers in a set of its own.
@@ -17,6 +19,7 @@ impl Sets {
         item
     }
 
+    /// Makes one set of the two that hold `a` and `b`.
     pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b) as u32;

@@ -22,6 +22,24 @@ pub fn quoted(text: &str) -> String {
     out
 }
 
+/// A file of scenarios for the circuit in the file `circuit`. Each is a name, and its steps in
+/// scenario syntax.
+pub fn scenarios_file<'a>(
+    comment: &str,
+    circuit: &str,
+    scenarios: impl IntoIterator<Item = (&'a str, &'a [String])>,
+) -> String {
+    let circuit = quoted(circuit);
+    let mut text = format!("// {comment}\nScenarios(\n    format: 1,\n    circuit: {circuit},\n");
+    text += "    scenarios: {\n";
+    for (name, steps) in scenarios {
+        text += &format!("        {}: [\n", quoted(name));
+        text.extend(steps.iter().map(|step| format!("            {step},\n")));
+        text += "        ],\n";
+    }
+    text + "    },\n)\n"
+}
+
 impl std::fmt::Display for Between {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "Between({}, {})", self.0, self.1)
@@ -110,6 +128,11 @@ impl Netlist {
             Action::Repair(fault) => format!("Repair({})", self.fault_text(fault)),
             Action::Note(text) => format!("Note({})", quoted(text)),
         }
+    }
+
+    /// Each of some steps in scenario syntax.
+    pub fn step_texts<'a>(&self, actions: impl IntoIterator<Item = &'a Action>) -> Vec<String> {
+        actions.into_iter().map(|it| self.step_text(it)).collect()
     }
 
     /// A fault in scenario syntax.

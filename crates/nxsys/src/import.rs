@@ -83,7 +83,7 @@ pub struct Import {
     pub undefined: Vec<String>,
     /// Whatever else may make the netlist behave unlike the plant, or fail its own scenarios.
     pub warnings: Vec<String>,
-    /// Whether every trial and scenario that was due ran to its end.
+    /// Whether every rule was drawn up, and every trial and scenario that was due ran to its end.
     pub complete: bool,
 }
 
@@ -162,7 +162,15 @@ impl Import {
             }
         }
 
-        let mut rules = rules::rules(&model, &track);
+        let (mut rules, cut_short) = rules::rules(&model, &track);
+        if !cut_short.is_empty() {
+            import.complete = false;
+            import.warn(
+                "a limit was reached, so no rule covers the farther track of",
+                &model,
+                &cut_short,
+            );
+        }
         rules.extend(trains.iter().map(|Train { name, .. }| {
             format!("\"{name} is wrecked\": Never(when: [(\"{name}\", \"derailed|collided\")])")
         }));

@@ -71,10 +71,7 @@ pub(crate) fn find(model: &Model, track: &Track, rest: &Ideal) -> (Vec<Route>, b
         let Some(entrance) = model.button(signal, "PB") else {
             continue;
         };
-        let (approach, found) = (
-            track.approach(signal).map(|number| model.sections[&number]),
-            routes.len(),
-        );
+        let (approach, found) = (track.approach_part(signal, model), routes.len());
         // A timed signal, or one of a back-to-back pair, clears only for a train that is waiting.
         for waiting in [None].into_iter().chain(approach.map(Some)) {
             let mut entered = rest.clone();
@@ -155,9 +152,7 @@ pub(crate) fn trials(model: &Model, track: &Track, routes: &[Route]) -> Vec<Vec<
     let mut trials = Vec::new();
     for entrance in routes.chunk_by(|a, b| a.signal == b.signal) {
         for route in spread(entrance, TRIED_PER_ENTRANCE) {
-            let approach = track
-                .approach(route.signal)
-                .map(|number| model.sections[&number]);
+            let approach = track.approach_part(route.signal, model);
             let ahead = route
                 .sections
                 .iter()

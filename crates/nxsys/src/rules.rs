@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use relayroom_netlist::quoted;
 
-use crate::model::{Kind, Model};
+use crate::model::{Id, Kind, Model};
 use crate::track::{Heading, Track};
 
 /// The time that a signal is allowed for going to red. It is less than a switch takes to move.
@@ -15,14 +15,17 @@ const PIECES: usize = 400;
 const FORKS: usize = 12;
 const RULES: usize = 20_000;
 
-/// The entries of `rules:`.
-pub(crate) fn rules(model: &Model, track: &Track) -> Vec<String> {
-    let mut rules = Vec::new();
+/// The entries of `rules:`, and the signals that a limit left without all of theirs.
+pub(crate) fn rules(model: &Model, track: &Track) -> (Vec<String>, Vec<Id>) {
+    let (mut rules, mut cut_short) = (Vec::new(), Vec::new());
     for (&number, &id) in &model.signals {
         let Kind::Signal(aspects) = &model.parts[id].kind else {
             continue;
         };
-        if aspects.is_empty() || rules.len() > RULES {
+        if aspects.is_empty() {
+            continue;
+        } else if rules.len() > RULES {
+            cut_short.push(id);
             continue;
         }
         let call_on = aspects.iter().any(|(aspect, _)| *aspect == "call-on");
@@ -37,6 +40,7 @@ pub(crate) fn rules(model: &Model, track: &Track) -> Vec<String> {
                 "not red"
             },
             pieces: 0,
+            is_cut_short: false,
             names: BTreeSet::new(),
             rules: &mut rules,
         };
@@ -46,8 +50,9 @@ pub(crate) fn rules(model: &Model, track: &Track) -> Vec<String> {
             let name = &model.parts[locking].name;
             block.forbid("without approach locking", "not red", &[], (name, "up"));
         }
+        cut_short.extend(block.is_cut_short.then_some(id));
     }
-    rules
+    (rules, cut_short)
 }
 
 /// The track from one signal to the next that faces the same way.
@@ -57,6 +62,7 @@ struct Block<'a> {
     signal: u32,
     proceed: &'static str,
     pieces: usize,
+    is_cut_short: bool,
     names: BTreeSet<String>,
     rules: &'a mut Vec<String>,
 }
@@ -67,6 +73,7 @@ impl Block<'_> {
         let (model, track) = (self.model, self.track);
         self.pieces += 1;
         if self.pieces > PIECES || over.len() > FORKS {
+            self.is_cut_short = true;
             return;
         }
         let section = track.pieces[heading.piece].section;

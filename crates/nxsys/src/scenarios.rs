@@ -130,10 +130,7 @@ impl Writer<'_> {
     fn run_over(&self, route: &Route) -> Scenario {
         let (model, mut steps) = (self.model, self.set(route));
         let mut ideal = route.set(self.rest);
-        let approach = self
-            .track
-            .approach(route.signal)
-            .map(|number| model.sections[&number]);
+        let approach = self.track.approach_part(route.signal, model);
         let train = self
             .trains
             .iter()
@@ -210,7 +207,7 @@ impl Writer<'_> {
         let mut steps = self.set(first);
         steps.push(self.presses(second));
         steps.push(format!("Expect({})", self.signal(second.signal, false)));
-        steps.extend(self.try_keys(first, &mut ideal, "Settle"));
+        steps.extend(self.try_keys(first, &mut ideal));
         steps.push(format!(
             "Expect({})",
             self.signal(first.signal, ideal.is_clear(first.signal))
@@ -222,7 +219,7 @@ impl Writer<'_> {
     }
 
     /// Tries to put back each switch that the route has moved.
-    fn try_keys(&self, route: &Route, ideal: &mut Ideal, wait: &str) -> Vec<String> {
+    fn try_keys(&self, route: &Route, ideal: &mut Ideal) -> Vec<String> {
         let moved = |(_, id): &(&u32, &Id)| route.throws.iter().any(|throw| throw.0 == **id);
         let keys = self.model.switches.iter().filter(moved);
         let keys = keys.filter_map(|(&number, &id)| Some((self.model.button(number, "NL")?, id)));
@@ -230,7 +227,7 @@ impl Writer<'_> {
             ideal.play(Move::Press(key));
             let expect = self.expect(ideal, [switch])?;
             Some(format!(
-                "{}, {wait}, {expect}",
+                "{}, Settle, {expect}",
                 step(self.model, Move::Press(key))
             ))
         };
@@ -244,7 +241,7 @@ impl Writer<'_> {
             model.cancel_button(route.signal)?,
             model.relay(route.signal, "AS")?,
         );
-        let approach = model.sections[&self.track.approach(route.signal)?];
+        let approach = self.track.approach_part(route.signal, model)?;
         let mut ideal = route.set(self.rest);
         ideal.play(Move::Set(approach, 1));
         let held = ideal.states[locking] == 0;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::model::{Id, Model};
 use crate::notes::Notes;
 use crate::panel::{Panel, Point, Signal, Spot};
 
@@ -200,6 +201,11 @@ impl Track {
     /// The section in which a train waits at a signal.
     pub fn approach(&self, signal: u32) -> Option<u32> {
         self.pieces[self.reversed(*self.posts.get(&signal)?)?.piece].section
+    }
+
+    /// The same section as a part.
+    pub fn approach_part(&self, signal: u32, model: &Model) -> Option<Id> {
+        self.approach(signal).map(|number| model.sections[&number])
     }
 }
 

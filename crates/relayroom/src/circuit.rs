@@ -4,9 +4,10 @@ use std::fmt;
 use std::path::Path;
 
 use relayroom_netlist::{self as netlist, Loader, quoted};
+use relayroom_sim::findings;
 
 use crate::build::Builder;
-use crate::{Error, Result, Simulation, findings};
+use crate::{Error, Result, Simulation};
 
 /// A checked circuit. Cloning it is free, and any number of threads can simulate it at once.
 #[derive(Clone)]

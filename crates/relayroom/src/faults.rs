@@ -1,10 +1,36 @@
 //! Fault studies.
 
+use std::fmt;
+
 use relayroom_study::faults::{self, Options};
 
-pub use relayroom_study::faults::Verdict;
-
 use crate::{Circuit, Error, Result};
+
+/// The worst that a fault was seen to do. It displays as `relayroom faults` prints it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// A rule is broken.
+    WrongSide,
+    /// A run could not be finished, so the fault is not shown to be safe.
+    Unfinished,
+    /// No rule is broken, but an expectation fails.
+    RightSide,
+    /// Nothing notices.
+    Latent,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::WrongSide => faults::Verdict::WrongSide,
+            Self::Unfinished => faults::Verdict::Unfinished,
+            Self::RightSide => faults::Verdict::RightSide,
+            Self::Latent => faults::Verdict::Latent,
+        }
+        .fmt(f)
+    }
+}
 
 /// What one fault does to a circuit.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,8 +42,8 @@ pub struct Finding {
     pub verdict: Verdict,
     /// The broken rule, the failed expectation, or why a run could not be finished.
     pub consequence: String,
-    /// The steps of a wrong-side or unfinished run, as a list in scenario syntax.
-    pub replay: Option<String>,
+    /// The steps of a wrong-side or unfinished run, in scenario syntax.
+    pub steps: Vec<String>,
 }
 
 impl Circuit {
@@ -59,8 +85,13 @@ impl Circuit {
         let findings = report.findings.into_iter().map(|finding| Finding {
             consequence: finding.consequence(),
             fault: finding.fault,
-            verdict: finding.verdict,
-            replay: finding.replay,
+            verdict: match finding.verdict {
+                faults::Verdict::WrongSide => Verdict::WrongSide,
+                faults::Verdict::Unfinished => Verdict::Unfinished,
+                faults::Verdict::RightSide => Verdict::RightSide,
+                faults::Verdict::Latent => Verdict::Latent,
+            },
+            steps: finding.steps,
         });
         Ok(findings.collect())
     }

@@ -23,8 +23,6 @@ pub mod build;
 mod circuit;
 mod error;
 mod faults;
-#[doc(hidden)] // Shared with the command, and no part of the library's interface.
-pub mod findings;
 mod simulation;
 
 pub use circuit::Circuit;

@@ -6,17 +6,23 @@
 mod input;
 mod interrupt;
 pub mod log;
-pub mod moment;
+mod moment;
+pub mod numbers;
+mod outlet;
 mod output;
 mod progress;
+pub mod replay;
 mod script;
 pub mod status;
 pub mod style;
 pub mod text;
+mod threads;
 
 pub use input::{Encoding, Input};
 pub use moment::Moment;
+pub use outlet::Outlet;
 pub use output::Output;
 pub use progress::Progress;
 pub use script::Script;
 pub use status::{Error, Outcome, Status};
+pub use threads::Threads;

@@ -43,15 +43,17 @@ async function pause(page) {
 
 panel("the lever throws the point", POINT, async (page) => {
   await tile(page, "plus up").waitFor();
-  await speed(page, 3);
+  await speed(page, 30);
   await click(page.locator('#diagrams .lever[data-part="2"]'));
-  await tile(page, "point throwing").waitFor();
+  await tile(page, "minus up").waitFor();
   await pause(page);
+  // Going back to the throw, rather than catching it, leaves no deadline to miss.
+  await page.locator("#log li", { hasText: "point throwing" }).locator("time button").click();
+  await tile(page, "point throwing").waitFor();
   await drawn(page, "point armature", ".live").locator(".target").hover();
   // The file gives the machine's running current.
   await says(page, "#meter", /(2\.9\d|3\.0\d) A/);
   await page.click("#run");
-  await speed(page, 30);
   await tile(page, "minus up").waitFor();
   await tile(page, "plus down").waitFor();
   await drawn(page, "point armature", ":not(.live)").waitFor();
@@ -80,7 +82,9 @@ panel("two wires are shorted, and the saved scenario replays it", POINT, async (
   await says(page, "#faults", 'Short("2КР", "2ОКР")');
   await speed(page, 30);
   await tile(page, "plus down").waitFor();
-  await page.waitForFunction(() => parseFloat(document.getElementById("clock").textContent) > parseFloat(document.querySelector("#log time").textContent) + 1);
+  // Only a state that has stood for a while is expected by the saved scenario.
+  const dropped = parseFloat(await page.innerText("#clock"));
+  await page.waitForFunction((since) => parseFloat(document.getElementById("clock").textContent) > since + 1, dropped);
   await page.click("#save");
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
   const saved = join(folder, download.suggestedFilename());
@@ -124,6 +128,7 @@ panel("it works by keyboard alone", POINT, async (page) => {
       await keys("Tab");
     }
   };
+  await page.locator("#diagrams .lever").waitFor();
   await keys(" ");
   await says(page, "#pace", "paused");
   await tabTo("#diagrams .lever");

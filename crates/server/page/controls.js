@@ -2,13 +2,7 @@
 
 import { command } from "./api.js";
 import { byId, float, link, make } from "./dom.js";
-import { bind, goTo, on, stateOf, store } from "./store.js";
-
-/** A click holds a button this long by the circuit's clock, as a finger would. */
-const PRESS_SECONDS = 0.5;
-
-/** The buttons to let go, each with the time at which it was pressed. @type {Map<string, number>} */
-const pressed = new Map();
+import { bind, goTo, stateOf, store } from "./store.js";
 
 /** @param {number} part */
 export function inputsOf(part) {
@@ -19,7 +13,6 @@ export function inputsOf(part) {
 /** @param {number} channel @param {string} position */
 function set(channel, position) {
   const part = store.circuit.channels[channel].name;
-  pressed.delete(part);
   return command("set", { part, position });
 }
 
@@ -29,25 +22,9 @@ function isButton(channel) {
 }
 
 /** @param {number} channel */
-async function press(channel) {
-  const t = await set(channel, "pressed");
-  if (t !== null) pressed.set(store.circuit.channels[channel].name, t);
+function press(channel) {
+  return command("press", { part: store.circuit.channels[channel].name });
 }
-
-let before = 0;
-on("circuit", () => pressed.clear());
-on("frame", () => {
-  const { t, end } = store.frame;
-  for (const [part, since] of pressed) {
-    // A press that a restart or a change to the past has undone needs no release.
-    if (t < before && end < since) pressed.delete(part);
-    else if (t >= since + PRESS_SECONDS && t === end) {
-      pressed.delete(part);
-      command("set", { part, position: "released" });
-    }
-  }
-  before = t;
-});
 
 /**
  * One input: its name, a button for each position, and its state where no button shows it.
@@ -60,7 +37,7 @@ export function control(channel, name, offers = () => true) {
   const hold = () => set(channel, stateOf(channel) === "pressed" ? "released" : "pressed");
   const buttons = isButton(channel)
     ? [
-        make("button", { click: () => press(channel), title: `Press for ${PRESS_SECONDS} s` }, "press"),
+        make("button", { click: () => press(channel), title: "Press for 0.5 s" }, "press"),
         make("button", { click: hold, "data-position": "pressed", title: "Keep it pressed, or let go" }, "hold"),
       ]
     : positions.filter(offers).map((position) => make("button", { click: () => set(channel, position), "data-position": position }, position));

@@ -65,7 +65,7 @@ function head({ label, part, comment }, place) {
   });
   return [
     make("h2", {}, name),
-    make("p", { id: "standing" }, kind, ...states),
+    make("p", {}, kind, ...states),
     comment ? make("p", { class: "faint" }, comment) : "",
     ...inputsOf(part).map((channel) => control(channel, store.circuit.channels[channel].name)),
     names.length ? make("label", { class: "faint" }, pin, " Keep in the timing diagram") : "",

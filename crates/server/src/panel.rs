@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use relayroom_draw::Schematic;
-use relayroom_netlist::{Action, Circuit, Fault, Loader, Scenario};
-use relayroom_sim::{Simulation, ticks};
+use relayroom_netlist::part::states::{PRESSED, RELEASED};
+use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Kind, Loader, Scenario};
+use relayroom_sim::{Simulation, Tick, ticks};
 use serde::Deserialize;
 
 use crate::place::Place;
@@ -22,6 +23,8 @@ const FRAME_WORK: Duration = Duration::from_millis(50);
 /// How far, and with how much work, the next change is sought.
 const HORIZON_SECONDS: f64 = 3600.0;
 const SEARCH_WORK: Duration = Duration::from_secs(2);
+/// How long `press` holds a button, as the step `Press` does.
+const PRESS: Tick = 500_000_000;
 const SPEEDS: std::ops::RangeInclusive<f64> = 1e-4..=1e4;
 /// The scenario that a reload makes of what had been done.
 const BEFORE_RELOAD: &str = "what you did before the reload";
@@ -38,6 +41,7 @@ pub(crate) enum Command {
     Restart,
     Play { scenario: String },
     Set { part: String, position: String },
+    Press { part: String },
     Inject { fault: String },
     Repair { fault: String },
     Break { at: Place },
@@ -61,6 +65,8 @@ pub(crate) struct Panel {
     pub is_behind: bool,
     pub speed: f64,
     caught_up: Instant,
+    /// The buttons to let go, each with the time at which it was pressed, earliest first.
+    pressed: Vec<(ChannelKey, Tick)>,
 }
 
 impl Panel {
@@ -83,6 +89,7 @@ impl Panel {
             is_behind: false,
             speed: 1.0,
             caught_up: Instant::now(),
+            pressed: Vec::new(),
         })
     }
 
@@ -105,10 +112,31 @@ impl Panel {
 
     fn advance(&mut self, seconds: f64, work: Duration, to_change: bool) -> Option<Stop> {
         let limit = self.timeline.now().saturating_add(ticks(seconds));
-        let result = self.timeline.advance(limit, work, to_change);
-        self.run_error = result.as_ref().err().map(ToString::to_string);
+        let result = self.advance_to(limit, work, to_change);
+        self.run_error = result.clone().err();
         self.is_running &= result.is_ok();
         result.ok()
+    }
+
+    /// Runs on, and lets go of each pressed button when its time comes.
+    fn advance_to(&mut self, limit: Tick, work: Duration, to_change: bool) -> Result<Stop, String> {
+        let cause = |error: relayroom_sim::Error| error.to_string();
+        while let Some(&(button, since)) = self.pressed.first().filter(|it| it.1 + PRESS <= limit) {
+            let due = since + PRESS;
+            let stop = self.timeline.advance(due, work, to_change).map_err(cause)?;
+            if stop == Stop::Still {
+                self.timeline.advance(due, work, false).map_err(cause)?;
+            }
+            if self.timeline.now() < due {
+                return Ok(stop);
+            }
+            self.pressed.remove(0);
+            self.timeline.act(Action::Set(button, RELEASED))?;
+            if to_change {
+                return Ok(Stop::Change);
+            }
+        }
+        self.timeline.advance(limit, work, to_change).map_err(cause)
     }
 
     fn reload(&mut self) -> relayroom_sim::Result<()> {
@@ -137,6 +165,7 @@ impl Panel {
     fn start(&mut self, mut timeline: Timeline) {
         timeline.revision += self.timeline.revision + 1;
         self.timeline = timeline;
+        self.pressed.clear();
         self.run_error = None;
         self.caught_up = Instant::now();
     }
@@ -166,6 +195,17 @@ impl Panel {
                 let position = circuit.position(channel, &position).map_err(misnamed)?;
                 self.act(Action::Set(channel, position))?;
             }
+            Command::Press { part } => {
+                let button = circuit.channel(&part).map_err(misnamed)?;
+                if !matches!(
+                    circuit.parts[circuit.channels[button].part].kind,
+                    Kind::Button(_)
+                ) {
+                    return Err("only a Button can be pressed".into());
+                }
+                self.act(Action::Set(button, PRESSED))?;
+                self.pressed.push((button, self.timeline.now()));
+            }
             Command::Inject { fault } => {
                 let fault = circuit.parse_fault(&fault).map_err(misnamed)?;
                 if self.has(&fault) {
@@ -192,7 +232,7 @@ impl Panel {
 
     fn next(&mut self) -> Result<(), String> {
         self.is_running = false;
-        if self.timeline.is_over() {
+        if self.timeline.is_over() && self.pressed.is_empty() {
             return Err("nothing more will change by itself".into());
         }
         match self.advance(HORIZON_SECONDS, SEARCH_WORK, true) {
@@ -202,7 +242,7 @@ impl Panel {
         }
     }
 
-    fn seek(&mut self, to: relayroom_sim::Tick) {
+    fn seek(&mut self, to: Tick) {
         (self.is_running, self.run_error) = (false, None);
         self.timeline.seek(to);
     }
@@ -225,7 +265,15 @@ impl Panel {
     }
 
     fn act(&mut self, action: Action) -> Result<(), String> {
+        let moved = match action {
+            Action::Set(channel, _) => Some(channel),
+            _ => None,
+        };
         self.timeline.act(action)?;
+        // A press in the future that this has replaced needs no release.
+        let now = self.timeline.now();
+        self.pressed
+            .retain(|&(button, since)| since <= now && Some(button) != moved);
         self.run_error = None;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use relayroom_netlist::{Action, Condition, StateSet, quoted};
+use relayroom_netlist::{Action, Condition, StateSet, scenarios_file};
 use relayroom_sim::{seconds, ticks};
 use serde_json::{Value, json};
 
@@ -41,15 +41,12 @@ pub(crate) fn scenario(panel: &Panel) -> Value {
         let states = StateSet::only(state);
         is_news.then_some(Action::Expect(Condition { channel, states }))
     });
-    let lines: String = (steps(timeline).into_iter().chain(expectations))
-        .map(|step| format!("            {},\n", circuit.step_text(&step)))
-        .collect();
+    let steps: Vec<_> = steps(timeline).into_iter().chain(expectations).collect();
+    let steps = circuit.step_texts(&steps);
     let file = &panel.source.file;
-    let name = quoted(&file.file_name().unwrap_or_default().to_string_lossy());
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-    let text = format!(
-        "Scenarios(\n    format: 1,\n    circuit: {name},\n    scenarios: {{\n        \
-        \"from the panel\": [\n{lines}        ],\n    }},\n)\n"
-    );
+    let scenarios = [("from the panel", &steps[..])];
+    let text = scenarios_file("Keep this beside its circuit.", &name, scenarios);
     json!({"file": format!("{stem}-panel.ron"), "text": text})
 }

@@ -156,7 +156,6 @@ impl Device {
             Kind::BlockKey(values) => Device::BlockKey(railway::Plunger::new(builder, values)),
             Kind::PedalLock(values) => Device::PedalLock(railway::PedalLock::new(builder, values)),
             Kind::Treadle(values) => Device::Treadle(railway::Treadle::new(builder, values)),
-            kind => return Err(builder.error(format!("a {} has no behaviour", kind.keyword()))),
         })
     }
 }

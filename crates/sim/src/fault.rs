@@ -33,14 +33,6 @@ struct Injected {
     turn: Option<Tick>,
 }
 
-/// The fault that comes and goes, or a permanent one itself.
-fn inner(fault: &Fault) -> &Fault {
-    match fault {
-        Fault::Intermittent(fault, ..) => inner(fault),
-        _ => fault,
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Faults(Vec<Injected>);
 
@@ -70,7 +62,7 @@ impl Faults {
         self.0
             .iter()
             .filter(|injected| injected.present)
-            .map(|injected| inner(&injected.fault))
+            .map(|injected| injected.fault.inner())
     }
 }
 
@@ -102,7 +94,7 @@ impl Simulation {
             present: true,
             turn,
         });
-        self.apply_fault(inner(fault), true);
+        self.apply_fault(fault.inner(), true);
     }
 
     pub(crate) fn stage_repair(&mut self, fault: &Fault) {
@@ -110,14 +102,14 @@ impl Simulation {
         let exact = list.iter().rposition(|injected| injected.fault == *fault);
         let loose = || {
             list.iter()
-                .rposition(|injected| same_place(inner(&injected.fault), inner(fault)))
+                .rposition(|injected| same_place(injected.fault.inner(), fault.inner()))
         };
         match exact.or_else(loose).map(|index| list.remove(index)) {
             Some(Injected {
                 fault,
                 present: true,
                 ..
-            }) => self.apply_fault(inner(&fault), false),
+            }) => self.apply_fault(fault.inner(), false),
             // Trains trail points and currents blow fuses, without anything being injected.
             None if matches!(fault, Fault::Trail(_) | Fault::Blown(_)) => {
                 self.apply_fault(fault, false)
@@ -137,7 +129,7 @@ impl Simulation {
             {
                 injected.present = !injected.present;
                 injected.turn = Some(now + ticks(if injected.present { *on } else { *off }).max(1));
-                let (fault, present) = (inner(fault).clone(), injected.present);
+                let (fault, present) = (fault.inner().clone(), injected.present);
                 self.apply_fault(&fault, present);
             }
         }

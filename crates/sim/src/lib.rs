@@ -34,6 +34,7 @@ mod device;
 mod error;
 mod event;
 mod fault;
+pub mod findings;
 mod plan;
 mod portrait;
 mod railway;
@@ -53,4 +54,5 @@ pub use simulation::{EVENT_LIMIT, Simulation};
 /// The constants of the parts' models, for programs that restate those models.
 pub mod models {
     pub use crate::device::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
+    pub use crate::railway::motor_rating;
 }

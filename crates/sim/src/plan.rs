@@ -21,12 +21,7 @@ impl Junction {
     }
 
     pub(crate) fn at(circuit: &Circuit, point: Point) -> Junction {
-        let wires = circuit.wires.len();
-        Junction(match point {
-            Point::Wire(wire) => wire.index(),
-            Point::Entry(element) => wires + 2 * element.index(),
-            Point::Exit(element) => wires + 2 * element.index() + 1,
-        } as u32)
+        Junction(circuit.point_index(point) as u32)
     }
 
     pub(crate) fn index(self) -> usize {

@@ -27,6 +27,7 @@ pub(crate) use locking::Key;
 pub(crate) use mover::Mover;
 pub(crate) use pedal::{PedalLock, Treadle};
 pub(crate) use point_machine::PointMachine;
+pub use point_machine::motor_rating;
 pub(crate) use section::Section;
 pub(crate) use signal::Signal;
 pub(crate) use time_release::TimeRelease;

@@ -61,11 +61,6 @@ impl Judge {
         }
     }
 
-    /// Whether a rule's forbidden state holds, for however short a time.
-    pub(crate) fn holds(&self, rule: usize) -> bool {
-        self.standings[rule].holds
-    }
-
     /// Judges the state that a tick's changes have left.
     pub(crate) fn judge(&mut self, rules: &[Rule], world: &mut World) {
         let now = world.solver.now();

@@ -9,15 +9,15 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use relayroom_netlist::part::states::UP;
-use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Position, Scenario, Step};
+use relayroom_netlist::{Action, ChannelKey, Fault, Position, Scenario};
 use relayroom_timing::Tick;
+use strand::{Stage, Strand};
 
 use crate::error::Result;
 use crate::event::{Change, Event};
 use crate::portrait::Portrait;
 use crate::rules::Violation;
 use crate::simulation::Simulation;
-use strand::{Stage, Strand};
 
 /// An expectation that was not met, or a move that was refused.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,21 +77,14 @@ pub struct ScenarioRun {
     done: bool,
 }
 
-fn find_bells(circuit: &Circuit, steps: &[Step], bells: &mut Vec<(ChannelKey, u32)>) {
-    for step in steps {
-        match &step.action {
-            Action::Strokes(bell, _) => bells.push((circuit.parts[*bell].channel(0), 0)),
-            Action::Meanwhile(steps) => find_bells(circuit, steps, bells),
-            _ => {}
-        }
-    }
-}
-
 impl ScenarioRun {
     /// Stands before the first step. The simulation is usually a clone of the settled circuit.
     pub fn new(sim: Simulation, scenario: &Scenario) -> ScenarioRun {
-        let mut strokes = Vec::new();
-        find_bells(sim.circuit(), &scenario.steps, &mut strokes);
+        let bell = |action: &Action| match *action {
+            Action::Strokes(bell, _) => Some((sim.circuit().parts[bell].channel(0), 0)),
+            _ => None,
+        };
+        let mut strokes: Vec<_> = scenario.actions().into_iter().filter_map(bell).collect();
         strokes.sort();
         strokes.dedup();
         ScenarioRun {
@@ -163,7 +156,7 @@ impl ScenarioRun {
     /// would begin by doing so.
     pub fn catch_up(&mut self) -> Result<()> {
         match self.scenario.steps.get(self.main.next) {
-            Some(next) if strand::joins(next) => Ok(()),
+            Some(next) if next.joins() => Ok(()),
             _ => self.sim.resolve(),
         }
     }

@@ -15,16 +15,6 @@ use crate::{Probe, Solver};
 /// Currents below this many amperes are rounding, and are reported as zero.
 const NOISE: f64 = 1e-11;
 
-/// A node's voltage. It can be compared only with those that have the same `reference`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Potential {
-    /// The node that counts as zero: the first that current could reach from this one.
-    pub reference: Node,
-    /// Volts above the reference.
-    pub volts: f64,
-}
-
 /// One look at the network, which solves each island once at most.
 struct Reading<'a> {
     solver: &'a Solver,
@@ -84,20 +74,7 @@ impl Solver {
 
     /// The voltage of `a` over `b`, or `None` if no conducting way joins them.
     pub fn volts(&self, a: Node, b: Node) -> Option<f64> {
-        let mut potentials = vec![None; self.net.node_count()];
-        self.reading().spread(b, Some(a), &mut potentials);
-        potentials[a.0 as usize].map(|potential| potential.volts)
-    }
-
-    /// The voltage of every node, by index.
-    pub fn all_volts(&self) -> Vec<Potential> {
-        let (mut reading, mut potentials) = (self.reading(), vec![None; self.net.node_count()]);
-        for node in (0..self.net.nodes).map(Node) {
-            if potentials[node.0 as usize].is_none() {
-                reading.spread(node, None, &mut potentials);
-            }
-        }
-        potentials.into_iter().flatten().collect()
+        self.reading().potential(b, a)
     }
 }
 
@@ -198,20 +175,12 @@ impl Reading<'_> {
     }
 
     /// Works out potentials from `reference` outwards, until `goal` has one.
-    fn spread(
-        &mut self,
-        reference: Node,
-        goal: Option<Node>,
-        potentials: &mut [Option<Potential>],
-    ) {
+    fn potential(&mut self, reference: Node, goal: Node) -> Option<f64> {
         let solver = self.solver;
-        potentials[reference.0 as usize] = Some(Potential {
-            reference,
-            volts: 0.0,
-        });
+        let mut potentials = vec![None; solver.net.node_count()];
+        potentials[reference.0 as usize] = Some(0.0);
         let mut waiting = std::collections::VecDeque::from([(reference, 0.0)]);
-        while let Some((node, volts)) = waiting.pop_front().filter(|(node, _)| Some(*node) != goal)
-        {
+        while let Some((node, volts)) = waiting.pop_front().filter(|(node, _)| *node != goal) {
             for &branch in solver.incidence.at_node.of(node.0) {
                 let (law, (from, to)) = (solver.law(branch), solver.ends(branch));
                 let (other, sign) = if from == node {
@@ -224,11 +193,12 @@ impl Reading<'_> {
                 if law != Law::Open && !blocks && potentials[other.0 as usize].is_none() {
                     let volts =
                         volts + sign * law.rigid_volts().unwrap_or_else(|| self.element(branch).1);
-                    potentials[other.0 as usize] = Some(Potential { reference, volts });
+                    potentials[other.0 as usize] = Some(volts);
                     waiting.push_back((other, volts));
                 }
             }
         }
+        potentials[goal.0 as usize]
     }
 }
 

@@ -52,7 +52,6 @@ mod sparse;
 mod step;
 mod window;
 
-pub use flows::Potential;
 pub use network::{Branch, Core, Law, Network, Node};
 pub use solver::{Error, Probe, Solver};
 

@@ -55,9 +55,7 @@ impl Solver {
         for index in 0..self.pending.changed.len() {
             self.dissolve(self.home(self.pending.changed[index]));
         }
-        for (core, amps) in self.pending.fluxes.drain(..) {
-            self.fluxes[core.0 as usize] = amps;
-        }
+
         gather.begin(&self.net);
         while let Some(seed) = self.pending.changed.pop() {
             let view = View {

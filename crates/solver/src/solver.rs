@@ -148,9 +148,7 @@ impl Solver {
         self.watches.amps.resize(count, Band::ANY);
         self.branch_homes.resize(count, BlockKey::default());
         self.bus_of.resize(self.net.node_count(), None);
-        self.pending
-            .fluxes
-            .retain(|(core, _)| (core.0 as usize) < cores);
+
         if afresh {
             self.choose_buses();
         }
@@ -172,10 +170,7 @@ impl Solver {
         for key in self.blocks.keys().collect::<Vec<_>>() {
             self.dissolve(key);
         }
-        self.pending = Pending {
-            fluxes: std::mem::take(&mut self.pending.fluxes),
-            ..Pending::default()
-        };
+        self.pending = Pending::default();
         self.feeds.clear();
         self.islands.clear();
         self.agenda.clear();
@@ -224,12 +219,6 @@ impl Solver {
         if std::mem::replace(&mut self.net.cores[core.0 as usize], iron) != iron {
             self.pending.changed.push(Member::Core(core));
         }
-    }
-
-    /// Sets a core's flux, in amperes.
-    pub fn set_flux(&mut self, core: Core, amps: f64) {
-        self.pending.fluxes.push((core, amps));
-        self.pending.changed.push(Member::Core(core));
     }
 
     /// Makes a probe fire, once, when its value is below `low` or above `high`. This replaces

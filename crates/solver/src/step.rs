@@ -5,7 +5,6 @@ use crate::curve::Band;
 use crate::feed::FeedKey;
 use crate::gather::{Gather, Member};
 use crate::island::IslandKey;
-use crate::network::Core;
 use crate::rectifier::Turned;
 use crate::sparse::System;
 use crate::{Error, Probe, Solver, Tick};
@@ -24,7 +23,7 @@ pub(crate) enum Task {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pending {
     pub changed: Vec<Member>,
-    pub fluxes: Vec<(Core, f64)>,
+
     pub emptied: Vec<FeedKey>,
     pub regroup: Vec<u32>,
     pub disturbed: Vec<IslandKey>,

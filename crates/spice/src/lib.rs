@@ -10,15 +10,15 @@
 mod compare;
 mod gates;
 mod machine;
+mod passive;
 mod relays;
 mod script;
 mod wiring;
 mod writer;
 
+use compare::Trace;
 use relayroom_netlist::{Circuit, Scenario};
 use relayroom_sim::Result;
-
-use compare::Trace;
 use script::Script;
 use writer::Writer;
 

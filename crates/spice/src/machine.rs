@@ -3,6 +3,7 @@
 use relayroom_netlist::railway::PointMachine;
 use relayroom_netlist::{Fault, PartKey, Role};
 use relayroom_sim::Result;
+use relayroom_sim::models::motor_rating;
 use relayroom_timing::{Drive, MotorRating};
 
 use crate::gates::{Gate, Gauge};
@@ -18,12 +19,7 @@ const MAGNIFIED: f64 = 100.0;
 impl Writer<'_> {
     pub fn point_machine(&mut self, key: PartKey, values: &PointMachine) -> Result<()> {
         let part = &self.circuit.parts[key];
-        let motor = MotorRating {
-            volts: values.volts,
-            amps: values.amps,
-            stall_amps: values.stall_amps(),
-            start_seconds: values.start_seconds(),
-        };
+        let motor = motor_rating(values);
         let (speed, place, scale) = (self.name(), self.name(), MAGNIFIED * self.options.sharpness);
         let stroke = format!("v({place})/{scale}");
         let torque = self.motor(key, &motor, &speed);

@@ -1,41 +1,21 @@
-//! Nodes, faults in the wiring, supplies and the parts that have no state.
+//! The deck's nodes, and the faults that part or join them.
 
-use relayroom_netlist::railway::Section;
 use relayroom_netlist::{
-    Circuit, ConductorKey, ElementKey, Error, Fault, Kind, PartKey, Point, Role, WireKey,
+    Circuit, ConductorKey, ElementKey, Error, Fault, Kind, PartKey, Point, Role, Sets, WireKey,
 };
 use relayroom_sim::Result;
 
 use crate::gates::Gate;
 use crate::script::Script;
-use crate::writer::{CLOSED_OHMS, OPEN_OHMS, Writer, line};
-
-/// The rails of a section are a ladder of this many pieces on each side of the shunt.
-const RAIL_PIECES: usize = 4;
+use crate::writer::Writer;
 
 /// The deck's node for each wire and each end of an element.
 pub(crate) struct Nodes {
-    wires: usize,
+    circuit: Circuit,
     /// 0 is ground: one node of each galvanic group is, so that nothing floats for long.
     numbers: Vec<usize>,
     /// The conductors that some fault opens.
     fragile: Vec<ConductorKey>,
-}
-
-fn opened_by<'a>(circuit: &'a Circuit, fault: &'a Fault) -> &'a [ConductorKey] {
-    match fault {
-        Fault::Break(wire) => &circuit.wires[*wire].conductors,
-        Fault::Cut(conductor) => std::slice::from_ref(conductor),
-        _ => &[],
-    }
-}
-
-fn root(parents: &mut [usize], mut index: usize) -> usize {
-    while parents[index] != index {
-        parents[index] = parents[parents[index]];
-        index = parents[index];
-    }
-    index
 }
 
 impl Nodes {
@@ -43,77 +23,57 @@ impl Nodes {
         let mut fragile: Vec<_> = script
             .faults
             .iter()
-            .flat_map(|(fault, _)| opened_by(circuit, fault))
+            .flat_map(|(fault, _)| circuit.opened_by(fault))
             .copied()
             .collect();
         fragile.sort();
         fragile.dedup();
-        let mut nodes = Nodes {
-            wires: circuit.wires.len(),
-            numbers: Vec::new(),
-            fragile,
+        let count = circuit.point_count();
+        let join = |sets: &mut Sets, [a, b]: [Point; 2]| {
+            sets.join(circuit.point_index(a), circuit.point_index(b))
         };
-        let count = nodes.wires + 2 * circuit.elements.len();
-        let join = |parents: &mut [usize], ends: [Point; 2]| {
-            let [a, b] = ends.map(|end| root(parents, nodes.index(end)));
-            parents[a.max(b)] = a.min(b);
-        };
-        let mut joined: Vec<usize> = (0..count).collect();
-        let sound = circuit
-            .conductors
-            .iter()
-            .filter(|(key, _)| nodes.fragile.binary_search(key).is_err());
-        sound.for_each(|(_, conductor)| join(&mut joined, conductor.ends));
-
-        let mut groups = joined.clone();
-        circuit
-            .conductors
-            .values()
-            .for_each(|conductor| join(&mut groups, conductor.ends));
-        circuit
-            .elements
-            .keys()
-            .for_each(|key| join(&mut groups, [Point::Entry(key), Point::Exit(key)]));
+        let (mut joined, mut groups) = (Sets::new(count), Sets::new(count));
+        for (key, conductor) in &circuit.conductors {
+            join(&mut groups, conductor.ends);
+            if fragile.binary_search(&key).is_err() {
+                join(&mut joined, conductor.ends);
+            }
+        }
+        for key in circuit.elements.keys() {
+            join(&mut groups, [Point::Entry(key), Point::Exit(key)]);
+        }
         for part in circuit.parts.values() {
-            (1..part.shape.terminals.len()).for_each(|index| {
-                join(
-                    &mut groups,
-                    [0, index].map(|index| Point::Wire(part.terminal(index))),
-                )
-            });
+            for index in 1..part.shape.terminals.len() {
+                groups.join(part.terminal(0).index(), part.terminal(index).index());
+            }
         }
         for (fault, _) in &script.faults {
             if let Some((wires, _)) = bridge(circuit, fault) {
                 join(&mut groups, wires.map(Point::Wire));
             }
         }
+
         let mut grounds = vec![None; count];
         for part in circuit.parts.values().filter(|part| part.shape.is_supply()) {
-            let minus = nodes.index(Point::Wire(part.terminal(1)));
-            grounds[root(&mut groups, minus)].get_or_insert(root(&mut joined, minus));
+            let minus = part.terminal(1).index();
+            grounds[groups.find(minus)].get_or_insert(joined.find(minus));
         }
         let number = |index: usize| {
-            let node = root(&mut joined, index);
-            if *grounds[root(&mut groups, index)].get_or_insert(node) == node {
-                0
-            } else {
-                node + 1
+            let node = joined.find(index);
+            match *grounds[groups.find(index)].get_or_insert(node) == node {
+                true => 0,
+                false => node + 1,
             }
         };
-        nodes.numbers = (0..count).map(number).collect();
-        nodes
-    }
-
-    fn index(&self, point: Point) -> usize {
-        match point {
-            Point::Wire(wire) => wire.index(),
-            Point::Entry(element) => self.wires + 2 * element.index(),
-            Point::Exit(element) => self.wires + 2 * element.index() + 1,
+        Nodes {
+            circuit: circuit.clone(),
+            numbers: (0..count).map(number).collect(),
+            fragile,
         }
     }
 
-    fn at(&self, point: Point) -> String {
-        self.numbers[self.index(point)].to_string()
+    pub fn at(&self, point: Point) -> String {
+        self.numbers[self.circuit.point_index(point)].to_string()
     }
 
     pub fn ends(&self, element: ElementKey) -> [String; 2] {
@@ -168,7 +128,7 @@ impl Writer<'_> {
             let [a, b] = circuit.conductors[conductor]
                 .ends
                 .map(|end| self.nodes.at(end));
-            if let Some(broken) = self.fault(|fault| opened_by(circuit, fault).contains(&conductor))
+            if let Some(broken) = self.fault(|fault| circuit.opened_by(fault).contains(&conductor))
             {
                 self.contact([&a, &b], &broken.not(), 0.0);
             }
@@ -216,138 +176,5 @@ impl Writer<'_> {
         let inner = self.name();
         self.contact([node, &inner], gate, 0.0);
         inner
-    }
-
-    pub fn resistor(&mut self, [from, to]: [&str; 2], ohms: f64) {
-        let name = self.name();
-        line!(
-            self,
-            "R{name} {from} {to} {:e}",
-            ohms.max(CLOSED_OHMS / 10.0)
-        );
-    }
-
-    fn rectifier(&mut self, [from, to]: [&str; 2], volts: f64, ohms: f64) {
-        let (name, across) = (self.name(), format!("v({from},{to})"));
-        line!(
-            self,
-            "B{name} {from} {to} I=uramp({across}-({volts}))/{}+{across}/{OPEN_OHMS:e}",
-            ohms.max(CLOSED_OHMS)
-        );
-    }
-
-    /// The voltage across a winding or two-terminal part in the settled circuit.
-    pub fn settled_volts(&self, key: PartKey, role: Role) -> f64 {
-        let across = |element| {
-            self.script
-                .settled
-                .point_volts(Point::Entry(element), Point::Exit(element))
-        };
-        self.circuit
-            .element_of(key, role)
-            .and_then(across)
-            .unwrap_or(0.0)
-    }
-
-    pub fn passive(&mut self, key: PartKey) {
-        let [from, to] = self.body(key, Role::Via);
-        match &self.circuit.parts[key].kind {
-            Kind::Resistor(values) => self.resistor([&from, &to], values.ohms),
-            Kind::Line(values) => self.resistor([&from, &to], values.ohms()),
-            Kind::Rectifier(values) => {
-                self.rectifier([&from, &to], values.forward_volts, values.ohms)
-            }
-            Kind::Capacitor(values) => {
-                let name = self.name();
-                line!(
-                    self,
-                    "C{name} {from} {to} {:e} ic={:e}",
-                    values.farads,
-                    self.settled_volts(key, Role::Via)
-                );
-            }
-            _ => {}
-        }
-    }
-
-    pub fn supply(&mut self, key: PartKey) {
-        let part = &self.circuit.parts[key];
-        let [mut plus, minus] =
-            [0, 1].map(|index| self.nodes.at(Point::Wire(part.terminal(index))));
-        if let Some(mains) = part.channels().next() {
-            let on = self.in_state(mains, relayroom_netlist::part::states::ON);
-            plus = self.behind(&plus, &on);
-        }
-        let inner = self.name();
-        match &part.kind {
-            Kind::Charger(values) => self.rectifier([&minus, &plus], -values.volts, values.ohms),
-            Kind::Alternator(values) => {
-                line!(
-                    self,
-                    "V{inner} {inner} {minus} SIN(0 {} {})",
-                    values.volts * std::f64::consts::SQRT_2,
-                    values.hertz
-                );
-                self.resistor([&inner, &plus], values.ohms);
-                self.hertz = self.hertz.max(values.hertz);
-            }
-            Kind::Battery(values) => {
-                let mut volts = values.volts.to_string();
-                for (fault, signal) in &self.script.faults {
-                    let share = match *fault {
-                        Fault::Low(part, share) if part == key => share,
-                        Fault::Dead(part) if part == key => 0.0,
-                        _ => continue,
-                    };
-                    volts += &format!("*(1-({})*v({}))", 1.0 - share, self.replay(signal).node);
-                }
-                let (device, value) = if volts.contains('*') {
-                    ('B', "V=")
-                } else {
-                    ('V', "")
-                };
-                line!(self, "{device}{inner} {inner} {minus} {value}{volts}");
-                self.resistor([&inner, &plus], values.ohms);
-            }
-            _ => {}
-        }
-    }
-
-    pub fn section(&mut self, key: PartKey, values: &Section) {
-        let part = &self.circuit.parts[key];
-        let [feed_plus, feed_minus, relay_plus, relay_minus] =
-            [0, 1, 2, 3].map(|index| self.nodes.at(Point::Wire(part.terminal(index))));
-        let mut rails = [feed_plus, feed_minus];
-        for piece in 0..2 * RAIL_PIECES {
-            let share = if piece < RAIL_PIECES {
-                values.shunt_at
-            } else {
-                1.0 - values.shunt_at
-            };
-            let km = share * values.metres / 1000.0 / RAIL_PIECES as f64;
-            let last = piece + 1 == 2 * RAIL_PIECES;
-            let next = if last {
-                [relay_plus.clone(), relay_minus.clone()]
-            } else {
-                [self.name(), self.name()]
-            };
-            for [plus, minus] in [&rails, &next] {
-                if let Some(ohm_km) = values.ballast_ohm_km.filter(|_| km > 0.0) {
-                    self.resistor([plus, minus], 2.0 * ohm_km / km);
-                }
-            }
-            if piece == RAIL_PIECES {
-                let occupied = self.in_state(part.channel(0), Section::OCCUPIED);
-                self.contact([&rails[0], &rails[1]], &occupied, values.shunt_ohms);
-            } else if piece == RAIL_PIECES / 2
-                && let Some(broken) = self.fault(|fault| *fault == Fault::BrokenRail(key))
-            {
-                rails[0] = self.behind(&rails[0], &broken.not());
-            }
-            for (from, to) in rails.iter().zip(&next) {
-                self.resistor([from, to], values.rail_ohms_per_km * km / 2.0);
-            }
-            rails = next;
-        }
     }
 }

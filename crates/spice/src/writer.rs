@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use relayroom_netlist::{
-    Action, ChannelKey, Circuit, Condition, Error, Kind, PartKey, Role, Scenario, Step, quoted,
-};
+use relayroom_netlist::{Action, Circuit, Condition, Error, Kind, PartKey, Role, Scenario, quoted};
 use relayroom_sim::Result;
 
 use crate::Options;
@@ -150,8 +148,17 @@ impl<'a> Writer<'a> {
     }
 
     fn traces(&mut self, scenario: &Scenario) -> Vec<Trace> {
-        let mut channels = Vec::new();
-        expected_of(&scenario.steps, &mut channels);
+        let expected = scenario
+            .actions()
+            .into_iter()
+            .filter_map(|action| match action {
+                Action::Expect(condition)
+                | Action::Stays(condition, _)
+                | Action::Becomes(condition, _)
+                | Action::Impulses { condition, .. } => Some(condition.channel),
+                _ => None,
+            });
+        let mut channels: Vec<_> = expected.collect();
         channels.retain(|channel| !self.gauges[channel.index()].reported().is_empty());
         if self.options.all || channels.is_empty() {
             channels = self.circuit.channels.keys().collect();
@@ -248,20 +255,5 @@ impl<'a> Writer<'a> {
             .take(200)
             .map(|c| if c.is_control() || c == '\\' { ' ' } else { c });
         line!(self, "* {}", plain.collect::<String>());
-    }
-}
-
-fn expected_of(steps: &[Step], channels: &mut Vec<ChannelKey>) {
-    for step in steps {
-        match &step.action {
-            Action::Expect(condition)
-            | Action::Stays(condition, _)
-            | Action::Becomes(condition, _)
-            | Action::Impulses { condition, .. } => {
-                channels.push(condition.channel);
-            }
-            Action::Meanwhile(steps) => expected_of(steps, channels),
-            _ => {}
-        }
     }
 }

@@ -31,7 +31,7 @@ use relayroom_netlist::{Circuit, Error, Fault, FaultKind, WireKey};
 use relayroom_sim::Result;
 
 pub use list::{Severity, possible_faults, single_faults};
-pub use report::{Basis, Divergence, Finding, Report, Verdict};
+pub use report::{Basis, Divergence, Finding, Report, Verdict, assorted};
 pub use witness::inject;
 
 use crate::pool::{Pool, Watcher};
@@ -77,7 +77,7 @@ pub struct Options {
     /// Runs that repeat others are left out.
     pub prunes: bool,
     /// The number of threads; 0 means one for each core.
-    pub jobs: usize,
+    pub threads: usize,
 }
 
 impl Default for Options {
@@ -93,7 +93,7 @@ impl Default for Options {
             shard: (1, 1),
             events: None,
             prunes: true,
-            jobs: 0,
+            threads: 0,
         }
     }
 }
@@ -156,13 +156,13 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
     if baseline.scripts.is_empty() {
         return Ok(Report::whole(basis, Vec::new()));
     }
-    let jobs = options.jobs;
+    let threads = options.threads;
     let campaign = Campaign {
         circuit,
         baseline: &baseline,
         options,
         faults: &faults,
-        pool: Pool { jobs, watcher },
+        pool: Pool { threads, watcher },
     };
     let (findings, total) = campaign.run()?;
     let (indices, findings) = findings.into_iter().unzip();

@@ -9,4 +9,4 @@ pub mod margins;
 mod pool;
 
 pub use faults::single_faults;
-pub use pool::Watcher;
+pub use pool::{Watcher, in_order};

@@ -3,10 +3,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use relayroom_netlist::railway::Row;
+use relayroom_netlist::words::natural;
 use relayroom_netlist::{ChannelKey, Circuit, Condition, Kind, Part, State, StateSet};
 use rustc_hash::FxHashSet;
 
-use crate::inputs::{Inputs, in_frame_order};
+use crate::inputs::Inputs;
 
 /// What a search learnt of a frame. Its levers are all the circuit's.
 #[derive(Clone, Debug, PartialEq)]
@@ -161,7 +162,7 @@ impl Tally {
         if !complete {
             return frame;
         }
-        let by_name = |channel: &ChannelKey| in_frame_order(&circuit.channel_name(*channel));
+        let by_name = |channel: &ChannelKey| natural(&circuit.channel_name(*channel));
         for (&(lever, _), beside) in self.levers.iter().zip(&self.beside) {
             for (at, seen) in (0..).zip(beside) {
                 match seen {

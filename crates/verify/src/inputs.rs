@@ -1,6 +1,7 @@
 //! Which inputs are free, and what may be done with each.
 
 use relayroom_netlist::railway::{PointMachine, Train};
+use relayroom_netlist::words::natural;
 use relayroom_netlist::{ChannelKey, Circuit, Kind, State};
 
 use crate::options::Options;
@@ -63,16 +64,6 @@ fn is_special(circuit: &Circuit, channel: ChannelKey) -> bool {
     }
 }
 
-/// A key by which lever 9 comes before lever 10.
-pub(crate) fn in_frame_order(name: &str) -> Vec<(usize, Vec<u8>)> {
-    let runs = (name.as_bytes()).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let key = |run: &[u8]| match run[0].is_ascii_digit() {
-        true => (run.len(), run.to_vec()),
-        false => (usize::MAX, run.to_vec()),
-    };
-    runs.map(key).collect()
-}
-
 fn manner(circuit: &Circuit, channel: ChannelKey) -> Manner {
     let shape = circuit.channel_shape(channel);
     let end = shape.positions.len() as State;
@@ -99,7 +90,7 @@ impl Inputs {
         let all = circuit.channels.keys();
         let all = all.filter(|&channel| !circuit.channel_shape(channel).positions.is_empty());
         let mut all: Vec<_> = all.collect();
-        all.sort_by_cached_key(|&channel| in_frame_order(&circuit.channel_name(channel)));
+        all.sort_by_cached_key(|&channel| natural(&circuit.channel_name(channel)));
         let (free, fixed): (Vec<_>, Vec<_>) = all.into_iter().partition(is_free);
         let input = |channel| Input {
             channel,
@@ -167,7 +158,8 @@ mod tests {
 
     #[test]
     fn the_numbers_match_the_names() {
-        use {order::*, train::*};
+        use order::*;
+        use train::*;
         let orders = [GO, STOP, OVERRUN, TURN_BACK].map(|at| Train::ORDERS[usize::from(at)]);
         assert_eq!(orders, ["go", "stop", "overrun", "turn back"]);
         let states = [AWAY, WAITING, STOPPED].map(|at| Train::STATES[usize::from(at)]);

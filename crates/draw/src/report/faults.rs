@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use relayroom_netlist::{Circuit, Fault, PathKey, Point, WireKey};
 use relayroom_sim::Simulation;
-use relayroom_study::faults::{Basis, Finding, Report, Verdict};
+use relayroom_study::faults::{Basis, Finding, Report, Verdict, assorted};
 
 use super::{MOST_SHEETS, side_by_side};
 use crate::html::Page;
@@ -33,7 +33,9 @@ pub fn fault_report(settled: &Simulation, report: &Report) -> Page {
     findings.sort_by_key(|finding| (finding.verdict, finding.alone.is_some()));
     let is_news = |it: &&&Finding| it.verdict == Verdict::WrongSide && it.alone.is_none();
     let dangerous = &findings[..findings.iter().take_while(is_news).count()];
-    let drawn = most_unlike(dangerous);
+    let drawn = assorted(dangerous, MOST_DIAGRAMS, |it| {
+        (&it.rule, it.divergence.as_ref().map(|first| &first.part))
+    });
     table(&mut page, &findings, &drawn);
     if dangerous.is_empty() {
         return page;
@@ -98,23 +100,7 @@ fn grounds(page: &mut Page, basis: &Basis) {
     }
 }
 
-/// The indices of the findings to draw, taken in turn from each rule and first divergence.
-fn most_unlike(findings: &[&Finding]) -> BTreeSet<usize> {
-    let mut seen = BTreeMap::new();
-    let mut ranked: Vec<_> = (findings.iter().enumerate())
-        .map(|(index, it)| {
-            let sort = (&it.rule, it.divergence.as_ref().map(|first| &first.part));
-            (
-                *seen.entry(sort).and_modify(|n| *n += 1).or_insert(0),
-                index,
-            )
-        })
-        .collect();
-    ranked.sort_unstable();
-    ranked.iter().take(MOST_DIAGRAMS).map(|it| it.1).collect()
-}
-
-fn table(page: &mut Page, findings: &[&Finding], drawn: &BTreeSet<usize>) {
+fn table(page: &mut Page, findings: &[&Finding], drawn: &[usize]) {
     page.heading("Faults");
     if findings.len() > MOST_ROWS {
         page.paragraph(&format!(
@@ -255,6 +241,6 @@ fn witness(page: &mut Page, settled: &Simulation, index: usize, finding: &Findin
         None => page.paragraph("No diagram: the circuit has changed since the study."),
     };
     page.paragraph("To replay it, give these to relayroom run as --steps:");
-    page.listing(finding.replay.as_deref().unwrap_or_default());
+    page.listing(&finding.steps.join(", "));
     page.markup("</details>");
 }

@@ -93,7 +93,7 @@ pub fn margin_report(title: &str, report: &Report) -> Page {
     });
     page.heading("Variants, worst first");
     scrolled(&mut page, |page| {
-        page.table("variants", &["Grade", "Variant", "Cause"], trials)
+        page.table("variants", &["Verdict", "Variant", "Cause"], trials)
     });
     page
 }

@@ -30,7 +30,11 @@ pub(super) fn trace(settled: &Simulation, finding: &Finding) -> Option<Trace> {
         let scenario = Scenario::new("", steps);
         recorder.record(ScenarioRun::new(settled.clone(), &scenario).keep_going())
     };
-    let faulty = record(circuit.parse_steps(finding.replay.as_ref()?).ok()?);
+    let faulty = record(
+        circuit
+            .parse_steps(&format!("[{}]", finding.steps.join(", ")))
+            .ok()?,
+    );
     faulty.run.violations().first()?;
     let scenario = circuit.scenario(finding.scenario.as_ref()?);
     let mut steps = scenario.map(|it| it.steps.clone()).unwrap_or_default();

@@ -1,6 +1,6 @@
 //! Which parts of a drawing carry current.
 
-use relayroom_netlist::{Fault, Kind, Part, Point, WireKind};
+use relayroom_netlist::{Fault, Kind, Part, WireKind};
 use relayroom_sim::{Simulation, ticks};
 
 /// Less than this is drawn as no current.
@@ -22,12 +22,7 @@ impl Currents {
     pub fn of(sim: &Simulation) -> Self {
         let circuit = sim.circuit();
         let elements = carrying(sim);
-        let wires = circuit.wires.len();
-        let node = |point| match point {
-            Point::Wire(wire) => wire.index(),
-            Point::Entry(element) => wires + 2 * element.index(),
-            Point::Exit(element) => wires + 2 * element.index() + 1,
-        };
+        let node = |point| circuit.point_index(point);
         let is_tapped = circuit.wires.values().map(|wire| match wire.kind {
             WireKind::Terminal(part, _) => {
                 let Part { shape, kind, .. } = &circuit.parts[part];
@@ -47,27 +42,15 @@ impl Currents {
             .collect();
         let mut conductors = vec![true; ends.len()];
         for fault in sim.present_faults() {
-            let mut tap = |wires: [relayroom_netlist::WireKey; 2]| {
-                wires.iter().for_each(|wire| is_tapped[wire.index()] = true)
-            };
-            match *fault {
-                Fault::Break(wire) => circuit.wires[wire]
-                    .conductors
-                    .iter()
-                    .for_each(|key| conductors[key.index()] = false),
-                Fault::Cut(key) => conductors[key.index()] = false,
-                Fault::Short(a, b)
-                | Fault::Leak(a, b, _)
-                | Fault::Foreign {
-                    wire: a,
-                    against: b,
-                    ..
-                } => tap([a, b]),
-                Fault::Earth(wire, _) => tap([wire, circuit.earth()]),
-                _ => {}
+            for key in circuit.opened_by(fault) {
+                conductors[key.index()] = false;
+            }
+            if !matches!(fault, Fault::Swap(..)) {
+                for wire in circuit.tapped_by(fault).into_iter().flatten() {
+                    is_tapped[wire.index()] = true;
+                }
             }
         }
-
         for (key, end, wire) in sim.moved_ends() {
             ends[key.index()][end] = wire.index();
         }
@@ -113,15 +96,7 @@ fn carrying(sim: &Simulation) -> Vec<bool> {
             .map(|amps| amps.abs() >= LEAST_AMPS)
     };
     let mut live: Vec<bool> = flows(sim).collect();
-    let frequencies = sim
-        .circuit()
-        .parts
-        .values()
-        .filter_map(|part| match &part.kind {
-            Kind::Alternator(supply) => Some(supply.hertz),
-            _ => None,
-        });
-    if let Some(hertz) = frequencies.reduce(f64::max) {
+    if let Some(hertz) = sim.frequencies().reduce(f64::max) {
         let mut later = sim.clone();
         for share in [0.25, 0.75] {
             if later

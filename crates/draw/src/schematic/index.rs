@@ -1,8 +1,7 @@
 //! Which path stands in which row of which sheet, and the references between rows.
 
+use relayroom_netlist::words::natural;
 use relayroom_netlist::{Item, Netlist, PartKey, PathKey, Role, SheetKey, WireKey};
-
-use crate::text::natural;
 
 /// Lines of circuit that fill a sheet of upright A4.
 const LINES_PER_SHEET: usize = 22;

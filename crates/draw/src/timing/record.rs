@@ -1,6 +1,6 @@
 //! Runs a scenario and keeps what a timing diagram needs of it.
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, ElementKey, Kind, PartKey, WireKey};
+use relayroom_netlist::{Action, ChannelKey, Circuit, ElementKey, PartKey, WireKey};
 use relayroom_sim::{
     Change, Error, Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks,
 };
@@ -190,14 +190,12 @@ impl Recorder {
 
     /// Twenty samples to a cycle of the quickest alternating supply.
     fn slowest_sample(&self) -> Tick {
-        let cycles = self
+        let frequencies = self
             .circuit
             .parts
             .values()
-            .filter_map(|part| match &part.kind {
-                Kind::Alternator(supply) => Some(ticks(0.05 / supply.hertz).max(1)),
-                _ => None,
-            });
+            .filter_map(|part| part.kind.hertz());
+        let cycles = frequencies.map(|hertz| ticks(0.05 / hertz).max(1));
         cycles.fold(SLOWEST_SAMPLE, Tick::min)
     }
 

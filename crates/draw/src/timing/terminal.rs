@@ -1,5 +1,6 @@
 //! A timing diagram as text.
 
+use relayroom_netlist::words::printable;
 use unicode_width::UnicodeWidthStr;
 
 use super::axis::Axis;
@@ -50,19 +51,6 @@ pub(super) fn draw(trace: &Trace, columns: usize) -> String {
         "",
         &format!("/ fed, not yet up   █ up   ░ feed lost, not yet down{wait}"),
     )
-}
-
-/// A name must not move the cursor or change the colours.
-fn printable(text: &str) -> String {
-    text.chars()
-        .map(|letter| {
-            if letter.is_control() {
-                '\u{fffd}'
-            } else {
-                letter
-            }
-        })
-        .collect()
 }
 
 fn scale(axis: &Axis, cells: usize) -> String {

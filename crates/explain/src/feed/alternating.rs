@@ -1,6 +1,6 @@
 //! An alternating current is zero at every round time, so it is judged over a whole cycle.
 
-use relayroom_netlist::{ElementKey, Kind};
+use relayroom_netlist::ElementKey;
 use relayroom_sim::ticks;
 
 use super::Finger;
@@ -14,17 +14,7 @@ impl Finger<'_> {
     /// moves in the coming cycle.
     pub(super) fn over_a_cycle(&self, key: ElementKey) -> Option<Feed> {
         let (graph, load) = (self.graph, key.index());
-        let frequencies = self
-            .moment
-            .circuit
-            .parts
-            .values()
-            .filter_map(|part| match &part.kind {
-                Kind::Alternator(supply) => Some(supply.hertz),
-                Kind::Inductor(supply) => Some(supply.hertz),
-                _ => None,
-            });
-        let hertz = frequencies.reduce(f64::min)?;
+        let hertz = self.sim.frequencies().reduce(f64::min)?;
         let closed = |hop: Hop| {
             graph
                 .conducts(hop, self.moment)
@@ -71,12 +61,7 @@ impl Finger<'_> {
 
     fn alternates(&self, hop: Hop) -> bool {
         match self.graph.edges[hop.0].link {
-            Link::Supply(part) => {
-                matches!(
-                    self.moment.circuit.parts[part].kind,
-                    Kind::Alternator(_) | Kind::Inductor(_)
-                )
-            }
+            Link::Supply(part) => self.moment.circuit.parts[part].kind.hertz().is_some(),
             Link::Element(_) => self.graph.edges[hop.0].class == Class::Source,
             _ => false,
         }

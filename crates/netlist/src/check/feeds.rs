@@ -17,15 +17,7 @@ use crate::wiring::{Net, Role};
 
 /// Whether a part is there to be fed.
 pub(super) fn is_load(part: &Part) -> bool {
-    matches!(
-        part.kind,
-        Kind::Relay(_)
-            | Kind::Thermal(_)
-            | Kind::Timer(_)
-            | Kind::Lamp(_)
-            | Kind::BlockField(_)
-            | Kind::PedalLock(_)
-    )
+    matches!(part.kind, Kind::Relay(_) | Kind::Lamp(_)) || part.kind.coil().is_some()
 }
 
 /// The least resistance that an element has while it conducts; none if that is not known.
@@ -34,16 +26,12 @@ fn ohms(netlist: &Netlist, key: ElementKey) -> Option<f64> {
     Some(match (&netlist.parts[element.part].kind, element.role) {
         (kind, Role::Contact(_)) => kind.contact_ohms(),
         (Kind::Relay(relay), Role::Winding(index)) => relay.winding(index as usize).0,
-        (Kind::Thermal(thermal), _) => thermal.ohms,
-        (Kind::Timer(timer), _) => timer.ohms,
-        (Kind::BlockField(field), _) => field.ohms,
-        (Kind::PedalLock(lock), _) => lock.ohms,
         (Kind::Resistor(resistor), _) => resistor.ohms,
         (Kind::Line(line), _) => line.ohms(),
         (Kind::Lamp(lamp), _) => lamp.ohms(),
         // A fuse is no load: what blows it is a dead short.
         (Kind::Fuse(_), _) => 0.0,
-        _ => return None,
+        (kind, _) => kind.coil()?.ohms,
     })
 }
 
@@ -309,10 +297,6 @@ fn too_weak(
 ) -> Option<(String, &'static str)> {
     let first = windings.first()?;
     let (volts, needed) = match &part.kind {
-        Kind::Thermal(thermal) => (first.most * thermal.ohms, thermal.pickup_volts),
-        Kind::Timer(timer) => (first.most * timer.ohms, timer.pickup_volts),
-        Kind::BlockField(field) => (first.most * field.ohms, field.pickup_volts),
-        Kind::PedalLock(lock) => (first.most * lock.ohms, lock.pickup_volts),
         Kind::Relay(relay) if !relay.starts_up => {
             let held_off = |winding: &Winding| {
                 winding
@@ -339,7 +323,9 @@ fn too_weak(
             };
             (windings.iter().map(flux).sum::<f64>() * relay.ohms, needed)
         }
-        _ => return None,
+        other => other
+            .coil()
+            .map(|coil| (first.most * coil.ohms, coil.pickup_volts))?,
     };
     (volts < needed).then(|| {
         let rounded = |volts: f64| (volts * 1000.0).round() / 1000.0;

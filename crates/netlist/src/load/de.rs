@@ -1,19 +1,21 @@
 //! Lets any type that derives `Deserialize` be read from a tree, in a scope.
 
+mod inside;
+
 use std::cell::RefCell;
 use std::fmt::Display;
 
-use rustc_hash::FxHashSet;
-use serde::de::value::{SeqDeserializer, StrDeserializer};
+use serde::de::value::SeqDeserializer;
 use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
+use self::inside::Place;
 use super::datum::Datum;
 use super::reader::{At, Reader};
 use crate::error::{Error, Result};
 use crate::keys::token;
 use crate::scenario::Between;
 use crate::text::suggest::unknown_word;
-use crate::text::tree::{Children, Token, Value, missing_field, repeated_field, repeated_name};
+use crate::text::tree::{Token, Value, missing_field, repeated_field};
 
 impl de::Error for Error {
     fn custom<T: Display>(message: T) -> Error {
@@ -73,15 +75,6 @@ impl<'a> Deserializer<'a> {
         Deserializer {
             in_variant: true,
             ..self
-        }
-    }
-
-    fn inside(self) -> Inside<'a> {
-        Inside {
-            outer: self,
-            children: self.value.children(),
-            key: "",
-            seen: FxHashSet::default(),
         }
     }
 
@@ -360,81 +353,5 @@ impl<'de> de::VariantAccess<'de> for Deserializer<'_> {
         visitor: V,
     ) -> Result<V::Value> {
         de::Deserializer::deserialize_struct(self, "", fields, visitor)
-    }
-}
-
-/// The items, fields or entries of a value.
-struct Inside<'a> {
-    outer: Deserializer<'a>,
-    children: Children<'a>,
-    key: &'a str,
-    seen: FxHashSet<String>,
-}
-
-impl<'de> de::SeqAccess<'de> for Inside<'_> {
-    type Error = Error;
-
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let reader = self.outer.reader;
-        reader.scope.spend(1)?;
-        let read = |item| seed.deserialize(Deserializer::new(reader, item)).at(item);
-        self.children.next().map(read).transpose()
-    }
-}
-
-impl<'de> de::MapAccess<'de> for Inside<'_> {
-    type Error = Error;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let (reader, Some(key)) = (self.outer.reader, self.children.next()) else {
-            return Ok(None);
-        };
-        if self.outer.value.token() != Token::Map {
-            self.key = key.keyword();
-            return seed
-                .deserialize(StrDeserializer::new(self.key))
-                .map(Some)
-                .at(key);
-        }
-        let name = reader.scope.text(key)?;
-        if !self.seen.insert(name.to_string()) {
-            return Err(repeated_name("key", &name).at(key.position()));
-        }
-        seed.deserialize(Deserializer::new(reader, key))
-            .map(Some)
-            .at(key)
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
-        let value = self.children.next().unwrap_or(self.outer.value);
-        let of_part = self.outer.ranges.filter(|(_, field)| field.is_empty());
-        let ranges = of_part.map(|(ranges, _)| (ranges, self.key));
-        seed.deserialize(Deserializer {
-            ranges,
-            ..Deserializer::new(self.outer.reader, value)
-        })
-        .at(value)
-    }
-}
-
-/// A value's file, its offset and then the value itself.
-struct Place<'a>(Deserializer<'a>, u8);
-
-impl<'de> de::SeqAccess<'de> for Place<'_> {
-    type Error = Error;
-
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let position = self.0.value.position();
-        self.1 += 1;
-        match self.1 {
-            1 => seed
-                .deserialize(position.file.into_deserializer())
-                .map(Some),
-            2 => seed
-                .deserialize(position.offset.into_deserializer())
-                .map(Some),
-            3 => seed.deserialize(self.0).map(Some),
-            _ => Ok(None),
-        }
     }
 }

@@ -8,9 +8,6 @@ use crate::keys::{ElementKey, WireKey};
 use crate::syntax::quoted;
 use crate::text::tree::Value;
 
-/// The resistance of a foreign supply and its point of touch, unless the fault says.
-const FOREIGN_OHMS: f64 = 1.0;
-
 impl Reader<'_> {
     pub fn fault(self, item: Value) -> Result<Fault> {
         let fault = match item.keyword() {
@@ -98,7 +95,7 @@ impl Reader<'_> {
                 Fault::Foreign {
                     wire: self.wire(wire)?,
                     volts: self.scope.number(volts)?,
-                    ohms: ohms.map_or(Ok(FOREIGN_OHMS), |ohms| self.ohms(ohms))?,
+                    ohms: ohms.map_or(Ok(Fault::FOREIGN_OHMS), |ohms| self.ohms(ohms))?,
                     hertz: hertz.map_or(Ok(0.0), |hertz| self.size(hertz, "a frequency"))?,
                     against: against.map_or(Ok(self.netlist.earth()), |wire| self.wire(wire))?,
                 }

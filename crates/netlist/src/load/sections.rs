@@ -11,7 +11,7 @@ use super::scope::Scope;
 use crate::circuit::{Netlist, Proof, Vary};
 use crate::error::Result;
 use crate::fault::FaultKind;
-use crate::keys::{ChannelKey, PartKey};
+use crate::keys::PartKey;
 use crate::railway::Railway;
 use crate::scenario::Rule;
 use crate::state::Condition;
@@ -200,9 +200,9 @@ fn proof(scope: &Scope, field: Value, netlist: &mut Netlist) -> Result<()> {
 
 fn fix(scope: &Scope, name: Value, netlist: &mut Netlist) -> Result<()> {
     let full = scope.part_name(name)?;
-    let suffixed = matching_channels(&full, netlist);
+    let suffixed = netlist.channels_by_suffix(&full);
     let channels: Vec<_> = match full.contains('*') || netlist.names.parts.contains_key(&*full) {
-        true if !suffixed.is_empty() => suffixed,
+        true if !suffixed.is_empty() && netlist.parts_matching(&full).is_empty() => suffixed,
         true => (matching(scope, name, netlist)?.iter())
             .flat_map(|&part| netlist.parts[part].channels())
             .collect(),
@@ -212,18 +212,4 @@ fn fix(scope: &Scope, name: Value, netlist: &mut Netlist) -> Result<()> {
         .into_iter()
         .for_each(|channel| netlist.channels[channel].fixed = true);
     Ok(())
-}
-
-/// The channels that a pattern such as `*.crank` means, unless it fits the names of parts.
-fn matching_channels(pattern: &str, netlist: &Netlist) -> Vec<ChannelKey> {
-    let Some((parts, suffix)) = pattern.rsplit_once('.') else {
-        return Vec::new();
-    };
-    if suffix.is_empty() || !netlist.parts_matching(pattern).is_empty() {
-        return Vec::new();
-    }
-    (netlist.parts_matching(parts).into_iter())
-        .flat_map(|part| netlist.parts[part].channels())
-        .filter(|&channel| netlist.channel_shape(channel).suffix == suffix)
-        .collect()
 }

@@ -19,7 +19,7 @@ use crate::text::suggest::unknown_name;
 use crate::text::tree::{Value, repeated_name};
 
 /// The built-in catalogue, as a library file.
-pub const CATALOGUE: &str = include_str!("../catalogue.ron");
+const CATALOGUE: &str = include_str!("../catalogue.ron");
 
 /// An entry of the catalogue.
 #[derive(Clone, Debug)]

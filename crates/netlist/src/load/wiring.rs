@@ -268,19 +268,10 @@ impl Joiner<'_> {
 }
 
 fn number_nets(netlist: &mut Netlist) {
-    let wires = netlist.wires.len();
-    let index = |point| match point {
-        Point::Wire(wire) => wire.index(),
-        Point::Entry(element) => wires + 2 * element.index(),
-        Point::Exit(element) => wires + 2 * element.index() + 1,
-    };
-    let mut sets = Sets::new(wires + 2 * netlist.elements.len());
-    for Conductor {
-        ends: [left, right],
-        ..
-    } in netlist.conductors.values()
-    {
-        sets.join(index(*left), index(*right));
+    let mut sets = Sets::new(netlist.point_count());
+    for conductor in netlist.conductors.values() {
+        let [left, right] = conductor.ends.map(|end| netlist.point_index(end));
+        sets.join(left, right);
     }
     let (nets, count) = sets.numbered();
     for (key, wire) in &mut netlist.wires {
@@ -288,11 +279,9 @@ fn number_nets(netlist: &mut Netlist) {
         wire.conductors.sort_unstable();
         wire.conductors.dedup();
     }
-    for (key, element) in &mut netlist.elements {
-        element.nets = [
-            nets[index(Point::Entry(key))],
-            nets[index(Point::Exit(key))],
-        ];
+    for key in (0..netlist.elements.len()).map(crate::ElementKey::from_index) {
+        let ends = [Point::Entry(key), Point::Exit(key)];
+        netlist.elements[key].nets = ends.map(|end| nets[netlist.point_index(end)]);
     }
     netlist.nets = count;
 }

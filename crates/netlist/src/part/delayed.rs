@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::relay::{plain_relay, thresholds};
-use super::{Describe, Shape, not_negative, positive};
+use super::{Coil, Describe, Shape, not_negative, positive};
 use crate::error::Result;
 
 /// A heater and a bimetal strip. It has a relay's states and contacts.
@@ -69,6 +69,14 @@ macro_rules! describe_delayed {
 
             fn contact_ohms(&self) -> f64 {
                 self.contact_ohms
+            }
+
+            fn coil(&self) -> Option<Coil> {
+                Some(Coil {
+                    ohms: self.ohms,
+                    pickup_volts: self.pickup_volts,
+                    release_volts: Some(self.release_volts),
+                })
             }
         }
     };

@@ -1,15 +1,16 @@
-//! Block instruments: the Siemens field with its key and inductor, the pedal lock and the treadle.
+//! The Siemens block field, with its key and inductor.
 
 use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Wanted, index_of, resolve_all};
+use super::fields::{Wanted, index_of, resolve_all};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::fault::FaultKind::{Dead, Low, Open, Shorted, Stuck};
 use crate::keys::PartKey;
-use crate::part::{ContactStyle::At, Describe, Kind, Shape, not_negative, positive, shared};
+use crate::part::ContactStyle::At;
+use crate::part::{Coil, Describe, Kind, Shape, not_negative, positive, shared};
 use crate::state::{Condition, State, StateSet};
 
 /// A magneto that is cranked by hand for a set time.
@@ -197,6 +198,14 @@ impl Describe for BlockField {
         }
         Ok(())
     }
+
+    fn coil(&self) -> Option<Coil> {
+        Some(Coil {
+            ohms: self.ohms,
+            pickup_volts: self.pickup_volts,
+            release_volts: None,
+        })
+    }
 }
 
 /// The key over one block field, or coupled over several.
@@ -224,8 +233,28 @@ impl BlockKey {
     /// The index of the channel by which it is held down without cranking.
     pub const HAND: usize = 1;
 
+    /// The parts that it works, each with the states of the key in which it does.
+    pub(super) fn works(&self) -> impl Iterator<Item = (PartKey, StateSet)> {
+        let down = [Self::BLOCKING, Self::DOWN].into_iter().collect();
+        let fields = self.fields.iter().map(move |&field| (field, down));
+        fields.chain([(self.inductor, StateSet::only(Self::BLOCKING))])
+    }
+}
+
+impl Describe for BlockKey {
+    fn shape(&self) -> Arc<Shape> {
+        shared!(
+            Shape::default()
+                .channel("", ["up", "blocking", "down"])
+                .positions(["block"])
+                .contact(At, "up", &[BlockKey::UP])
+                .contact(At, "down", &[BlockKey::BLOCKING, BlockKey::DOWN])
+                .input("hand", ["off", "on"])
+        )
+    }
+
     /// All that must hold before it goes down, and then the conditions of which one must.
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
+    fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
         let wrong_kind = |field: &str, part: PartKey, kind: &str| {
             let part = &netlist.parts[part];
             let (name, found) = (&part.name, part.kind.keyword());
@@ -248,130 +277,5 @@ impl BlockKey {
         }
         all.extend(resolve_all(&self.only_if, netlist)?);
         Ok(vec![all, resolve_all(&self.only_if_any, netlist)?])
-    }
-
-    /// The parts that it works, each with the states of the key in which it does.
-    pub(super) fn works(&self) -> impl Iterator<Item = (PartKey, StateSet)> {
-        let down = [Self::BLOCKING, Self::DOWN].into_iter().collect();
-        let fields = self.fields.iter().map(move |&field| (field, down));
-        fields.chain([(self.inductor, StateSet::only(Self::BLOCKING))])
-    }
-}
-
-impl Describe for BlockKey {
-    fn shape(&self) -> Arc<Shape> {
-        shared!(
-            Shape::default()
-                .channel("", ["up", "blocking", "down"])
-                .positions(["block"])
-                .contact(At, "up", &[BlockKey::UP])
-                .contact(At, "down", &[BlockKey::BLOCKING, BlockKey::DOWN])
-                .input("hand", ["off", "on"])
-        )
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        Vec::new()
-    }
-
-    fn validate(&self) -> Result<()> {
-        Ok(())
-    }
-}
-
-/// An electromagnet that remembers having been fed, until what it locks has been used.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct PedalLock {
-    /// The resistance of its coil.
-    pub ohms: f64,
-    /// The voltage that trips it.
-    pub pickup_volts: f64,
-    resets_after: Vec<Wanted>,
-    /// The name of its instrument, for drawings.
-    pub frame: Option<String>,
-}
-
-impl PedalLock {
-    /// Its state at rest, with a white window.
-    pub const LOCKED: State = 0;
-    /// Its state once it has been tripped, with a red window.
-    pub const FREE: State = 1;
-    /// The index of the channel of its armature: `down` or `up`.
-    pub const MAGNET: usize = 1;
-    /// The index of the channel of the seal on its hand release: `intact` or `broken`.
-    pub const SEAL: usize = 2;
-
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
-        Ok(vec![resolve_all(&self.resets_after, netlist)?])
-    }
-}
-
-impl Describe for PedalLock {
-    fn shape(&self) -> Arc<Shape> {
-        shared!(
-            Shape::default()
-                .channel("", ["locked", "free"])
-                .contact_per_state()
-                .channel("magnet", ["down", "up"])
-                .input("seal", ["intact", "broken"])
-                .windings(["coil"])
-                .faults(&[Open, Shorted, Stuck])
-        )
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        vec![
-            ("ohms", &mut self.ohms),
-            ("pickup_volts", &mut self.pickup_volts),
-        ]
-    }
-
-    fn validate(&self) -> Result<()> {
-        positive("ohms", self.ohms)?;
-        positive("pickup_volts", self.pickup_volts)?;
-        if self.resets_after.is_empty() {
-            return Err(Error::new("`resets_after` is empty")
-                .with_remedy("write, say, resets_after: [(\"key\", \"not up\")]"));
-        }
-        Ok(())
-    }
-}
-
-/// A contact that wheels close.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Treadle {
-    /// The joint of the track at which trains press it. Without one it is worked by hand.
-    pub at: Option<String>,
-    /// How long it stays down when it is worked by hand.
-    #[serde(default = "a_second")]
-    pub seconds: f64,
-}
-
-fn a_second() -> f64 {
-    1.0
-}
-
-impl Describe for Treadle {
-    fn shape(&self) -> Arc<Shape> {
-        let shape = Shape::default()
-            .channel("", ["released", "pressed"])
-            .contact_per_state()
-            .faults(&[Stuck]);
-        Arc::new(match self.at {
-            Some(_) => shape,
-            None => shape.positions(["pressed"]),
-        })
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        vec![("seconds", &mut self.seconds)]
-    }
-
-    fn validate(&self) -> Result<()> {
-        positive("seconds", self.seconds)
     }
 }

@@ -1,14 +1,15 @@
-//! What a signaller works: levers, keys and time releases.
+//! What a signaller works: levers, and the keys that they trap.
 
 use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{distinct, in_order, index_of, names, part_in, texts};
+use super::fields::{distinct, in_order, index_of, names, part_in, texts};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::PartKey;
-use crate::part::{ContactStyle::At, Describe, Shape, not_negative, shared};
+use crate::part::ContactStyle::At;
+use crate::part::{Describe, Shape, not_negative};
 use crate::state::{Condition, State};
 
 /// A lever or handle. Its states are its positions, then `moving` and `held`; its first contacts
@@ -109,14 +110,6 @@ impl Lever {
         })
     }
 
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
-        let resolve = |hold: &Hold| {
-            let until = hold.until.as_deref().unwrap_or("up");
-            Ok(vec![part_in(hold.by, until, netlist)?])
-        };
-        self.locks.iter().map(resolve).collect()
-    }
-
     fn validate_positions(&self) -> Result<()> {
         if self.positions.len() < 2 {
             return Err(Error::new("a lever needs at least two `positions`")
@@ -200,6 +193,14 @@ impl Describe for Lever {
         }
         not_negative("seconds", self.seconds())
     }
+
+    fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
+        let resolve = |hold: &Hold| {
+            let until = hold.until.as_deref().unwrap_or("up");
+            Ok(vec![part_in(hold.by, until, netlist)?])
+        };
+        self.locks.iter().map(resolve).collect()
+    }
 }
 
 /// A key that is in one place at a time, and that the locking table can trap.
@@ -216,52 +217,11 @@ impl Describe for Key {
         Arc::new(Shape::default().input("", &self.places).contact_per_state())
     }
 
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        Vec::new()
-    }
-
     fn validate(&self) -> Result<()> {
         if self.places.len() < 2 {
             return Err(Error::new("a key needs at least two `places`")
                 .with_remedy("write, say, places: [\"frame\", \"points\"]"));
         }
         distinct("places", texts(&self.places))
-    }
-}
-
-/// A clockwork time release.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct TimeRelease {
-    /// How long it runs.
-    pub seconds: f64,
-}
-
-impl TimeRelease {
-    /// Its state, and position, when wound.
-    pub const NORMAL: State = 0;
-    /// Its state, and position, while it runs.
-    pub const RUNNING: State = 1;
-    /// Its state when it has run down.
-    pub const EXPIRED: State = 2;
-}
-
-impl Describe for TimeRelease {
-    fn shape(&self) -> Arc<Shape> {
-        shared!(
-            Shape::default()
-                .channel("", ["normal", "running", "expired"])
-                .positions(["normal", "running"])
-                .contact_per_state()
-        )
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        vec![("seconds", &mut self.seconds)]
-    }
-
-    fn validate(&self) -> Result<()> {
-        not_negative("seconds", self.seconds)
     }
 }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Wanted, resolve_all};
+use super::fields::{Wanted, resolve_all};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::fault::FaultKind::{BrokenLinkage, Obstruct, Trail};
 use crate::keys::PartKey;
-use crate::part::{ContactStyle::At, Describe, Kind, Shape, not_negative};
+use crate::part::ContactStyle::At;
+use crate::part::{Describe, Kind, Shape, not_negative};
 use crate::state::{Condition, State, StateSet};
 
 /// What joins a lever to its points.
@@ -42,20 +43,6 @@ impl WorkedPoints {
     pub const TRAILED: State = 3;
     /// The index of the channel of the pulley, if they are worked by wire: `home` or `shifted`.
     pub const PULLEY: usize = 1;
-
-    /// That the lever is normal; that it is reversed.
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
-        let part = &netlist.parts[self.lever];
-        if !matches!(&part.kind, Kind::Lever(lever) if lever.positions.len() == 2) {
-            return Err(Error::new(format!("{:?} cannot work points", part.name))
-                .with_remedy("name a `Lever` with two positions"));
-        }
-        let at = |position| Condition {
-            channel: part.channel(0),
-            states: StateSet::only(position),
-        };
-        Ok(vec![vec![at(0)], vec![at(1)]])
-    }
 }
 
 impl Describe for WorkedPoints {
@@ -74,12 +61,18 @@ impl Describe for WorkedPoints {
         })
     }
 
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        Vec::new()
-    }
-
-    fn validate(&self) -> Result<()> {
-        Ok(())
+    /// That the lever is normal; that it is reversed.
+    fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
+        let part = &netlist.parts[self.lever];
+        if !matches!(&part.kind, Kind::Lever(lever) if lever.positions.len() == 2) {
+            return Err(Error::new(format!("{:?} cannot work points", part.name))
+                .with_remedy("name a `Lever` with two positions"));
+        }
+        let at = |position| Condition {
+            channel: part.channel(0),
+            states: StateSet::only(position),
+        };
+        Ok(vec![vec![at(0)], vec![at(1)]])
     }
 }
 
@@ -134,18 +127,6 @@ impl Semaphore {
         let stopping = [Self::STOP, Self::MOVING].into_iter().chain(irregular);
         stopping.filter(|_| !self.distant).collect()
     }
-
-    /// Three lists for each arm: what pulls it, its slots, and that its coupler is up.
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
-        let mut lists = Vec::new();
-        for arm in &self.arms {
-            let up = |&coupler| super::part_in(coupler, "up", netlist);
-            lists.push(resolve_all(&arm.pulled_by, netlist)?);
-            lists.push(resolve_all(&arm.slots, netlist)?);
-            lists.push(arm.coupler.iter().map(up).collect::<Result<_>>()?);
-        }
-        Ok(lists)
-    }
 }
 
 impl Describe for Semaphore {
@@ -187,5 +168,17 @@ impl Describe for Semaphore {
                 .with_remedy("write, say, Arm(pulled_by: [(\"lever\", \"reverse\")])"));
         }
         not_negative("seconds", self.seconds)
+    }
+
+    /// Three lists for each arm: what pulls it, its slots, and that its coupler is up.
+    fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
+        let mut lists = Vec::new();
+        for arm in &self.arms {
+            let up = |&coupler| super::fields::part_in(coupler, "up", netlist);
+            lists.push(resolve_all(&arm.pulled_by, netlist)?);
+            lists.push(resolve_all(&arm.slots, netlist)?);
+            lists.push(arm.coupler.iter().map(up).collect::<Result<_>>()?);
+        }
+        Ok(lists)
     }
 }

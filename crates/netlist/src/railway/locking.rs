@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::part_in;
+use super::fields::part_in;
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::PartKey;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Wanted, in_order, index_of, names, part_in, resolve_lists};
+use super::fields::{Wanted, in_order, index_of, names, part_in, resolve_lists};
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::PartKey;
@@ -70,17 +70,6 @@ impl Signal {
         let known = self.stop.is_some() || states.iter().any(|name| means_stop(name));
         known.then(|| stopping.map(|(state, _)| state).collect())
     }
-
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
-        if self.aspects.is_empty() {
-            return resolve_lists(&self.when, netlist);
-        }
-        let lit = |&lamp: &PartKey| part_in(lamp, "lit", netlist);
-        let lists = self.aspects.iter();
-        lists
-            .map(|(_, lamps)| lamps.iter().map(lit).collect())
-            .collect()
-    }
 }
 
 impl Describe for Signal {
@@ -90,10 +79,6 @@ impl Describe for Signal {
                 .channel("", self.states())
                 .starting(self.resting()),
         )
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        Vec::new()
     }
 
     fn validate(&self) -> Result<()> {
@@ -124,5 +109,16 @@ impl Describe for Signal {
             index_of("stop", name, self.states())?;
         }
         Ok(())
+    }
+
+    fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
+        if self.aspects.is_empty() {
+            return resolve_lists(&self.when, netlist);
+        }
+        let lit = |&lamp: &PartKey| part_in(lamp, "lit", netlist);
+        let lists = self.aspects.iter();
+        lists
+            .map(|(_, lamps)| lamps.iter().map(lit).collect())
+            .collect()
     }
 }

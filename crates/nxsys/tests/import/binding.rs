@@ -137,3 +137,25 @@ fn a_room_full_of_buzzers_is_imported_but_not_tried() {
         (299, 0, false)
     );
 }
+
+#[test]
+fn a_block_too_long_to_follow_is_reported() {
+    let plant = |sections: usize| {
+        let track: String = (1..=sections)
+            .map(|n| format!("(TC {n}) (IJ {n} {} 0)", 10 * n))
+            .collect();
+        let text =
+            format!("(LAYOUT (PATH (IJ 0 0 0) {track}) (SIGNAL 1 2 R (GYR) NOSTOP)) (RELAY 2H 2T)");
+        crate::import_files(&[("a.trk", text.as_bytes())], &crate::without_trials()).unwrap()
+    };
+    // The signal stands after the first section.
+    let short = plant(401);
+    assert!(short.complete && short.text.contains("into 401T occupied"));
+    let long = plant(402);
+    assert!(!long.complete);
+    assert!(
+        long.warnings
+            .iter()
+            .any(|it| it.contains("farther track of: signal 2"))
+    );
+}

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
+use relayroom_netlist::words::{count, printable};
 use relayroom_netlist::{Circuit, Kind, Warning};
 use relayroom_sim::Simulation;
 use serde_json::{Value, json};
 
-use crate::shell::text::{count, printable};
 use crate::shell::{Input, Outcome, Output, Status};
 
 /// Check that a circuit loads and settles, and warn of likely mistakes

@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use relayroom_draw::{Page, Scene, Schematic, Svg, frame_diagrams, track_diagram};
-use relayroom_netlist::Circuit;
+use relayroom_netlist::words::printable;
+use relayroom_netlist::{Circuit, normalized, unknown_name};
 use relayroom_sim::{ScenarioRun, Simulation};
 
-use crate::shell::text::printable;
 use crate::shell::{Error, Input, Moment, Outcome, Output, Script, Status, log};
 
 /// Draw the circuit, its track and its lever frames
@@ -123,7 +123,7 @@ fn drawings(args: &Args, circuit: &Circuit, schematic: &Schematic) -> Result<Vec
 }
 
 fn find_sheets(schematic: &Schematic, wanted: &str) -> Result<Vec<usize>, Error> {
-    let count = schematic.sheets().len();
+    let (count, wanted) = (schematic.sheets().len(), &*normalized(wanted));
     if let Some(number) = wanted
         .parse()
         .ok()
@@ -140,12 +140,15 @@ fn find_sheets(schematic: &Schematic, wanted: &str) -> Result<Vec<usize>, Error>
         .filter(|sheet| is_within(sheet.1))
         .map(|sheet| sheet.0)
         .collect();
-    match found.is_empty() {
-        true => Err(Error::bad_input(format!(
-            "there is no sheet {wanted:?}; --list shows the {count} that there are"
-        ))),
-        false => Ok(found),
+    if found.is_empty() {
+        let mut names: Vec<_> = schematic.sheets().collect();
+        names.dedup();
+        let error = unknown_name("there is no sheet", wanted, names);
+        return Err(Error::bad_input(format!(
+            "{error}\n  note: --list shows the {count} that there are"
+        )));
     }
+    Ok(found)
 }
 
 fn scene(args: &Args, circuit: &Circuit) -> Result<Scene, Error> {

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use relayroom_explain::{History, explain};
+use relayroom_netlist::words::printable;
 use relayroom_sim::{ScenarioRun, Simulation};
 
-use crate::shell::text::printable;
 use crate::shell::{Input, Moment, Outcome, Output, Script, Status};
 
 /// Trace a part's current, or what stands in its way, and what made it move

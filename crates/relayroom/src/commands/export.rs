@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use relayroom_spice::{Deck, Options};
 
+use crate::shell::numbers::within;
 use crate::shell::{Input, Outcome, Output, Script, Status};
 
 const EXAMPLE: &str = "Example:
@@ -39,20 +40,12 @@ struct Spice {
     output: Option<PathBuf>,
 
     /// The longest time step that ngspice may take [default: 0.001, less in a short scenario]
-    #[arg(long, value_name = "SECONDS",  value_parser = step)]
+    #[arg(long, value_name = "SECONDS",  value_parser = within(1e-9..=1e3))]
     max_step: Option<f64>,
 
     /// Report every relay, lamp and point machine, not only those of the scenario's expectations
     #[arg(long)]
     all: bool,
-}
-
-fn step(text: &str) -> Result<f64, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|seconds| (1e-9..=1e3).contains(seconds));
-    seconds.ok_or("give seconds from 1e-9 to 1000, such as 0.001")
 }
 
 pub fn run(args: Args) -> Outcome {

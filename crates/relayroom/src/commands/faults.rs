@@ -5,11 +5,13 @@ pub mod shards;
 mod summary;
 
 use std::io::Write;
-use std::num::{NonZeroU64, NonZeroUsize};
+use std::num::NonZeroU64;
 
 use relayroom_netlist::{Circuit, FaultKind, quoted, unknown_name};
 use relayroom_study::faults::{self, Options, Pairs, Severity};
 
+use crate::shell::Threads;
+use crate::shell::numbers::within;
 use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
 pub use forms::Forms;
 use shards::Shard;
@@ -47,10 +49,6 @@ pub struct Args {
     #[arg(long, value_name = "K/N", value_parser = Shard::parse, help_heading = "Effort")]
     shard: Option<Shard>,
 
-    /// The number of threads [default: one for each core]
-    #[arg(short, long, value_name = "N", help_heading = "Effort")]
-    jobs: Option<NonZeroUsize>,
-
     /// The events that one step of a faulty run may take before it is left unfinished
     #[arg(long, value_name = "N", help_heading = "Effort")]
     max_events: Option<NonZeroU64>,
@@ -58,6 +56,9 @@ pub struct Args {
     /// Make every run, even those that repeat another
     #[arg(long, help_heading = "Effort")]
     no_pruning: bool,
+
+    #[command(flatten, next_help_heading = "Effort")]
+    threads: Threads,
 }
 
 #[derive(clap::Args)]
@@ -72,7 +73,7 @@ struct Choice {
 
     /// Only faults whose text holds this, such as a part's name; may be repeated
     #[arg(long, value_name = "TEXT")]
-    only: Vec<String>,
+    filter: Vec<String>,
 
     /// Try this fault in place of the list, such as 'Leak("a", "b", 2000)'; may be repeated
     #[arg(long, value_name = "FAULT")]
@@ -95,22 +96,16 @@ struct Choice {
     shunt_ohms: f64,
 
     /// The fraction of its voltage that a low supply gives
-    #[arg(long, value_name = "FRACTION", default_value_t = Severity::default().low_share, value_parser = fraction)]
-    low: f64,
+    #[arg(long, value_name = "FRACTION", default_value_t = Severity::default().low_share, value_parser = within(0.0..=1.0))]
+    low_fraction: f64,
 
     /// The voltage of a foreign supply [default: that of the highest battery]
     #[arg(long, value_name = "VOLTS", value_parser = size)]
     foreign_volts: Option<f64>,
 }
 
-fn size(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse().ok().filter(|it| (1e-6..=1e9).contains(it));
-    number.ok_or("give a number from 1e-6 to 1e9")
-}
-
-fn fraction(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse().ok().filter(|it| (0.0..=1.0).contains(it));
-    number.ok_or("give a number from 0 to 1, such as 0.75")
+fn size(text: &str) -> Result<f64, String> {
+    within(1e-6..=1e9)(text)
 }
 
 fn kind(text: &str) -> Result<FaultKind, String> {
@@ -137,7 +132,10 @@ impl Choice {
         for text in &self.fault {
             options.faults.push(circuit.parse_fault(text)?);
         }
-        let texts = self.only.iter().map(|it| relayroom_netlist::normalized(it));
+        let texts = self
+            .filter
+            .iter()
+            .map(|it| relayroom_netlist::normalized(it));
         options.texts = texts.map(String::from).collect();
         options.kinds = self.kind;
         if let [on, off] = self.intermittent[..] {
@@ -146,7 +144,7 @@ impl Choice {
         options.severity.leak_ohms = self.leak_ohms;
         options.severity.contact_ohms = self.contact_ohms;
         options.severity.shunt_ohms = self.shunt_ohms;
-        options.severity.low_share = self.low;
+        options.severity.low_share = self.low_fraction;
         options.severity.foreign_volts = self.foreign_volts;
         Ok(options)
     }
@@ -169,7 +167,7 @@ pub fn run(args: Args) -> Outcome {
         _ => Pairs::None,
     };
     options.shard = args.shard.map_or((1, 1), |it| (it.number, it.of));
-    options.jobs = args.jobs.map_or(0, usize::from);
+    options.threads = args.threads.count().get();
     options.events = args.max_events.map(u64::from);
     options.prunes = !args.no_pruning;
 
@@ -180,5 +178,11 @@ pub fn run(args: Args) -> Outcome {
     })?;
     drop(progress);
     let file = args.input.file.to_string_lossy();
-    outputs.write(&report, &file, Some(&circuit), args.shard)
+    outputs.write(
+        &report,
+        &file,
+        &args.input.encoding,
+        Some(&circuit),
+        args.shard,
+    )
 }

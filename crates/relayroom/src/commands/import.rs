@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use relayroom_netlist::words::{count, printable};
 use relayroom_nxsys::{Import, Options};
 use serde_json::{Value, json};
 
-use crate::shell::text::{count, printable};
+use crate::shell::numbers::number;
 use crate::shell::{Encoding, Outcome, Output, Status};
 
 const EXAMPLE: &str = "Example:
@@ -43,7 +44,7 @@ struct Nxsys {
     types: Vec<(String, String)>,
 
     /// The battery's voltage
-    #[arg(long, default_value_t = Options::default().volts)]
+    #[arg(long, default_value_t = Options::default().volts, value_parser = number)]
     volts: f64,
 
     /// How many routes to write as scenarios
@@ -151,5 +152,6 @@ fn summary(import: &Import) -> Value {
         "warnings": import.warnings,
         "undefined": import.undefined,
         "skipped": import.skipped,
+        "complete": import.complete,
     })
 }

@@ -4,7 +4,6 @@ mod lines;
 mod summary;
 
 use std::io::Write;
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use relayroom_draw::{limit_report, margin_report};
@@ -12,7 +11,8 @@ use relayroom_netlist::Between;
 use relayroom_sim::Simulation;
 use relayroom_study::margins::{self, Grade, Options};
 
-use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
+use crate::shell::numbers::number;
+use crate::shell::{Error, Input, Outcome, Output, Progress, Status, Threads};
 
 /// Vary supplies, temperature, resistances and tolerances, or find one's working limits
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub struct Args {
 
     /// Find how far this parameter can go, as NAME or NAME=LOW..HIGH
     #[arg(long, value_name = "PARAMETER", value_parser = parameter,
-          conflicts_with_all = ["samples", "corners", "seed", "stated", "all"])]
+          conflicts_with_all = ["samples", "max_corners", "seed", "stated", "all"])]
     search: Option<(String, Option<Between>)>,
 
     /// Give a parameter a range, as NAME=LOW..HIGH, or a value, as NAME=VALUE; may be repeated
@@ -46,7 +46,7 @@ pub struct Args {
 
     /// The most corners to try
     #[arg(long, value_name = "N", default_value_t = 256, value_parser = clap::value_parser!(u32).range(..=100_000))]
-    corners: u32,
+    max_corners: u32,
 
     /// The number of random samples
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100_000))]
@@ -76,27 +76,27 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// The number of threads [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    threads: Threads,
 }
 
-fn parameter(text: &str) -> Result<(String, Option<Between>), &'static str> {
+fn parameter(text: &str) -> Result<(String, Option<Between>), String> {
     // A part's name may hold an equals sign, but the name of a value after it cannot.
     let given = text.rsplit_once('=');
-    let Some((name, range)) =
-        given.filter(|(_, it)| !it.ends_with(char::is_alphabetic) || !it.contains('.'))
-    else {
+    let Some((name, range)) = given.filter(|(_, it)| {
+        !it.rsplit_once('.')
+            .is_some_and(|(_, last)| last.starts_with(char::is_alphabetic))
+    }) else {
         return Ok((text.to_owned(), None));
     };
     let (low, high) = range.split_once("..").unwrap_or((range, range));
-    match [low, high].map(|it| it.trim().parse().ok().filter(|it: &f64| it.is_finite())) {
-        [Some(low), Some(high)] if low <= high => Ok((name.to_owned(), Some(Between(low, high)))),
-        _ => Err("give the lower number first, without units, as in B.volts=20..28"),
+    match (number(low)?, number(high)?) {
+        (low, high) if low <= high => Ok((name.to_owned(), Some(Between(low, high)))),
+        _ => Err("give the lower number first, as in B.volts=20..28".into()),
     }
 }
 
-fn range(text: &str) -> Result<(String, Between), &'static str> {
+fn range(text: &str) -> Result<(String, Between), String> {
     let (name, range) = parameter(text)?;
     Ok((name, range.ok_or("give a range, as in B.volts=20..28")?))
 }
@@ -109,9 +109,9 @@ pub fn run(args: Args) -> Outcome {
     options.vary = args.vary;
     options.assumes = !args.stated;
     options.scenarios = args.scenario;
-    (options.corners, options.samples) = (args.corners as usize, args.samples as usize);
+    (options.corners, options.samples) = (args.max_corners as usize, args.samples as usize);
     (options.seed, options.tolerances) = (args.seed, !args.loose);
-    options.jobs = args.jobs.map_or(0, usize::from);
+    options.threads = args.threads.count().get();
     let status = |grade| match grade {
         Grade::Holds | Grade::Impossible => Status::Held,
         Grade::OutOfTolerance if args.loose => Status::Held,

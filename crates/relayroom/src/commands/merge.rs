@@ -48,5 +48,5 @@ pub fn run(args: Args) -> Outcome {
     let circuit = circuit.transpose()?;
     args.forms
         .open()?
-        .write(&report, &file, circuit.as_ref(), None)
+        .write(&report, &file, &args.encoding, circuit.as_ref(), None)
 }

@@ -13,14 +13,14 @@ mod selection;
 mod vcd;
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use relayroom::findings;
-use relayroom_sim::{Event, Progress, ScenarioRun, Simulation, Tick, ticks};
-
-use crate::shell::{Error, Input, Outcome, Output, Script, Status, log};
 use meters::Meter;
+use relayroom_sim::{Event, Progress, ScenarioRun, Simulation, Tick, findings, ticks};
 use selection::Selection;
+
+use crate::shell::numbers::within;
+use crate::shell::{Error, Input, Outcome, Outlet, Script, Status, log};
 
 /// Run one scenario, and give a timed account of it
 #[derive(clap::Args)]
@@ -60,8 +60,8 @@ pub struct Args {
     volts: Vec<String>,
 
     /// The time between measurements in --csv and --vcd; each change is measured as well
-    #[arg(long, value_name = "SECONDS", default_value = "0.01", value_parser = interval)]
-    every: Tick,
+    #[arg(long, value_name = "SECONDS", default_value = "0.01", value_parser = within(1e-9..=1e9))]
+    every: f64,
 
     /// Show the changes of these parts only (* stands for any text); may be repeated
     #[arg(long, value_name = "PART")]
@@ -73,16 +73,6 @@ pub struct Args {
 
     #[command(flatten)]
     pictures: pictures::PictureArgs,
-}
-
-fn interval(text: &str) -> Result<Tick, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|seconds| (1e-9..=1e9).contains(seconds));
-    seconds
-        .map(ticks)
-        .ok_or("give a number of seconds from 1e-9 to 1e9, such as 0.001")
 }
 
 /// One form of output. It is made while the run stands before its first step.
@@ -112,7 +102,7 @@ pub fn run(args: Args) -> Outcome {
     // Rules are judged to the end, even after an expectation has failed.
     let mut run = ScenarioRun::new(Simulation::settled(&circuit)?, &scenario).keep_going();
 
-    let mut main = Main(Some(Output::file_or_stdout(args.output.as_deref())?));
+    let mut main = Outlet::new(args.output.as_deref())?;
     let mut recorders: Vec<Box<dyn Recorder>> = Vec::new();
     if args.json {
         recorders.push(Box::new(changes::json(main.take()?, &circuit, &shown)));
@@ -132,14 +122,15 @@ pub fn run(args: Args) -> Outcome {
         )?));
     }
     pictures::write(&args, &run, &mut main)?;
-    let has_account = main.0.is_some();
-    if let Some(out) = main.0 {
+    let main = main.rest();
+    let has_account = main.is_some();
+    if let Some(out) = main {
         recorders.push(Box::new(account::Account::new(
             out, &run, &shown, &meters, args.quiet,
         )?));
     }
 
-    record(&mut run, &mut recorders, args.every)?;
+    record(&mut run, &mut recorders, ticks(args.every))?;
     for recorder in recorders {
         recorder.finish(&run)?;
     }
@@ -154,24 +145,6 @@ pub fn run(args: Args) -> Outcome {
     // The process is about to end, which frees a large circuit far sooner than dropping it would.
     std::mem::forget(run);
     Ok(status)
-}
-
-/// Standard output, or the file of `--output`, until some form of output takes it.
-struct Main(Option<Output>);
-
-impl Main {
-    fn take(&mut self) -> Result<Output, Error> {
-        let message = "only one form of output can go to standard output; give the others a file, as in --csv out.csv";
-        self.0.take().ok_or_else(|| Error::bad_input(message))
-    }
-
-    fn or_file(&mut self, path: &Path) -> Result<Output, Error> {
-        if Output::is_stdout(path) {
-            self.take()
-        } else {
-            Output::file(path)
-        }
-    }
 }
 
 /// Takes the run to its end, telling the recorders as it goes.

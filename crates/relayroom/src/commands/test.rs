@@ -2,20 +2,17 @@
 
 mod files;
 mod junit;
-mod pool;
 
 use std::io::{self, Write};
-use std::num::NonZero;
 use std::path::PathBuf;
-use std::thread;
 
-use relayroom::findings;
-use relayroom_netlist::Circuit;
-use relayroom_sim::Simulation;
+use relayroom_netlist::words::printable;
+use relayroom_netlist::{Circuit, normalized};
+use relayroom_sim::{Simulation, findings};
+use relayroom_study::in_order;
 use serde_json::json;
 
-use crate::shell::text::printable;
-use crate::shell::{Encoding, Error, Outcome, Output, Progress, Status, log};
+use crate::shell::{Encoding, Error, Outcome, Output, Progress, Status, Threads, log};
 
 /// Run every scenario in some files and folders
 #[derive(clap::Args)]
@@ -43,9 +40,8 @@ pub struct Args {
     #[arg(short, long)]
     quiet: bool,
 
-    /// The number of threads [default: one for each core]
-    #[arg(short = 'j', long, value_name = "N")]
-    threads: Option<NonZero<usize>>,
+    #[command(flatten)]
+    threads: Threads,
 
     #[command(flatten)]
     encoding: Encoding,
@@ -67,20 +63,20 @@ enum Job<'a> {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let threads = args
-        .threads
-        .or_else(|| thread::available_parallelism().ok())
-        .map_or(1, NonZero::get);
+    let threads = args.threads.count().get();
     let files = files::find(&args.paths)?;
     let progress = Progress::new("scenarios");
 
     let mut started = Vec::new();
     let start = |file: &PathBuf| (file.display().to_string(), start(args.encoding.load(file)));
-    pool::in_order(&files, threads, start, |file| {
+    in_order(&files, threads, start, |file| {
         started.push(file);
         io::Result::Ok(())
     })?;
-    let jobs = jobs(&started, args.filter.as_deref().unwrap_or_default());
+    let jobs = jobs(
+        &started,
+        &normalized(args.filter.as_deref().unwrap_or_default()),
+    );
     if jobs.is_empty()
         && (args.filter.is_some() || started.iter().all(|(_, start)| start.is_none()))
     {
@@ -107,7 +103,7 @@ pub fn run(args: Args) -> Outcome {
         Output::stdout()
     };
     let mut verdicts = Vec::new();
-    pool::in_order(&jobs, threads, judge, |verdict| {
+    in_order(&jobs, threads, judge, |verdict| {
         progress.clear();
         if verdict.status != Status::Held || !args.quiet {
             print(&mut out, &verdict, args.json)?;
@@ -209,8 +205,8 @@ fn print(out: &mut Output, verdict: &Verdict, as_json: bool) -> io::Result<()> {
         Status::BadInput => ("error", out.style().bad("ERROR").to_string()),
     };
     if as_json {
-        let line =
-            json!({"file": file, "scenario": scenario, "result": result, "details": details});
+        let cause = Some(details).filter(|it| !it.is_empty());
+        let line = json!({"file": file, "scenario": scenario, "verdict": result, "cause": cause});
         writeln!(out, "{line}")?;
     } else if let Some(scenario) = scenario {
         writeln!(out, "{label} {}: {}", printable(file), printable(scenario))?;

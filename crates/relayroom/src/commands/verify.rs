@@ -1,23 +1,23 @@
 //! `relayroom verify`: searches every order of actions for one that breaks a rule.
 
 mod json;
-mod save;
+
 mod text;
 
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, normalized, quoted, unknown_name};
+use relayroom_netlist::{ChannelKey, Circuit, normalized, unknown_name};
 use relayroom_verify::{MAX_OVERLAP, Options, Verdict, verify};
 
-use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
+use crate::shell::numbers::time;
+use crate::shell::{Error, Input, Outcome, Outlet, Output, Progress, Status, Threads, replay};
 
 /// Search every order of operator actions and train moves for one that breaks a rule
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   relayroom verify point-machine.ron
-  relayroom verify point-machine.ron --any-fault -o hazard.ron")]
+  relayroom verify point-machine.ron --any-fault --replays hazard.ron")]
 pub struct Args {
     #[command(flatten)]
     input: Input,
@@ -27,7 +27,7 @@ pub struct Args {
     overlap: usize,
 
     /// Try no action in a stage of a movement that is shorter than this
-    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().shortest_stage)]
+    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().shortest_stage, value_parser = time)]
     shortest_stage: f64,
 
     /// Also work this input, such as '*.crank'; may be repeated
@@ -75,6 +75,10 @@ pub struct Args {
     max_seconds: Option<u64>,
 
     /// If a rule is broken, save the scenarios in a file that `run` and `test` replay
+    #[arg(long, value_name = "FILE")]
+    replays: Option<PathBuf>,
+
+    /// Write to this file what would go to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -82,31 +86,42 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// The number of threads [default: one for each core]
-    #[arg(short = 'j', long, value_name = "N")]
-    threads: Option<NonZero<usize>>,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 pub fn run(args: Args) -> Outcome {
     let circuit = args.input.load()?;
     let options = options(&args, &circuit)?;
     // Opened now, so that a bad name does not cost the search.
-    let file = args.output.as_deref().map(Output::file).transpose()?;
+    let mut outlet = Outlet::new(args.output.as_deref())?;
+    let replays = outlet.optional(args.replays.as_deref())?;
 
     let progress = Progress::new("states");
     let report = verify(&circuit, &options, &|states| progress.show(states, None))?;
     drop(progress);
 
-    let mut out = Output::stdout();
+    let mut out = outlet.rest().unwrap_or_else(Output::stderr);
     if args.json {
         json::write(&mut out, &circuit, &options, &report)?;
     } else {
         text::write(&mut out, &circuit, &args.input, &report)?;
     }
-    if let (Some(file), Some(path)) = (file, &args.output)
+    if let (Some(file), Some(path)) = (replays, &args.replays)
         && !report.hazards.is_empty()
     {
-        save::write(file, (path, &args.input.file), &circuit, &report.hazards)?;
+        let hazards = report.hazards.iter();
+        let steps: Vec<_> = hazards
+            .clone()
+            .map(|it| circuit.step_texts(&it.steps))
+            .collect();
+        let names = hazards.map(|it| circuit.rules[it.rule].name.as_str());
+        replay::save(
+            file,
+            path,
+            &args.input.file,
+            names.zip(steps.iter().map(Vec::as_slice)),
+        )?;
     }
     out.finish()?;
     Ok(match report.verdict() {
@@ -123,11 +138,6 @@ fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
             args.overlap
         );
         return Err(Error::bad_input(message));
-    }
-    if !(args.shortest_stage.is_finite() && args.shortest_stage >= 0.0) {
-        return Err(Error::bad_input(
-            "--shortest-stage must be 0 or more seconds",
-        ));
     }
     let mut options = Options::default();
     options.overlap = args.overlap;
@@ -154,24 +164,16 @@ fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
     options.max_states = args.max_states;
     options.max_runs = args.max_runs;
     options.max_time = args.max_seconds.map(Duration::from_secs);
-    options.threads = args.threads.unwrap_or(options.threads);
+    options.threads = args.threads.count();
     Ok(options)
 }
 
 /// The inputs that some names stand for. In a name, `*` is any text.
 fn inputs(circuit: &Circuit, patterns: &[String]) -> Result<Vec<ChannelKey>, Error> {
-    let channels = |parts: &str| {
-        let parts = circuit.parts_matching(parts).into_iter();
-        parts.flat_map(|part| circuit.parts[part].channels())
-    };
     let is_input = |channel: &ChannelKey| !circuit.channel_shape(*channel).positions.is_empty();
     let mut all = Vec::new();
     for pattern in patterns {
-        let mut found: Vec<_> = channels(pattern).collect();
-        if let Some((parts, suffix)) = pattern.rsplit_once('.') {
-            found
-                .extend(channels(parts).filter(|&one| circuit.channel_shape(one).suffix == suffix));
-        }
+        let mut found = circuit.channels_matching(pattern);
         found.retain(is_input);
         if found.is_empty() {
             let known = circuit.channels.keys().filter(is_input);
@@ -181,12 +183,4 @@ fn inputs(circuit: &Circuit, patterns: &[String]) -> Result<Vec<ChannelKey>, Err
         all.append(&mut found);
     }
     Ok(all)
-}
-
-fn step_texts(circuit: &Circuit, steps: &[Action]) -> Vec<String> {
-    steps.iter().map(|step| circuit.step_text(step)).collect()
-}
-
-fn rule_name(circuit: &Circuit, rule: usize) -> String {
-    quoted(&circuit.rules[rule].name)
 }

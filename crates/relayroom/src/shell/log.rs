@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use relayroom_netlist::words::printable;
 use tracing::Level;
 
 use super::style::Style;
-use super::text::printable;
 
 /// Sends `tracing` logs to standard error, in more detail for each `-v`.
 pub fn start(verbose: u8) {

@@ -4,6 +4,7 @@ use relayroom_netlist::Condition;
 use relayroom_sim::{Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks};
 
 use super::Error;
+use super::numbers::time;
 
 /// `[--at SECONDS | --after STEP | --when PART STATE]`, for `#[command(flatten)]`.
 #[derive(clap::Args, Clone)]
@@ -20,15 +21,6 @@ pub struct Moment {
     /// Stop it when a part first comes into a state
     #[arg(long, value_names = ["PART", "STATE"], num_args = 2)]
     when: Option<Vec<String>>,
-}
-
-/// Reads a time on a scenario's clock.
-pub fn time(text: &str) -> Result<f64, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|seconds| (0.0..=1e9).contains(seconds));
-    seconds.ok_or("give a number of seconds from 0 to 1e9, such as 1.25")
 }
 
 impl Moment {

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use relayroom_netlist::{Fault, Netlist, PartKey, Role, WireKey};
+use relayroom_netlist::{Netlist, PartKey, Role, Sets};
 use relayroom_sim::{Change, Event, Simulation, Tick};
 
 const FIRST_GAP: Tick = 2_000_000;
@@ -28,14 +28,6 @@ pub(super) struct Sampler {
     pieces: Arc<Pieces>,
     /// By piece: when it is next looked at, and the gap before that.
     due: BTreeMap<usize, (Tick, Tick)>,
-}
-
-fn root(parents: &mut [usize], mut at: usize) -> usize {
-    while parents[at] != at {
-        parents[at] = parents[parents[at]];
-        at = parents[at];
-    }
-    at
 }
 
 impl Pieces {
@@ -59,15 +51,14 @@ impl Pieces {
             }
             lists.push((key, body));
         }
-        let mut parents: Vec<usize> = (0..circuit.nets).collect();
+        let mut joined = Sets::new(circuit.nets);
         for (_, nets) in &mut lists {
             nets.retain(|&net| !is_pole[net]);
             for pair in nets.windows(2) {
-                let [a, b] = [pair[0], pair[1]].map(|net| root(&mut parents, net));
-                parents[a] = b;
+                joined.join(pair[0], pair[1]);
             }
         }
-        let piece = |net: usize| (!is_pole[net]).then(|| root(&mut parents, net));
+        let piece = |net: usize| (!is_pole[net]).then(|| joined.find(net));
         let of_net: Vec<_> = (0..circuit.nets).map(piece).collect();
         let mut of_part = vec![BTreeSet::new(); circuit.parts.len()];
         for (key, nets) in &lists {
@@ -123,7 +114,7 @@ impl Sampler {
         if !stirred.is_empty() {
             let bridged = sim
                 .present_faults()
-                .flat_map(|fault| bridged(circuit, fault));
+                .filter_map(|fault| circuit.tapped_by(fault));
             let nets = bridged.flatten().map(|wire| circuit.wires[wire].net);
             stirred.extend(nets.filter_map(|net| pieces.of_net[net as usize]));
         }
@@ -138,15 +129,5 @@ impl Sampler {
             *gap <= LAST_GAP
         });
         sim.deliver(&mut |event| events.push(event));
-    }
-}
-
-/// The wires that a fault joins, although they may lie in different pieces.
-fn bridged(circuit: &Netlist, fault: &Fault) -> Option<[WireKey; 2]> {
-    match *fault {
-        Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => Some([a, b]),
-        Fault::Foreign { wire, against, .. } => Some([wire, against]),
-        Fault::Earth(wire, _) => Some([wire, circuit.earth()]),
-        _ => None,
     }
 }

@@ -1,6 +1,6 @@
 //! A run at one moment.
 
-use relayroom_netlist::{Action, Kind, Scenario};
+use relayroom_netlist::{Action, Scenario};
 use relayroom_sim::{Change, Event, Progress, Result, ScenarioRun, Simulation, Tick};
 
 use super::feeds::Sampler;
@@ -25,7 +25,7 @@ impl Moment {
     pub fn new(mut sim: Simulation, scenario: Option<&Scenario>) -> Self {
         // A sample of an alternating feed could fall on one of its zeros.
         let mut parts = sim.circuit().parts.values();
-        let alternates = parts.any(|part| matches!(part.kind, Kind::Alternator(_)));
+        let alternates = parts.any(|part| part.kind.hertz().is_some());
         let sampler = (!alternates).then(|| Sampler::new(sim.circuit()));
         match sampler {
             Some(_) => sim.report_sampled_feeds(),

@@ -5,15 +5,11 @@ use std::sync::MutexGuard;
 
 use relayroom_explain::explain;
 use relayroom_netlist::{ElementKey, Fault, FaultKind, Netlist, PartKey, quoted};
+use relayroom_study::faults::Severity;
 use serde_json::{Value, json};
 
 use crate::panel::Panel;
 use crate::place::{Place, Spot};
-
-/// Values for the faults that need one. Any other can be typed.
-const LOW_SHARE: f64 = 0.7;
-const BAD_CONTACT_OHMS: f64 = 1000.0;
-const POOR_SHUNT_OHMS: f64 = 2.0;
 
 /// It lets the panel go before it traces causes, which can take seconds.
 pub(crate) fn inspect(panel: MutexGuard<'_, Panel>, place: Place) -> Result<Value, String> {
@@ -65,7 +61,10 @@ pub(crate) fn inspect(panel: MutexGuard<'_, Panel>, place: Place) -> Result<Valu
 
 fn of_contact(circuit: &Netlist, key: ElementKey) -> Vec<Fault> {
     match circuit.contact(key) {
-        Some(_) => vec![Fault::Weld(key), Fault::Resistive(key, BAD_CONTACT_OHMS)],
+        Some(_) => vec![
+            Fault::Weld(key),
+            Fault::Resistive(key, Severity::default().contact_ohms),
+        ],
         None => Vec::new(),
     }
 }
@@ -75,8 +74,8 @@ fn of_part(circuit: &Netlist, key: PartKey) -> impl Iterator<Item = Fault> {
     let part = &circuit.parts[key];
     part.shape.faults.iter().filter_map(move |kind| {
         let value = match kind {
-            FaultKind::Low => format!(", {LOW_SHARE}"),
-            FaultKind::PoorShunt => format!(", {POOR_SHUNT_OHMS}"),
+            FaultKind::Low => format!(", {}", Severity::default().low_share),
+            FaultKind::PoorShunt => format!(", {}", Severity::default().shunt_ohms),
             _ => String::new(),
         };
         let text = format!("{}({}{value})", kind.name(), quoted(&part.name));

@@ -99,15 +99,7 @@ fn over_a_cycle(
     sim: &Simulation,
     measure: impl Fn(&Simulation) -> [Option<f64>; 2],
 ) -> Option<[Option<f64>; 2]> {
-    let supplies = sim.circuit().parts.values().map(|part| match &part.kind {
-        Kind::Alternator(supply) => supply.hertz,
-        _ => 0.0,
-    });
-    let foreign = sim.present_faults().map(|fault| match *fault {
-        Fault::Foreign { hertz, .. } => hertz,
-        _ => 0.0,
-    });
-    let hertz = (supplies.chain(foreign).filter(|&hertz| hertz > 0.0)).reduce(f64::min)?;
+    let hertz = sim.frequencies().reduce(f64::min)?;
     let mut later = sim.clone();
     let mut samples = Vec::new();
     for count in 1..=SAMPLES {
@@ -153,11 +145,8 @@ fn attached(circuit: &Netlist, wire: WireKey) -> Vec<ConductorKey> {
 }
 
 fn is_cut(sim: &Simulation, key: ConductorKey) -> bool {
-    sim.present_faults().any(|fault| match *fault {
-        Fault::Cut(cut) => cut == key,
-        Fault::Break(wire) => sim.circuit().wires[wire].conductors.contains(&key),
-        _ => false,
-    })
+    sim.present_faults()
+        .any(|fault| sim.circuit().opened_by(fault).contains(&key))
 }
 
 /// The solver knows the currents of parts, not of wiring. A conductor carries the sum of those that
@@ -165,14 +154,11 @@ fn is_cut(sim: &Simulation, key: ConductorKey) -> bool {
 fn drawn_beyond(sim: &Simulation, key: ConductorKey, from: Point, to: Point) -> Option<f64> {
     let circuit = sim.circuit();
     let is_disturbed = |wire: WireKey| {
-        sim.present_faults().any(|fault| match *fault {
-            Fault::Short(a, b) | Fault::Leak(a, b, _) => wire == a || wire == b,
-            Fault::Foreign {
-                wire: a, against, ..
-            } => wire == a || wire == against,
-            Fault::Earth(a, _) => wire == a || wire == circuit.earth(),
-            Fault::Swap(..) => true,
-            _ => false,
+        sim.present_faults().any(|fault| {
+            matches!(fault, Fault::Swap(..))
+                || circuit
+                    .tapped_by(fault)
+                    .is_some_and(|wires| wires.contains(&wire))
         })
     };
     let (mut amps, mut stack, mut seen) = (0.0, vec![to], BTreeSet::from([to]));

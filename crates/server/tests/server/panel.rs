@@ -192,3 +192,22 @@ fn saving_an_included_file_reloads_and_an_error_keeps_the_old_circuit() {
     site.command(json!({"do": "play", "scenario": "what you did before the reload"}));
     assert_eq!(site.state("S"), "on");
 }
+
+#[test]
+fn a_press_lasts_half_a_second_at_any_speed() {
+    let text = LINE.replace(r#"Switch(positions: ["off", "on"])"#, "Button()");
+    let text = text.replace(r#""S", "on""#, r#""S", "pressed""#);
+    let site = Site::of(&text.replace(r#""S", "off""#, r#""S", "released""#));
+    site.command(json!({"do": "press", "part": "S"}));
+    site.wait(20.0);
+    let saved = site.get("/api/scenario")["text"]
+        .as_str()
+        .unwrap()
+        .to_owned();
+    let steps = saved.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(
+        steps.contains(r#"Set("S", "pressed"), Wait(0.5), Set("S", "released")"#),
+        "{saved}"
+    );
+    site.refusal(json!({"do": "press", "part": "K"}));
+}

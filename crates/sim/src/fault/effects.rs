@@ -62,8 +62,7 @@ impl Effects {
                 .map(|(branch, _)| branch)
         };
         match *fault {
-            Fault::Break(wire) => self.changes.cuts.extend(&circuit.wires[wire].conductors),
-            Fault::Cut(conductor) => self.changes.cuts.push(conductor),
+            Fault::Break(_) | Fault::Cut(_) => self.changes.cuts.extend(circuit.opened_by(fault)),
             Fault::Short(a, b) => self.join(a, b, Law::Closed),
             Fault::Leak(a, b, ohms) => self.join(a, b, resistance(ohms)),
             Fault::Earth(wire, ohms) => self.join(wire, circuit.earth(), resistance(ohms)),

@@ -3,9 +3,8 @@
 //! A named wire is one node, so exchanging two of them outright would change nothing. They are
 //! crossed between their near and far ends, and these must be told apart from the circuit.
 
-use relayroom_netlist::{ConductorKey, Kind, Point, Role, WireKey, WireKind};
+use relayroom_netlist::{ConductorKey, Kind, Point, Role, Sets, WireKey, WireKind};
 
-use super::wiring::Groups;
 use crate::plan::{Junction, Plan};
 
 /// The end of a conductor that is on one of the two wires, and the junction at its other end.
@@ -58,32 +57,32 @@ fn attachments(plan: &Plan, wire: WireKey) -> Vec<Attachment> {
 }
 
 /// What hangs together without the two wires, through the branches that `passes` lets by.
-fn groups_without(plan: &Plan, wires: [WireKey; 2], passes: impl Fn(usize) -> bool) -> Groups {
-    let mut groups = Groups::new(plan.junctions);
+fn groups_without(plan: &Plan, wires: [WireKey; 2], passes: impl Fn(usize) -> bool) -> Sets {
+    let mut groups = Sets::new(plan.junctions);
     for conductor in plan.circuit.conductors.values() {
         if !wires
             .iter()
             .any(|&wire| conductor.ends.contains(&Point::Wire(wire)))
         {
-            groups.join(conductor.ends.map(|end| Junction::at(&plan.circuit, end)));
+            let [a, b] = conductor.ends.map(|end| plan.circuit.point_index(end));
+            groups.join(a, b);
         }
     }
     for branch in (0..plan.ends.len()).filter(|&branch| passes(branch)) {
-        groups.join(plan.ends[branch]);
+        let [a, b] = plan.ends[branch];
+        groups.join(a.index(), b.index());
     }
     groups
 }
 
-fn supplied(plan: &Plan, groups: &mut Groups) -> Vec<u32> {
+fn supplied(plan: &Plan, groups: &mut Sets) -> Vec<usize> {
     let supplies = plan
         .circuit
         .parts
         .values()
         .filter(|part| part.shape.is_supply());
     let poles = supplies.flat_map(|part| [part.terminal(0), part.terminal(1)]);
-    poles
-        .map(|pole| groups.find(Junction::wire(pole)))
-        .collect()
+    poles.map(|pole| groups.find(pole.index())).collect()
 }
 
 /// If the two wires alone link separate ends of a circuit: what is attached at all ends but the one
@@ -96,10 +95,10 @@ fn across_a_pair(
     let mut groups = groups_without(plan, wires, |_| true);
     let reached = attached.each_ref().map(|list| {
         list.iter()
-            .map(|it| groups.find(it.beyond))
+            .map(|it| groups.find(it.beyond.index()))
             .collect::<Vec<_>>()
     });
-    let mut ends: Vec<u32> = reached[0]
+    let mut ends: Vec<usize> = reached[0]
         .iter()
         .copied()
         .filter(|end| reached[1].contains(end))
@@ -150,7 +149,7 @@ fn load_side(
     let loads = attached
         .iter()
         .copied()
-        .filter(|it| !supplied.contains(&groups.find(it.beyond)))
+        .filter(|it| !supplied.contains(&groups.find(it.beyond.index())))
         .collect();
     let rightwards = attached.iter().copied().filter(|it| it.end == 0).collect();
     let divides = |far: &Vec<Attachment>| !far.is_empty() && far.len() < attached.len();

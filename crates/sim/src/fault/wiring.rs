@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use relayroom_netlist::ConductorKey;
+use relayroom_netlist::{ConductorKey, Sets};
 use relayroom_solver::{Branch, Law, Network, Node};
 
 use crate::plan::{Junction, Plan};
@@ -36,32 +36,10 @@ struct Nodes {
     count: u32,
 }
 
-/// Sets of junctions that are joined, each named by its lowest.
-pub(super) struct Groups(Vec<u32>);
-
-impl Groups {
-    pub(super) fn new(junctions: usize) -> Groups {
-        Groups((0..junctions as u32).collect())
-    }
-
-    pub(super) fn find(&mut self, Junction(mut at): Junction) -> u32 {
-        while self.0[at as usize] != at {
-            self.0[at as usize] = self.0[self.0[at as usize] as usize];
-            at = self.0[at as usize];
-        }
-        at
-    }
-
-    pub(super) fn join(&mut self, [a, b]: [Junction; 2]) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
-}
-
 /// For each junction, the lowest that conductors join it to.
 fn joined(plan: &Plan, changes: &Changes) -> Vec<u32> {
     let circuit = &plan.circuit;
-    let mut groups = Groups::new(plan.junctions);
+    let mut groups = Sets::new(plan.junctions);
     let mut cuts = changes.cuts.clone();
     cuts.sort();
     for (key, conductor) in &circuit.conductors {
@@ -70,15 +48,12 @@ fn joined(plan: &Plan, changes: &Changes) -> Vec<u32> {
             ends[end] = junction;
         }
         if cuts.binary_search(&key).is_err() {
-            groups.join(ends);
+            groups.join(ends[0].index(), ends[1].index());
         }
     }
-    // Each junction points to a lower one, which by now points to the lowest.
-    let mut lowest = groups.0;
-    for index in 0..lowest.len() {
-        lowest[index] = lowest[lowest[index] as usize];
-    }
-    lowest
+    (0..plan.junctions)
+        .map(|at| groups.find(at) as u32)
+        .collect()
 }
 
 impl Nodes {

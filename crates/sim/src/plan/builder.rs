@@ -97,6 +97,13 @@ impl<'a> Builder<'a> {
         self.listeners.push((channel.index(), self.key));
     }
 
+    /// Listens to every state that the part follows.
+    pub(crate) fn listen_to_conditions(&mut self) {
+        for condition in self.circuit.railway.conditions(self.key).iter().flatten() {
+            self.listen(condition.channel);
+        }
+    }
+
     /// An error in the part's values.
     pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
         let message = format!("{:?} cannot be simulated: {cause}", self.part().name);
@@ -142,7 +149,7 @@ impl Built {
             circuit,
             key: PartKey::default(),
             body: Vec::new(),
-            junctions: circuit.wires.len() + 2 * elements.len(),
+            junctions: circuit.point_count(),
             ends: elements
                 .keys()
                 .map(|key| ends(key).map(|end| Junction::at(circuit, end)))

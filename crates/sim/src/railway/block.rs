@@ -10,7 +10,6 @@ use relayroom_solver::{Branch, Core, Law, Probe};
 use relayroom_timing::{Magnet, Pull, Sense, Tick, ticks};
 
 use super::locking::Obstacle;
-use super::signal::listen_to_conditions;
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
 
@@ -39,7 +38,7 @@ pub(crate) struct Crank {
 
 impl Crank {
     pub(crate) fn new(builder: &mut Builder, values: &Inductor) -> Self {
-        listen_to_conditions(builder);
+        builder.listen_to_conditions();
         let ohms = values.ohms;
         Self {
             branch: builder.body(0, Law::Resistor { ohms }),
@@ -176,7 +175,7 @@ pub(crate) struct Field {
 
 impl Field {
     pub(crate) fn new(builder: &mut Builder, values: &BlockField) -> Self {
-        listen_to_conditions(builder);
+        builder.listen_to_conditions();
         let core = builder.core(values.henries, EDDY_SECONDS / values.henries);
         let (turns, ohms) = (1.0, values.ohms);
         builder.body(0, Law::Winding { core, turns, ohms });

@@ -117,7 +117,7 @@ fn way(from: f64, to: f64) -> i8 {
 
 impl Lever {
     pub(crate) fn new(builder: &mut Builder, values: &Values) -> Self {
-        super::signal::listen_to_conditions(builder);
+        builder.listen_to_conditions();
         let rows = builder.circuit.railway.rows_with(builder.key);
         rows.flat_map(|row| &row.only_if)
             .for_each(|release| builder.listen(release.channel));

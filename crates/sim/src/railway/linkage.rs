@@ -6,7 +6,6 @@ use relayroom_netlist::railway::{self, Linkage};
 use relayroom_netlist::{ChannelKey, Condition, Fault, Kind, State};
 use relayroom_timing::ticks;
 
-use super::signal::listen_to_conditions;
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
 
@@ -26,7 +25,7 @@ pub(crate) struct WorkedPoints {
 
 impl WorkedPoints {
     pub(crate) fn new(builder: &mut Builder, values: &railway::WorkedPoints) -> Self {
-        listen_to_conditions(builder);
+        builder.listen_to_conditions();
         Self {
             lever: builder.circuit.parts[values.lever].channel(0),
             has_pulley: values.by == Linkage::Wire,
@@ -115,7 +114,7 @@ fn values<'a>(cx: &Context<'a>) -> &'a railway::Semaphore {
 
 impl Semaphore {
     pub(crate) fn new(builder: &mut Builder, values: &railway::Semaphore) -> Self {
-        listen_to_conditions(builder);
+        builder.listen_to_conditions();
         let arm = |_| Arm {
             timer: builder.timer(),
             pulled: false,

@@ -34,7 +34,7 @@ pub(crate) struct Mover {
 
 impl Mover {
     pub(crate) fn new(builder: &mut Builder, values: &Values) -> Self {
-        super::signal::listen_to_conditions(builder);
+        builder.listen_to_conditions();
         Self {
             timer: builder.timer(),
             travel: ticks(values.seconds),

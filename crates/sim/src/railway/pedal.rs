@@ -49,7 +49,7 @@ pub(crate) struct PedalLock {
 
 impl PedalLock {
     pub(crate) fn new(builder: &mut Builder, values: &railway::PedalLock) -> Self {
-        super::signal::listen_to_conditions(builder);
+        builder.listen_to_conditions();
         // Going by the channel rather than the current lets a stuck armature tell.
         builder.listen(builder.part().channel(railway::PedalLock::MAGNET));
         let (ohms, amps) = (values.ohms, values.pickup_volts / values.ohms);

@@ -35,14 +35,19 @@ struct Machine {
     trailed: bool,
 }
 
+/// The constants of a point machine's motor.
+pub fn motor_rating(values: &Values) -> MotorRating {
+    MotorRating {
+        volts: values.volts,
+        amps: values.amps,
+        stall_amps: values.stall_amps(),
+        start_seconds: values.start_seconds(),
+    }
+}
+
 impl PointMachine {
     pub(crate) fn new(builder: &mut Builder, values: &Values) -> Self {
-        let motor = MotorRating {
-            volts: values.volts,
-            amps: values.amps,
-            stall_amps: values.stall_amps(),
-            start_seconds: values.start_seconds(),
-        };
+        let motor = motor_rating(values);
         let rating = DriveRating {
             motor,
             throw_seconds: values.throw_seconds,

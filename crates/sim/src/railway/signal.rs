@@ -13,18 +13,9 @@ pub(crate) struct Signal {
     irregular: Option<State>,
 }
 
-/// Has the part being built told of every state that it follows.
-pub(super) fn listen_to_conditions(builder: &mut Builder) {
-    let conditions = builder.circuit.railway.conditions(builder.key);
-    conditions
-        .iter()
-        .flatten()
-        .for_each(|condition| builder.listen(condition.channel));
-}
-
 impl Signal {
     pub(crate) fn new(builder: &mut Builder, values: &Values) -> Self {
-        listen_to_conditions(builder);
+        builder.listen_to_conditions();
         Self {
             resting: values.resting(),
             irregular: (!values.aspects.is_empty()).then(|| values.irregular()),

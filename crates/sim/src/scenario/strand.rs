@@ -59,19 +59,6 @@ fn measured(value: f64, range: Between, unit: &str) -> Outcome {
     Outcome::Failed(format!("it is {rounded:?} {unit}"))
 }
 
-/// Whether a step joins the changes of its neighbours, rather than looking at their result.
-fn only_acts(step: &Step) -> bool {
-    matches!(
-        step.action,
-        Action::Set(..) | Action::Inject(_) | Action::Repair(_) | Action::Note(_)
-    )
-}
-
-/// Whether a step begins with a change that joins those before it.
-pub(super) fn joins(step: &Step) -> bool {
-    only_acts(step) || matches!(step.action, Action::Press(..))
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Strand {
     /// The indices of the `Meanwhile` steps that lead to its list.
@@ -122,12 +109,12 @@ impl Strand {
         let steps = self.steps(stage.scenario);
         let step = &steps[self.next];
         self.next += 1;
-        if !joins(step) {
+        if !step.joins() {
             stage.sim.resolve()?;
         }
         let outcome = self.start(stage, step)?;
         self.conclude(stage, outcome);
-        Ok(!(only_acts(step) && steps.get(self.next).is_some_and(joins)))
+        Ok(!(step.only_acts() && steps.get(self.next).is_some_and(Step::joins)))
     }
 
     fn start(&mut self, stage: &mut Stage, step: &Step) -> Result<Outcome> {

@@ -25,11 +25,6 @@ impl Simulation {
         condition.states.contains(self.state_of(condition.channel))
     }
 
-    /// Whether the state that the rule of this index forbids holds now, for however short a time.
-    pub fn is_forbidden(&self, rule: usize) -> bool {
-        self.judge.holds(rule)
-    }
-
     /// The forward current of an element, or else of a part: that of its first winding, or that
     /// which a supply delivers from its plus pole.
     pub fn amps_of(&self, part: PartKey, element: Option<ElementKey>) -> f64 {
@@ -92,17 +87,6 @@ impl Simulation {
         self.world.solver.volts(node(a), node(b))
     }
 
-    /// The potential of every wire, by the index of its key: a number shared by all the wires that
-    /// are connected, and the volts above a point that they have in common.
-    pub fn all_wire_volts(&self) -> Vec<(u32, f64)> {
-        let nodes = self.world.solver.all_volts();
-        let potential = |wire| nodes[self.wiring.node(Junction::wire(wire)).0 as usize];
-        let potentials = self.circuit().wires.keys().map(potential);
-        potentials
-            .map(|potential| (potential.reference.0, potential.volts))
-            .collect()
-    }
-
     /// A relay's flux, as the steady current in amperes that would sustain it.
     pub fn flux(&self, part: PartKey) -> Option<f64> {
         let core = self.plan.core_owners.binary_search(&part).ok()?;
@@ -111,6 +95,15 @@ impl Simulation {
                 .solver
                 .read(Probe::Flux(relayroom_solver::Core(core as u32))),
         )
+    }
+
+    /// The frequency of each supply, foreign or not, that is alternating now.
+    pub fn frequencies(&self) -> impl Iterator<Item = f64> {
+        let network = self.world.solver.network();
+        (0..network.branch_count() as u32).filter_map(|branch| match network.law(Branch(branch)) {
+            Law::Wave { hertz, .. } => Some(hertz),
+            _ => None,
+        })
     }
 
     /// Hashes the discrete state: every channel, the way each armature is pulled, whatever else

@@ -1,8 +1,8 @@
 //! Which faults leave the same network, so that one set of runs does for all of them.
 
 use relayroom_netlist::{
-    Action, Circuit, ConductorKey, ElementKey, Fault, Kind, PartKey, Point, Role, Step, WireKey,
-    WireKind,
+    Action, Circuit, ConductorKey, ElementKey, Fault, Kind, PartKey, Point, Role, Scenario,
+    WireKey, WireKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,47 +28,26 @@ pub(super) struct Likeness<'a> {
     earth_is_free: bool,
 }
 
-fn inner(fault: &Fault) -> &Fault {
-    match fault {
-        Fault::Intermittent(fault, ..) => fault,
-        _ => fault,
-    }
-}
-
-/// The wires that a fault connects something to.
-fn tapped(circuit: &Circuit, fault: &Fault) -> Vec<WireKey> {
-    match *inner(fault) {
-        Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => vec![a, b],
-        Fault::Foreign { wire, against, .. } => vec![wire, against],
-        Fault::Earth(wire, _) => vec![wire, circuit.earth()],
-        _ => Vec::new(),
-    }
-}
-
-/// Every action of some steps, those inside `Meanwhile` included.
-pub(super) fn actions(steps: &[Step]) -> Vec<&Action> {
-    let all = steps.iter().flat_map(|step| match &step.action {
-        Action::Meanwhile(steps) => actions(steps),
-        action => vec![action],
-    });
-    all.collect()
-}
-
 impl<'a> Likeness<'a> {
     /// `companions` are the faults that may be present too, besides those of the scenarios.
     pub fn new(circuit: &'a Circuit, companions: &[Fault]) -> Self {
         let (mut wires, mut own) = (FxHashSet::default(), Vec::new());
-        for action in circuit.scenarios.iter().flat_map(|it| actions(&it.steps)) {
+        for action in circuit.scenarios.iter().flat_map(Scenario::actions) {
             match action {
-                Action::Inject(fault) | Action::Repair(fault) => own.push(inner(fault)),
+                Action::Inject(fault) | Action::Repair(fault) => own.push(fault.inner()),
                 Action::Volts(a, b, _) => wires.extend([*a, *b]),
                 _ => {}
             }
         }
-        wires.extend(own.iter().flat_map(|fault| tapped(circuit, fault)));
+        wires.extend(own.iter().filter_map(|it| circuit.tapped_by(it)).flatten());
         let earth = circuit.earth();
         let earth_is_free = circuit.wires[earth].conductors.is_empty() && !wires.contains(&earth);
-        wires.extend(companions.iter().flat_map(|fault| tapped(circuit, fault)));
+        wires.extend(
+            companions
+                .iter()
+                .filter_map(|it| circuit.tapped_by(it))
+                .flatten(),
+        );
         let others = own.iter().copied().chain(companions);
         let parts = others.filter_map(|it| circuit.faulty_part(it)).collect();
 
@@ -127,23 +106,24 @@ impl<'a> Likeness<'a> {
     /// Whether it is the only tie to earth, unless another fault makes one, and so can carry no
     /// current.
     pub fn leads_nowhere(&self, fault: &Fault) -> bool {
-        let wires = tapped(self.circuit, fault);
+        let wires = self.circuit.tapped_by(fault);
         self.earth_is_free
-            && !matches!(inner(fault), Fault::Swap(..))
-            && matches!(wires[..], [a, b] if (a == self.circuit.earth()) != (b == self.circuit.earth()))
+            && !matches!(fault.inner(), Fault::Swap(..))
+            && wires
+                .is_some_and(|[a, b]| (a == self.circuit.earth()) != (b == self.circuit.earth()))
     }
 
     /// Whether it has anything to do with the earth.
     pub fn touches_earth(&self, fault: &Fault) -> bool {
-        tapped(self.circuit, fault).contains(&self.circuit.earth())
+        let wires = self.circuit.tapped_by(fault);
+        wires.is_some_and(|wires| wires.contains(&self.circuit.earth()))
     }
 
     /// Whether a scenario's own `Inject` or `Repair` could override or remove it.
     pub fn is_entangled(&self, fault: &Fault) -> bool {
-        let (circuit, fault) = (self.circuit, inner(fault));
+        let (circuit, fault) = (self.circuit, fault.inner());
         let place = |fault| {
-            let mut wires = tapped(circuit, fault);
-            wires.sort();
+            let wires = circuit.tapped_by(fault).map(|[a, b]| [a.min(b), a.max(b)]);
             (circuit.faulty_part(fault), wires)
         };
         self.own.iter().any(|&own| match fault {
@@ -182,12 +162,12 @@ impl<'a> Likeness<'a> {
     fn find_chains(&self) -> Vec<usize> {
         let mut chains = vec![usize::MAX; self.circuit.conductors.len()];
         for first in self.circuit.conductors.keys() {
-            let mut todo = vec![first];
-            while let Some(conductor) = todo.pop() {
+            let mut waiting = vec![first];
+            while let Some(conductor) = waiting.pop() {
                 if chains[conductor.index()] == usize::MAX {
                     chains[conductor.index()] = first.index();
                     let ends = self.circuit.conductors[conductor].ends.into_iter();
-                    todo.extend(ends.filter_map(|end| self.through(end)).flatten());
+                    waiting.extend(ends.filter_map(|end| self.through(end)).flatten());
                 }
             }
         }

@@ -3,7 +3,6 @@
 use relayroom_netlist::{Action, Circuit, Kind, PartKey, Scenario, Step, quoted};
 use relayroom_sim::{Portrait, Progress, Result, ScenarioRun, Simulation, seconds};
 
-use super::alike::actions;
 use crate::history::History;
 
 /// A circuit without scenarios is watched at rest for this long.
@@ -43,12 +42,6 @@ impl Script {
     pub fn steps(&self) -> &[Step] {
         &self.start.scenario().steps
     }
-}
-
-/// Whether a step only makes a change, and so acts together with one that follows.
-pub(super) fn only_acts(step: &Step) -> bool {
-    use Action::*;
-    matches!(step.action, Set(..) | Inject(_) | Repair(_) | Note(_))
 }
 
 /// The parts that have not yet been seen at work.
@@ -166,7 +159,7 @@ impl Baseline {
         }
         let failing = run.failures().iter();
         self.scripts.push(Script {
-            shared: self.longest_prefix(&scenario.steps),
+            shared: self.longest_prefix(scenario),
             failing: failing.map(|it| (it.step, it.expected.clone())).collect(),
             start,
             snapshots,
@@ -175,24 +168,26 @@ impl Baseline {
         Ok(())
     }
 
-    /// The first script that has the longest beginning in common with some steps.
-    fn longest_prefix(&self, steps: &[Step]) -> Option<(usize, usize)> {
+    /// The first script that has the longest beginning in common with a scenario.
+    fn longest_prefix(&self, scenario: &Scenario) -> Option<(usize, usize)> {
+        let steps = &scenario.steps;
         // A run counts the strokes of only those bells that its own scenario names.
-        let counts = |steps| (actions(steps).iter()).any(|it| matches!(it, Action::Strokes(..)));
+        let counts =
+            |it: &Scenario| (it.actions().iter()).any(|it| matches!(it, Action::Strokes(..)));
         let mut best = None;
         for (index, script) in self.scripts.iter().enumerate() {
             let pairs = script.steps().iter().zip(steps);
             let mut length = pairs.take_while(|(a, b)| a.action == b.action).count();
-            while length > 0 && only_acts(&steps[length - 1]) {
+            while length > 0 && steps[length - 1].only_acts() {
                 length -= 1;
             }
             if length > best.map_or(0, |(_, most)| most)
                 && script.failing.is_empty()
-                && !counts(script.steps())
+                && !counts(script.start.scenario())
             {
                 best = Some((index, length));
             }
         }
-        best.filter(|_| !counts(steps))
+        best.filter(|_| !counts(scenario))
     }
 }

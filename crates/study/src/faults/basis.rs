@@ -6,7 +6,6 @@ use std::fmt::Write;
 use relayroom_netlist::{Action, Circuit, Fault, FaultKind, quoted};
 
 use super::Options;
-use super::alike::actions;
 use super::baseline::Baseline;
 use super::report::Basis;
 
@@ -76,7 +75,7 @@ fn notes(baseline: &Baseline, options: &Options, faults: &[Fault]) -> Vec<String
     }
     let injects = |action: &&Action| matches!(action, Action::Inject(_));
     let own: Vec<_> = (baseline.scripts.iter())
-        .filter(|script| actions(script.steps()).iter().any(injects))
+        .filter(|script| script.start.scenario().actions().iter().any(injects))
         .map(|script| quoted(&script.start.scenario().name))
         .collect();
     if !own.is_empty() {

@@ -4,9 +4,6 @@ use relayroom_netlist::part::RelayStyle;
 use relayroom_netlist::{Circuit, Fault, FaultKind, Kind, Part, PartKey, Role, WireKey, WireKind};
 use rustc_hash::FxHashSet;
 
-/// The resistance of a foreign supply and its point of touch.
-const FOREIGN_OHMS: f64 = 1.0;
-
 /// The sizes of the faults that have one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -95,7 +92,7 @@ fn in_cables(circuit: &Circuit, severity: Severity, faults: &mut Vec<Fault>) {
                 faults.extend([volts, -volts].map(|volts| Fault::Foreign {
                     wire: a,
                     volts,
-                    ohms: FOREIGN_OHMS,
+                    ohms: Fault::FOREIGN_OHMS,
                     hertz: 0.0,
                     against: circuit.earth(),
                 }));

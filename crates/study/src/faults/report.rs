@@ -1,5 +1,6 @@
 //! What a fault study found. It is plain text and numbers, so shards can be saved and merged.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -7,7 +8,6 @@ use serde::{Deserialize, Serialize};
 /// The worst that a fault was seen to do. Ordered from the most dangerous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Verdict {
     /// A rule is broken.
     WrongSide,
@@ -77,10 +77,10 @@ pub struct Finding {
     pub actual: Option<String>,
     /// Why the run could not be finished.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub error: Option<String>,
-    /// The steps of a wrong-side or unfinished run, as a list in scenario syntax.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub replay: Option<String>,
+    pub cause: Option<String>,
+    /// The steps of a wrong-side or unfinished run, in scenario syntax.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<String>,
 }
 
 impl Finding {
@@ -97,20 +97,40 @@ impl Finding {
             divergence: None,
             expected: None,
             actual: None,
-            error: None,
-            replay: None,
+            cause: None,
+            steps: Vec::new(),
         }
     }
 
-    /// The broken rule, the error or the failed expectation, in one line.
+    /// The broken rule, the cause or the failed expectation, in one line.
     pub fn consequence(&self) -> String {
-        match (&self.rule, &self.error, &self.expected, &self.actual) {
+        match (&self.rule, &self.cause, &self.expected, &self.actual) {
             (Some(rule), ..) => format!("breaks {}", relayroom_netlist::quoted(rule)),
-            (_, Some(error), ..) => error.clone(),
+            (_, Some(cause), ..) => cause.clone(),
             (.., Some(expected), Some(actual)) => format!("{expected}: {actual}"),
             _ => String::new(),
         }
     }
+}
+
+/// The indices of at most `most` findings, in order, taken in turn from each `sort`.
+pub fn assorted<'a, Sort: Ord>(
+    findings: &[&'a Finding],
+    most: usize,
+    sort: impl Fn(&'a Finding) -> Sort,
+) -> Vec<usize> {
+    let mut seen = BTreeMap::new();
+    let mut turn = |finding| {
+        *seen
+            .entry(sort(finding))
+            .and_modify(|n| *n += 1)
+            .or_insert(0)
+    };
+    let mut ranked: Vec<_> = findings.iter().map(|&it| turn(it)).zip(0..).collect();
+    ranked.sort_unstable();
+    let mut chosen: Vec<_> = ranked.iter().take(most).map(|it| it.1).collect();
+    chosen.sort_unstable();
+    chosen
 }
 
 /// A part that is in one state in the healthy run and in another in the faulty one.

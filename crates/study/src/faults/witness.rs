@@ -3,7 +3,7 @@
 use relayroom_netlist::{Action, Circuit, Fault, Scenario, Step};
 use relayroom_sim::{ScenarioRun, Tick, Violation, seconds};
 
-use super::baseline::{Baseline, only_acts};
+use super::baseline::Baseline;
 use super::report::{Divergence, Finding, Verdict};
 use super::sweep::{Outcome, Place};
 use crate::history::{History, Parting};
@@ -21,9 +21,9 @@ pub(super) struct Injection<'a> {
 /// Puts faults before the step of this index, just as a study injects them.
 pub fn inject(steps: &mut Vec<Step>, before: usize, faults: impl IntoIterator<Item = Fault>) {
     // Without a pause the faults would join a change that the study let take effect first.
-    let joins = |step: &Step| only_acts(step) || matches!(step.action, Action::Press(..));
-    let pauses =
-        steps[..before].last().is_some_and(only_acts) && !steps.get(before).is_some_and(joins);
+
+    let pauses = steps[..before].last().is_some_and(Step::only_acts)
+        && !steps.get(before).is_some_and(Step::joins);
     let actions = (pauses.then_some(Action::Wait(0.0)).into_iter())
         .chain(faults.into_iter().map(Action::Inject));
     steps.splice(before..before, actions.map(Step::from));
@@ -49,10 +49,10 @@ impl Injection<'_> {
         };
         if let Some((place, last)) = outcome.broken {
             let steps = locate(place, last);
-            finding.replay = Some(steps_text(circuit, &steps));
+            finding.steps = circuit.step_texts(steps.iter().map(|step| &step.action));
             let Some((violation, history)) = replay(baseline, steps) else {
                 finding.verdict = Verdict::Unfinished;
-                finding.error = Some("a run broke a rule, but its replay does not".into());
+                finding.cause = Some("a run broke a rule, but its replay does not".into());
                 return;
             };
             let healthy = &baseline.scripts[place.script].history;
@@ -62,9 +62,9 @@ impl Injection<'_> {
             finding.divergence = divergence(circuit, healthy, &history, violation.at);
         } else if let Some((place, error)) = &outcome.unfinished {
             let steps = locate(*place, usize::MAX - 1);
-            finding.replay = Some(steps_text(circuit, &steps));
+            finding.steps = circuit.step_texts(steps.iter().map(|step| &step.action));
             finding.verdict = Verdict::Unfinished;
-            finding.error = Some(error.clone());
+            finding.cause = Some(error.clone());
         } else if let Some((place, failure)) = &outcome.noticed {
             locate(*place, 0);
             finding.verdict = Verdict::RightSide;
@@ -72,11 +72,6 @@ impl Injection<'_> {
             finding.actual = Some(failure.actual.clone());
         }
     }
-}
-
-fn steps_text(circuit: &Circuit, steps: &[Step]) -> String {
-    let texts = steps.iter().map(|step| circuit.step_text(&step.action));
-    format!("[{}]", texts.collect::<Vec<_>>().join(", "))
 }
 
 /// Runs the steps from the settled circuit, as the command `run` does, up to the first broken rule.

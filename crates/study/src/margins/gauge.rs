@@ -64,8 +64,6 @@ impl Gauge {
             worst: Default::default(),
         };
         Some(match &part.kind {
-            Kind::Thermal(it) => plain(it.ohms, it.pickup_volts, it.release_volts),
-            Kind::Timer(it) => plain(it.ohms, it.pickup_volts, it.release_volts),
             Kind::Relay(relay) => {
                 let up = relay_constants(relay).ok()?.up;
                 let polar = relay.polar.filter(|_| !relay.neutral);
@@ -79,7 +77,12 @@ impl Gauge {
                 gauge.long = ticks(LONG * (up.henries / relay.ohms + up.slug_seconds));
                 gauge
             }
-            _ => return None,
+            // What has other states than a relay is not measured as one.
+            _ if part.shape.channels.first()?.states != ["down", "moving", "up"] => return None,
+            other => {
+                let coil = other.coil()?;
+                plain(coil.ohms, coil.pickup_volts, coil.release_volts?)
+            }
         })
     }
 

@@ -55,6 +55,7 @@ impl fmt::Display for Grade {
 #[non_exhaustive]
 pub struct Judgement {
     /// How it fares.
+    #[serde(rename = "verdict")]
     pub grade: Grade,
     /// Empty if everything holds.
     #[serde(skip_serializing_if = "String::is_empty")]
@@ -197,6 +198,7 @@ pub struct Rival {
     /// The state at which it arrives.
     pub state: String,
     /// How many seconds after the coil's armature set off.
+    #[serde(rename = "later_seconds")]
     pub later: f64,
 }
 

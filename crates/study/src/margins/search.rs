@@ -99,8 +99,8 @@ pub fn search(
             searches.extend([(loose, false), (loose, true)]);
         }
     }
-    let jobs = options.jobs;
-    let found = Pool { jobs, watcher }.map("limits", &searches, |&(loose, upwards)| {
+    let threads = options.threads;
+    let found = Pool { threads, watcher }.map("limits", &searches, |&(loose, upwards)| {
         limit(
             nominal,
             &grid(nominal, range, if upwards { highest } else { 1.0 / REACH }),

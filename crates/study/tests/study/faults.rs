@@ -12,7 +12,7 @@ const RELAY: &str = "Relay(ohms: 1000, henries: 20, slug_seconds: 0.002, pickup_
 
 fn study(circuit: &Circuit, choose: impl FnOnce(&mut Options)) -> Report {
     let mut options = Options::default();
-    options.jobs = 1;
+    options.threads = 1;
     choose(&mut options);
     faults::study(circuit, &options, &|_, _, _| {}).unwrap()
 }
@@ -134,7 +134,7 @@ fn every_witness_replays_from_its_text() {
         let report = study(&circuit, |options| options.pairs = pairs);
         assert!(dangerous(&report).len() > 5);
         for finding in report.with(Verdict::WrongSide) {
-            let steps = circuit.parse_steps(finding.replay.as_ref().unwrap());
+            let steps = circuit.parse_steps(&format!("[{}]", finding.steps.join(", ")));
             let scenario = Scenario::new("", steps.unwrap());
             let settled = Simulation::settled(&circuit).unwrap();
             let mut run = ScenarioRun::new(settled, &scenario).keep_going();
@@ -152,7 +152,8 @@ fn threads_and_shards_change_nothing() {
     let mut parts = Vec::new();
     for shard in 1..=3 {
         let report = study(&circuit, |options| {
-            (options.pairs, options.shard, options.jobs) = (Pairs::Latent, (shard, 3), shard + 1);
+            (options.pairs, options.shard, options.threads) =
+                (Pairs::Latent, (shard, 3), shard + 1);
         });
         assert_eq!((&report.basis, report.total), (&whole.basis, whole.total));
         parts.extend(report.indices.into_iter().zip(report.findings));

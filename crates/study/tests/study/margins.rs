@@ -6,13 +6,13 @@ use relayroom_study::margins::{self, Grade, Limits, Options, Report};
 
 use crate::{load, parse};
 
-fn study(circuit: &Circuit, vary: &[(&str, f64, f64)], jobs: usize) -> Report {
+fn study(circuit: &Circuit, vary: &[(&str, f64, f64)], threads: usize) -> Report {
     let mut options = Options::default();
     let vary = vary
         .iter()
         .map(|&(name, low, high)| (name.into(), Between(low, high)));
     (options.vary, options.assumes) = (vary.collect(), false);
-    (options.samples, options.jobs) = (10, jobs);
+    (options.samples, options.threads) = (10, threads);
     margins::study(circuit, &options, &|_, _, _| {}).unwrap()
 }
 

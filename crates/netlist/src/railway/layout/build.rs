@@ -9,7 +9,8 @@ use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::{ChannelKey, PartKey};
 use crate::part::Kind;
-use crate::railway::{Train, Treadle, part_in, positive_if_given};
+use crate::railway::fields::{part_in, positive_if_given};
+use crate::railway::{Train, Treadle};
 use crate::source::Located;
 use crate::state::{Condition, StateSet};
 

@@ -1,17 +1,18 @@
 //! The forms in which `faults` and `merge` give a study's result.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use relayroom_draw::fault_report;
-use relayroom_netlist::{Circuit, quoted};
+use relayroom_netlist::Circuit;
 use relayroom_sim::Simulation;
 use relayroom_study::faults::{Report, Verdict};
 
 use super::shards::{self, Shard};
 use super::summary::{self, Summary};
 use crate::shell::text::csv;
-use crate::shell::{Error, Outcome, Output, Status};
+use crate::shell::{Encoding, Error, Outcome, Outlet, Output, Status, replay};
 
 /// For `#[command(flatten)]`.
 #[derive(clap::Args)]
@@ -53,23 +54,14 @@ pub struct Outputs<'a> {
 
 impl Forms {
     pub fn open(&self) -> Result<Outputs<'_>, Error> {
-        let mut main = Some(Output::file_or_stdout(self.output.as_deref())?);
-        let mut open = |path: Option<&Path>| match path {
-            Some(path) if Output::is_stdout(path) => main.take().map(Some).ok_or_else(|| {
-                Error::bad_input(
-                    "only one form of output can go to standard output; give the others a file, \
-                     as in --csv out.csv",
-                )
-            }),
-            path => path.map(Output::file).transpose(),
-        };
+        let mut outlet = Outlet::new(self.output.as_deref())?;
         Ok(Outputs {
             forms: self,
-            json: open(self.json.then_some(Path::new("-")))?,
-            csv: open(self.csv.as_deref())?,
-            html: open(self.html.as_deref())?,
-            replays: open(self.replays.as_deref())?,
-            summary: main,
+            json: outlet.optional(self.json.then_some(Path::new("-")))?,
+            csv: outlet.optional(self.csv.as_deref())?,
+            html: outlet.optional(self.html.as_deref())?,
+            replays: outlet.optional(self.replays.as_deref())?,
+            summary: outlet.rest(),
         })
     }
 }
@@ -80,6 +72,7 @@ impl Outputs<'_> {
         self,
         report: &Report,
         file: &str,
+        encoding: &Encoding,
         circuit: Option<&Circuit>,
         shard: Option<Shard>,
     ) -> Outcome {
@@ -91,9 +84,13 @@ impl Outputs<'_> {
             rows(&mut out, report)?;
             out.finish()?;
         }
-        if let (Some(mut out), Some(path)) = (self.replays, &self.forms.replays) {
-            replays(&mut out, report, &seen_from(path, Path::new(file)))?;
-            out.finish()?;
+        if let (Some(out), Some(path)) = (self.replays, &self.forms.replays) {
+            let mut seen = BTreeSet::new();
+            let dangerous = report
+                .with(Verdict::WrongSide)
+                .filter(|it| it.alone.is_none() && seen.insert(&it.fault));
+            let scenarios = dangerous.map(|it| (&*it.fault, &*it.steps));
+            replay::save(out, path, Path::new(file), scenarios)?;
         }
         if let (Some(mut out), Some(circuit)) = (self.html, circuit) {
             write!(
@@ -106,6 +103,7 @@ impl Outputs<'_> {
         let summary = Summary {
             report,
             file,
+            encoding,
             shard,
             most: if self.forms.all {
                 usize::MAX
@@ -136,7 +134,7 @@ impl Outputs<'_> {
 }
 
 fn rows(out: &mut Output, report: &Report) -> io::Result<()> {
-    let header = "fault,verdict,scenario,before_step,consequence,t,divergence,alone,replay";
+    let header = "fault,verdict,scenario,before_step,consequence,t,divergence,alone,steps";
     writeln!(out, "{header}")?;
     for finding in &report.findings {
         let fields = [
@@ -148,44 +146,10 @@ fn rows(out: &mut Output, report: &Report) -> io::Result<()> {
             finding.t.map(|t| t.to_string()),
             finding.divergence.as_ref().map(ToString::to_string),
             finding.alone.clone(),
-            finding.replay.clone(),
+            Some(finding.steps.join(", ")),
         ];
         let fields = fields.map(|field| csv(&field.unwrap_or_default()));
         writeln!(out, "{}", fields.join(","))?;
     }
     Ok(())
-}
-
-fn replays(out: &mut Output, report: &Report, circuit: &Path) -> io::Result<()> {
-    writeln!(
-        out,
-        "// Each of these breaks a rule.\nScenarios(\n    format: 1,"
-    )?;
-    let circuit = quoted(&circuit.to_string_lossy());
-    writeln!(out, "    circuit: {circuit},\n    scenarios: {{")?;
-    let mut seen = std::collections::BTreeSet::new();
-    for finding in report.with(Verdict::WrongSide) {
-        if let (Some(steps), None) = (&finding.replay, &finding.alone)
-            && seen.insert(&finding.fault)
-        {
-            writeln!(out, "        {}: {steps},", quoted(&finding.fault))?;
-        }
-    }
-    writeln!(out, "    }},\n)")
-}
-
-/// The way to `target` from the folder of the file `from`.
-fn seen_from(from: &Path, target: &Path) -> PathBuf {
-    let folder = from.parent().filter(|it| !it.as_os_str().is_empty());
-    let (Ok(folder), Ok(target)) = (
-        folder.unwrap_or(Path::new(".")).canonicalize(),
-        target.canonicalize(),
-    ) else {
-        return target.to_owned();
-    };
-    let pairs = folder.components().zip(target.components());
-    let common = pairs.take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(common);
-    let up = up.map(|_| std::path::Component::ParentDir);
-    up.chain(target.components().skip(common)).collect()
 }

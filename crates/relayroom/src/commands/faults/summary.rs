@@ -1,14 +1,13 @@
 //! A study for the terminal: the dangerous faults first, and the counts last.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use relayroom_netlist::quoted;
-use relayroom_study::faults::{Finding, Report, Verdict};
+use relayroom_netlist::words::{count, printable};
+use relayroom_study::faults::{Finding, Report, Verdict, assorted};
 
 use super::shards::Shard;
-use crate::shell::Output;
-use crate::shell::text::{count, printable, shell_word};
+use crate::shell::{Encoding, Output, replay};
 
 /// How many of each sort are shown without `--all`.
 pub const FEW: usize = 10;
@@ -16,6 +15,7 @@ pub const FEW: usize = 10;
 pub struct Summary<'a> {
     pub report: &'a Report,
     pub file: &'a str,
+    pub encoding: &'a Encoding,
     pub shard: Option<Shard>,
     pub most: usize,
 }
@@ -61,8 +61,10 @@ impl Summary<'_> {
             Verdict::RightSide => writeln!(out, "\n{}", style.bold("Right-side"))?,
             _ => writeln!(out, "\n{}", style.bold("Latent"))?,
         }
-        for finding in varied(&findings, self.most) {
-            self.entry(out, finding)?;
+        for index in assorted(&findings, self.most, |it| {
+            (it.pair.is_some(), it.fault.split('(').next())
+        }) {
+            self.entry(out, findings[index])?;
         }
         if let more @ 1.. = findings.len().saturating_sub(self.most) {
             writeln!(out, "  and {more} more; --all, --csv and --html list them")?;
@@ -90,17 +92,19 @@ impl Summary<'_> {
             let divergence = divergence.to_string();
             writeln!(out, "      first divergence: {}", printable(&divergence))?;
         }
-        if let Some(steps) = &finding.replay {
-            let script = match finding.pair.is_none() && self.report.basis.has_scenarios {
-                true => format!(
-                    "--scenario={} --fault {} --before {step}",
-                    shell_word(scenario),
-                    shell_word(&finding.fault)
-                ),
-                false => format!("--steps {}", shell_word(steps)),
-            };
-            let command = format!("relayroom run {} {script}", shell_word(self.file));
-            writeln!(out, "      {}", printable(&command))?;
+        if !finding.steps.is_empty() {
+            let (step, steps) = (step.to_string(), finding.steps.join(", "));
+            let options: &[(&str, &str)] =
+                match finding.pair.is_none() && self.report.basis.has_scenarios {
+                    true => &[
+                        ("scenario", scenario),
+                        ("fault", &finding.fault),
+                        ("before", &step),
+                    ],
+                    false => &[("steps", &steps)],
+                };
+            let command = replay::command(self.file, self.encoding, options);
+            writeln!(out, "      {command}")?;
         }
         Ok(())
     }
@@ -150,24 +154,6 @@ impl Summary<'_> {
             more => format!("{} and {more} more", shown.join(", ")),
         }
     }
-}
-
-/// At most `most` findings, in their order, taken in turn from each kind of fault.
-fn varied<'a>(findings: &[&'a Finding], most: usize) -> Vec<&'a Finding> {
-    let mut seen = BTreeMap::new();
-    let mut ranked: Vec<_> = (findings.iter().enumerate())
-        .map(|(index, finding)| {
-            let kind = (finding.pair.is_some(), finding.fault.split('(').next());
-            (
-                *seen.entry(kind).and_modify(|n| *n += 1).or_insert(0),
-                index,
-            )
-        })
-        .collect();
-    ranked.sort_unstable();
-    ranked.truncate(most);
-    ranked.sort_unstable_by_key(|&(_, index)| index);
-    ranked.iter().map(|&(_, index)| findings[index]).collect()
 }
 
 fn counts(findings: &[&Finding], noun: &str) -> String {

@@ -42,7 +42,8 @@ pub fn report(out: &mut impl Write, report: &Report) -> io::Result<()> {
             .zip(trial.values.iter().map(|&it| Value::from(it)))
             .collect();
         let (grade, cause) = (trial.judgement.grade, &trial.judgement.cause);
-        json!({"variant": trial.label, "grade": grade, "cause": cause, "values": values})
+        let cause = Some(cause).filter(|it| !it.is_empty());
+        json!({"variant": trial.label, "verdict": grade, "cause": cause, "values": values})
     });
     each(out, "variant", trials)?;
     each(out, "relay", &report.relays)?;

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
+use relayroom_netlist::words::{count, printable};
 use relayroom_netlist::{Circuit, quoted};
 use relayroom_study::margins::{Grade, Limits, Margin, Report, Spread};
 
 use crate::shell::Output;
-use crate::shell::text::{count, printable};
 
 /// How many lines of each sort are shown without `--all`.
 const FEW: usize = 10;
@@ -153,14 +153,14 @@ pub fn report(out: &mut Output, circuit: &Circuit, report: &Report, all: bool) -
     }
     writeln!(out)?;
     if report.races.is_empty() {
-        writeln!(out, "No variant changes the outcome of a race.")?;
+        writeln!(out, "No variant was seen to change the outcome of a race.")?;
     }
     if report.corners_left > 0 {
         let (note, left) = (
             out.style().warning("note"),
             count(report.corners_left, "corner"),
         );
-        writeln!(out, "{note}: {left} left out; raise --corners")?;
+        writeln!(out, "{note}: {left} left out; raise --max-corners")?;
     }
     writeln!(out, "{}", report.tally())
 }

@@ -3,14 +3,13 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use relayroom::findings;
+use relayroom_netlist::words::{printable, reading};
 use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey, State, quoted};
-use relayroom_sim::{Change, Event, ScenarioRun, Simulation, Tick, seconds};
+use relayroom_sim::{Change, Event, ScenarioRun, Simulation, Tick, findings, seconds};
 
 use super::selection::{Phrases, Selection};
 use super::{Meter, Recorder, digits};
 use crate::shell::Output;
-use crate::shell::text::{printable, quantity};
 
 /// How many parts are listed as the run starts.
 const MOST_AT_START: usize = 20;
@@ -113,7 +112,7 @@ impl Account {
         if let Some(motor) = self.motors[channel.index()] {
             let amps = sim.amps_of(motor, None).abs();
             if amps > 0.0 {
-                write!(self.line, " (motor current {})", quantity(amps, "A"))?;
+                write!(self.line, " (motor current {})", reading(amps, "A"))?;
             }
         }
         for meter in &self.meters {
@@ -121,7 +120,7 @@ impl Account {
                 self.line,
                 "  [{} {}]",
                 printable(&meter.name),
-                quantity(meter.read(sim), meter.unit())
+                reading(meter.read(sim), meter.unit())
             )?;
         }
         self.line.push(b'\n');

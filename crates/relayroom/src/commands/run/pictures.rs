@@ -9,10 +9,10 @@ use std::path::PathBuf;
 use relayroom_draw::{Recorder, run_report};
 use relayroom_sim::ScenarioRun;
 
+use super::Args;
 use super::selection::Selection;
-use super::{Args, Main};
-use crate::shell::moment::time;
-use crate::shell::{Error, Output};
+use crate::shell::numbers::time;
+use crate::shell::{Error, Outlet, Output};
 
 const USUAL_COLUMNS: usize = 100;
 
@@ -46,7 +46,7 @@ pub struct PictureArgs {
 
 /// Opens the outputs that were asked for, runs a copy of `run`, and writes them. A run that
 /// cannot be finished is drawn as far as it got.
-pub(super) fn write(args: &Args, run: &ScenarioRun, main: &mut Main) -> Result<(), Error> {
+pub(super) fn write(args: &Args, run: &ScenarioRun, main: &mut Outlet) -> Result<(), Error> {
     let PictureArgs {
         timing,
         svg,
@@ -68,8 +68,8 @@ pub(super) fn write(args: &Args, run: &ScenarioRun, main: &mut Main) -> Result<(
         return Err(Error::bad_input("--to must be later than --from"));
     }
     let text = timing.then(|| main.take()).transpose()?;
-    let svg = svg.as_deref().map(|path| main.or_file(path)).transpose()?;
-    let html = html.as_deref().map(|path| main.or_file(path)).transpose()?;
+    let svg = main.optional(svg.as_deref())?;
+    let html = main.optional(html.as_deref())?;
 
     let circuit = run.simulation().circuit();
     let mut recorder = Recorder::new(circuit);

@@ -16,10 +16,7 @@ impl Selection {
             let channels: Vec<_> = if let Ok(part) = circuit.part(pattern) {
                 circuit.parts[part].channels().collect()
             } else if pattern.contains('*') {
-                let parts = circuit.parts_matching(pattern).into_iter();
-                parts
-                    .flat_map(|part| circuit.parts[part].channels())
-                    .collect()
+                circuit.channels_matching(pattern)
             } else {
                 vec![circuit.channel(pattern)?]
             };

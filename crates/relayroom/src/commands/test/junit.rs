@@ -4,25 +4,26 @@
 
 use std::io::{self, Write};
 
+use relayroom_draw::escape;
+
 use super::Verdict;
 use crate::shell::Status;
-use crate::shell::text::xml;
 
 pub fn write(out: &mut impl Write, verdicts: &[Verdict]) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<testsuites name="relayroom" {}>"#, counts(verdicts))?;
     for suite in verdicts.chunk_by(|a, b| a.file == b.file) {
-        let file = xml(&suite[0].file);
+        let file = escape(&suite[0].file);
         writeln!(out, r#"  <testsuite name="{file}" {}>"#, counts(suite))?;
         for verdict in suite {
-            let name = xml(verdict.scenario.as_deref().unwrap_or("load"));
+            let name = escape(verdict.scenario.as_deref().unwrap_or("load"));
             write!(out, r#"    <testcase classname="{file}" name="{name}""#)?;
             let Some(tag) = tag(verdict) else {
                 writeln!(out, "/>")?;
                 continue;
             };
-            let message = xml(verdict.details.lines().next().unwrap_or_default());
-            let details = xml(&verdict.details);
+            let message = escape(verdict.details.lines().next().unwrap_or_default());
+            let details = escape(&verdict.details);
             writeln!(
                 out,
                 ">\n      <{tag} message=\"{message}\">{details}</{tag}>\n    </testcase>"

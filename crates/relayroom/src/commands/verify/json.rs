@@ -6,8 +6,6 @@ use relayroom_netlist::{ChannelKey, Circuit};
 use relayroom_verify::{End, Frame, Options, Report, Verdict};
 use serde_json::{Value, json};
 
-use super::step_texts;
-
 pub fn write(
     out: &mut impl Write,
     circuit: &Circuit,
@@ -19,10 +17,11 @@ pub fn write(
             "rule": circuit.rules[hazard.rule].name,
             "t": hazard.at,
             "actions": hazard.actions,
-            "steps": step_texts(circuit, &hazard.steps),
+            "steps": circuit.step_texts(&hazard.steps),
         });
         writeln!(out, "{line}")?;
     }
+    let is_judged = |rule: &usize| options.rules.is_empty() || options.rules.contains(rule);
     let mut summary = json!({
         "verdict": match report.verdict() {
             Verdict::Holds => "holds",
@@ -39,15 +38,15 @@ pub fn write(
             _ => None,
         },
         "depth": report.depth,
-        "rules": circuit.rules.len(),
+        "rules": (0..circuit.rules.len()).filter(is_judged).count(),
         "unfinished_runs": report.unfinished_runs,
         "unfinished": report.unfinished.as_ref().map(|run| {
-            json!({"cause": run.cause, "steps": step_texts(circuit, &run.steps)})
+            json!({"cause": run.cause, "steps": circuit.step_texts(&run.steps)})
         }),
         "free": names(circuit, &report.free),
         "fixed": names(circuit, &report.fixed),
         "overlap": options.overlap,
-        "shortest_stage": options.shortest_stage,
+        "shortest_stage_seconds": options.shortest_stage,
         "assumptions": report.assumptions,
     });
     if let Some(frame) = &report.frame {

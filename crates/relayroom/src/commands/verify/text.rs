@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
-use relayroom_netlist::{Action, ChannelKey, Circuit};
+use relayroom_netlist::words::{count, printable};
+use relayroom_netlist::{Action, ChannelKey, Circuit, quoted};
 use relayroom_verify::{End, Frame, Report, Verdict};
 
-use super::{rule_name, step_texts};
-use crate::shell::text::{count, printable};
-use crate::shell::{Input, Output};
+use crate::shell::{Input, Output, replay};
 
 const WIDTH: usize = 100;
 
@@ -19,7 +18,7 @@ pub fn write(
 ) -> io::Result<()> {
     let style = out.style();
     for hazard in &report.hazards {
-        let (rule, at) = (rule_name(circuit, hazard.rule), hazard.at);
+        let (rule, at) = (quoted(&circuit.rules[hazard.rule].name), hazard.at);
         writeln!(out, "{} {rule}, at {at:.3} s, by:", style.bad("BROKEN"))?;
         scenario(out, circuit, input, &hazard.steps)?;
     }
@@ -41,34 +40,22 @@ pub fn write(
     answer(out, circuit, report)
 }
 
-/// A word for a POSIX shell.
-fn shell_word(text: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "/._-".contains(c);
-    match !text.is_empty() && text.chars().all(plain) {
-        true => text.into(),
-        false => format!("'{}'", printable(text).replace('\'', r"'\''")),
-    }
-}
-
 fn scenario(
     out: &mut Output,
     circuit: &Circuit,
     input: &Input,
     steps: &[Action],
 ) -> io::Result<()> {
-    let steps = step_texts(circuit, steps);
+    let steps = circuit.step_texts(steps);
     for step in &steps {
         writeln!(out, "    {step},")?;
     }
     if steps.is_empty() {
         writeln!(out, "    no action at all")?;
     }
-    let file = shell_word(&input.file.to_string_lossy());
-    write!(out, "Replay: relayroom run {file}")?;
-    if let Some(encoding) = &input.encoding.name {
-        write!(out, " --encoding {}", shell_word(encoding))?;
-    }
-    writeln!(out, " --steps {}\n", shell_word(&steps.join(", ")))
+    let (file, steps) = (input.file.to_string_lossy(), steps.join(", "));
+    let command = replay::command(&file, &input.encoding, &[("steps", &steps)]);
+    writeln!(out, "Replay: {command}\n")
 }
 
 fn bullet(out: &mut Output, text: &str) -> io::Result<()> {

@@ -1,15 +1,15 @@
-//! What moves points.
+//! The point machine.
 
 use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Wanted, distinct, in_order, index_of, names, positive_if_given, resolve_lists, texts};
-use crate::circuit::Netlist;
+use super::fields::{index_of, positive_if_given};
 use crate::error::{Error, Result};
 use crate::fault::FaultKind::{Obstruct, Open, Reversed, Shorted, Trail};
-use crate::part::{ContactStyle::At, Describe, Shape, not_negative, positive};
-use crate::state::{Condition, State};
+use crate::part::ContactStyle::At;
+use crate::part::{Describe, Shape, positive};
+use crate::state::State;
 
 /// A series motor that unlocks, throws and locks a point through a friction clutch.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -161,100 +161,5 @@ impl Describe for PointMachine {
                 .with_remedy("give a share of the stroke from 0.001 to 0.45"));
         }
         Ok(())
-    }
-}
-
-/// A switch machine, train stop or hand point whose own circuit is of no interest.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Mover {
-    /// Its two positions, which are its first two states.
-    #[serde(default = "normal_and_reverse")]
-    pub positions: Vec<String>,
-    /// From one to the other.
-    pub seconds: f64,
-    #[serde(default, deserialize_with = "in_order")]
-    to: Vec<(String, Vec<Wanted>)>,
-    otherwise: Option<String>,
-    starts: Option<String>,
-}
-
-fn normal_and_reverse() -> Vec<String> {
-    vec!["normal".into(), "reverse".into()]
-}
-
-impl Mover {
-    /// Its state between its positions.
-    pub const MOVING: State = 2;
-    /// Its state after it has been forced.
-    pub const TRAILED: State = 3;
-
-    /// The position that each of its [`conditions`](super::Railway::conditions) calls it to.
-    pub fn calls(&self) -> impl Iterator<Item = State> {
-        names(&self.to).filter_map(|name| self.position(name))
-    }
-
-    /// Where it goes when nothing calls it.
-    pub fn otherwise(&self) -> Option<State> {
-        self.position(self.otherwise.as_deref()?)
-    }
-
-    fn position(&self, name: &str) -> Option<State> {
-        let index = texts(&self.positions).position(|known| known == name)?;
-        Some(index as State)
-    }
-
-    pub(super) fn conditions(&self, netlist: &Netlist) -> Result<Vec<Vec<Condition>>> {
-        resolve_lists(&self.to, netlist)
-    }
-}
-
-impl Describe for Mover {
-    fn shape(&self) -> Arc<Shape> {
-        let start = self.starts.as_deref().and_then(|name| self.position(name));
-        let mut shape = Shape::default()
-            .channel("", texts(&self.positions).chain(["moving", "trailed"]))
-            .starting(start.unwrap_or(0))
-            .contact(At, "moving", &[Mover::MOVING])
-            .faults(&[Obstruct, Trail]);
-        for (name, state) in self.positions.iter().zip(0..2) {
-            let others = [1 - state, Mover::MOVING, Mover::TRAILED];
-            shape = shape
-                .contact(At, name, &[state])
-                .contact(At, &format!("not {name}"), &others);
-        }
-        if self.to.is_empty() {
-            shape = shape.positions(&self.positions);
-        }
-        Arc::new(shape)
-    }
-
-    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
-        vec![("seconds", &mut self.seconds)]
-    }
-
-    fn validate(&self) -> Result<()> {
-        if self.positions.len() != 2 {
-            return Err(Error::new("a `Mover` has two `positions`")
-                .with_remedy("write, say, positions: [\"tripping\", \"clear\"]"));
-        }
-        distinct(
-            "positions",
-            texts(&self.positions).chain(["moving", "trailed"]),
-        )?;
-        for name in names(&self.to) {
-            index_of("to", name, texts(&self.positions))?;
-        }
-        for (field, name) in [("otherwise", &self.otherwise), ("starts", &self.starts)] {
-            if let Some(name) = name {
-                index_of(field, name, texts(&self.positions))?;
-            }
-        }
-        if self.otherwise.is_some() && self.to.is_empty() {
-            return Err(Error::new("`otherwise` is given without `to`")
-                .with_remedy("say what calls it to its other position"));
-        }
-        not_negative("seconds", self.seconds)
     }
 }

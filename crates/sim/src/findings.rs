@@ -1,17 +1,18 @@
-//! What went wrong in a run, in words. The library and the command say it alike.
+//! What went wrong in a run, in words.
 
 use std::collections::VecDeque;
 use std::fmt::Write;
 
 use relayroom_netlist::{Circuit, Position, Scenario, quoted};
-use relayroom_sim::{Change, Event, Failure, ScenarioRun, Simulation, seconds};
+
+use crate::{Change, Event, Failure, ScenarioRun, Simulation, seconds};
 
 /// How many events lead up to the report of a failure.
 const LAST_EVENTS: usize = 10;
 
 /// Runs a scenario as a test. If it does not pass, says what was expected, what happened, and
 /// what led up to it.
-pub fn test(settled: Simulation, scenario: &Scenario) -> relayroom_sim::Result<Option<String>> {
+pub fn test(settled: Simulation, scenario: &Scenario) -> crate::Result<Option<String>> {
     let mut run = ScenarioRun::new(settled, scenario);
     let mut last = VecDeque::with_capacity(LAST_EVENTS);
     let mut is_wrong = false;

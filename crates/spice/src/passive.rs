@@ -1,0 +1,144 @@
+//! Supplies, rails, and the parts that have no state.
+
+use relayroom_netlist::railway::Section;
+use relayroom_netlist::{Fault, Kind, PartKey, Point, Role};
+
+use crate::writer::{CLOSED_OHMS, OPEN_OHMS, Writer, line};
+
+/// The rails of a section are a ladder of this many pieces on each side of the shunt.
+const RAIL_PIECES: usize = 4;
+
+impl Writer<'_> {
+    pub fn resistor(&mut self, [from, to]: [&str; 2], ohms: f64) {
+        let name = self.name();
+        line!(
+            self,
+            "R{name} {from} {to} {:e}",
+            ohms.max(CLOSED_OHMS / 10.0)
+        );
+    }
+
+    fn rectifier(&mut self, [from, to]: [&str; 2], volts: f64, ohms: f64) {
+        let (name, across) = (self.name(), format!("v({from},{to})"));
+        line!(
+            self,
+            "B{name} {from} {to} I=uramp({across}-({volts}))/{}+{across}/{OPEN_OHMS:e}",
+            ohms.max(CLOSED_OHMS)
+        );
+    }
+
+    /// The voltage across a winding or two-terminal part in the settled circuit.
+    pub fn settled_volts(&self, key: PartKey, role: Role) -> f64 {
+        let across = |element| {
+            self.script
+                .settled
+                .point_volts(Point::Entry(element), Point::Exit(element))
+        };
+        self.circuit
+            .element_of(key, role)
+            .and_then(across)
+            .unwrap_or(0.0)
+    }
+
+    pub fn passive(&mut self, key: PartKey) {
+        let [from, to] = self.body(key, Role::Via);
+        match &self.circuit.parts[key].kind {
+            Kind::Resistor(values) => self.resistor([&from, &to], values.ohms),
+            Kind::Line(values) => self.resistor([&from, &to], values.ohms()),
+            Kind::Rectifier(values) => {
+                self.rectifier([&from, &to], values.forward_volts, values.ohms)
+            }
+            Kind::Capacitor(values) => {
+                let name = self.name();
+                line!(
+                    self,
+                    "C{name} {from} {to} {:e} ic={:e}",
+                    values.farads,
+                    self.settled_volts(key, Role::Via)
+                );
+            }
+            _ => {}
+        }
+    }
+
+    pub fn supply(&mut self, key: PartKey) {
+        let part = &self.circuit.parts[key];
+        let [mut plus, minus] =
+            [0, 1].map(|index| self.nodes.at(Point::Wire(part.terminal(index))));
+        if let Some(mains) = part.channels().next() {
+            let on = self.in_state(mains, relayroom_netlist::part::states::ON);
+            plus = self.behind(&plus, &on);
+        }
+        let inner = self.name();
+        match &part.kind {
+            Kind::Charger(values) => self.rectifier([&minus, &plus], -values.volts, values.ohms),
+            Kind::Alternator(values) => {
+                line!(
+                    self,
+                    "V{inner} {inner} {minus} SIN(0 {} {})",
+                    values.volts * std::f64::consts::SQRT_2,
+                    values.hertz
+                );
+                self.resistor([&inner, &plus], values.ohms);
+                self.hertz = self.hertz.max(values.hertz);
+            }
+            Kind::Battery(values) => {
+                let mut volts = values.volts.to_string();
+                for (fault, signal) in &self.script.faults {
+                    let share = match *fault {
+                        Fault::Low(part, share) if part == key => share,
+                        Fault::Dead(part) if part == key => 0.0,
+                        _ => continue,
+                    };
+                    volts += &format!("*(1-({})*v({}))", 1.0 - share, self.replay(signal).node);
+                }
+                let (device, value) = if volts.contains('*') {
+                    ('B', "V=")
+                } else {
+                    ('V', "")
+                };
+                line!(self, "{device}{inner} {inner} {minus} {value}{volts}");
+                self.resistor([&inner, &plus], values.ohms);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn section(&mut self, key: PartKey, values: &Section) {
+        let part = &self.circuit.parts[key];
+        let [feed_plus, feed_minus, relay_plus, relay_minus] =
+            [0, 1, 2, 3].map(|index| self.nodes.at(Point::Wire(part.terminal(index))));
+        let mut rails = [feed_plus, feed_minus];
+        for piece in 0..2 * RAIL_PIECES {
+            let share = if piece < RAIL_PIECES {
+                values.shunt_at
+            } else {
+                1.0 - values.shunt_at
+            };
+            let km = share * values.metres / 1000.0 / RAIL_PIECES as f64;
+            let last = piece + 1 == 2 * RAIL_PIECES;
+            let next = if last {
+                [relay_plus.clone(), relay_minus.clone()]
+            } else {
+                [self.name(), self.name()]
+            };
+            for [plus, minus] in [&rails, &next] {
+                if let Some(ohm_km) = values.ballast_ohm_km.filter(|_| km > 0.0) {
+                    self.resistor([plus, minus], 2.0 * ohm_km / km);
+                }
+            }
+            if piece == RAIL_PIECES {
+                let occupied = self.in_state(part.channel(0), Section::OCCUPIED);
+                self.contact([&rails[0], &rails[1]], &occupied, values.shunt_ohms);
+            } else if piece == RAIL_PIECES / 2
+                && let Some(broken) = self.fault(|fault| *fault == Fault::BrokenRail(key))
+            {
+                rails[0] = self.behind(&rails[0], &broken.not());
+            }
+            for (from, to) in rails.iter().zip(&next) {
+                self.resistor([from, to], values.rail_ohms_per_km * km / 2.0);
+            }
+            rails = next;
+        }
+    }
+}
