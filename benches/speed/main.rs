@@ -177,8 +177,9 @@ fn quiet(_: &Path) {
 }
 
 fn memory(scratch: &Path) {
+    let run = [RUN, &["--max-events", "1e9"]].concat();
     let peaks = [2000, 20]
-        .map(|seconds| kilobytes(RUN, &write(scratch, &Room::default().pairs(100), seconds)));
+        .map(|seconds| kilobytes(&run, &write(scratch, &Room::default().pairs(100), seconds)));
     report(
         "memory over 2,000 / 20 busy seconds",
         peaks,

@@ -119,3 +119,50 @@ fn a_limit_leaves_the_answer_open() {
         .exits(3)
         .prints("0 passed, 1 failed");
 }
+
+#[test]
+fn slips_on_the_command_line_are_named() {
+    let shell = Shell::new();
+    for (options, cause) in [
+        ("run FILE --only '2KP*'", "\"2КР\" nearly fits"),
+        ("run FILE --only “2КР”", "curly quotes"),
+        (
+            "run FILE --amps '2КР frnot'",
+            "no one contact or coil is labelled",
+        ),
+        ("run FILE --csv --every 0,5", "decimal comma; write 0.5"),
+        ("run FILE --timing --to 5s", "leave the unit out"),
+        ("run FILE --timing --from 1000", "past the end"),
+        (
+            "test FILE --filter STONE",
+            "\"a stone in the blades\" nearly fits",
+        ),
+        ("test FILE -j 0", "1 or more"),
+        ("draw FILE --sheet mian", "did you mean \"main\""),
+        ("faults FILE --filter Break --filter 2KP", "nearly fits"),
+        ("faults FILE --leak-ohms 0,5", "decimal comma"),
+        (
+            "margins FILE --vary '2K*.ohms=20..25'",
+            "no part's name matches",
+        ),
+        ("margins FILE --vary supply=0,9..1,1", "decimal comma"),
+        ("verify FILE --shortest-stage 0,5", "decimal comma"),
+    ] {
+        let line = options.replace("FILE", "circuits/point-machine.ron");
+        shell
+            .run(&format!("relayroom {line}"))
+            .exits(2)
+            .complains(cause);
+    }
+    let filter = "relayroom test circuits/point-machine.ron --filter 'a\u{a0}stone'";
+    shell.run(filter).exits(0).prints("1 passed");
+}
+
+#[test]
+fn the_limit_on_events_leaves_the_answer_open() {
+    let shell = Shell::new();
+    for command in ["run", "test"] {
+        let line = format!("relayroom {command} circuits/point-machine.ron --max-events 5");
+        shell.run(&line).exits(3);
+    }
+}

@@ -2,10 +2,10 @@
 
 use crate::shell::Shell;
 
+/// Each is run in an empty folder, after `relayroom examples` has copied out the circuit it names.
 #[test]
-fn every_command_has_an_example() {
-    let shell = Shell::empty();
-    let help = shell
+fn every_command_has_examples_that_work() {
+    let help = Shell::empty()
         .run("relayroom --help")
         .exits(0)
         .prints("Exit status:")
@@ -16,11 +16,26 @@ fn every_command_has_an_example() {
         .collect();
     assert!(names.contains(&"run"), "{help}");
     for name in names.into_iter().filter(|name| *name != "help") {
-        shell
-            .run(&format!("relayroom {name} --help"))
-            .exits(0)
-            .prints("Example")
-            .prints(&format!("  relayroom {name}"));
+        let shell = match name {
+            "import" => Shell::in_copy_of("fixtures/nxsys"),
+            _ => Shell::empty(),
+        };
+        if name == "test" {
+            shell.run("relayroom examples neutral").exits(0);
+        }
+        let help = shell.run(&format!("relayroom {name} --help")).exits(0);
+        let help = help.prints(&format!("\n  relayroom {name}")).stdout;
+        for line in help.lines().filter(|it| it.starts_with("  relayroom ")) {
+            let circuit = line.split(' ').find(|word| word.ends_with(".ron"));
+            if let Some(circuit) = circuit.filter(|_| name != "import") {
+                shell.run(&format!("relayroom examples {circuit}")).exits(0);
+                assert!(shell.path(circuit).is_file(), "{line}");
+            }
+            if name != "serve" {
+                let ran = shell.run(line.split(" > ").next().unwrap());
+                assert!(matches!(ran.status, Some(0 | 1 | 3)), "{ran:#?}");
+            }
+        }
     }
 }
 

@@ -8,6 +8,7 @@ mod drawings;
 mod examples;
 mod help;
 mod import;
+mod interface;
 mod outputs;
 mod run;
 #[cfg(feature = "serve")]

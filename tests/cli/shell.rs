@@ -40,6 +40,13 @@ impl Shell {
         }
     }
 
+    /// One that holds what a folder of the source tree does.
+    pub fn in_copy_of(folder: &str) -> Self {
+        let shell = Self::empty();
+        copy_folder(&root().join(folder), shell.folder.path());
+        shell
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

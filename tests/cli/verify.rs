@@ -96,3 +96,12 @@ fn inputs_are_named_with_patterns_and_wrong_names_are_refused() {
         .exits(2)
         .complains("--shortest-stage");
 }
+
+#[test]
+fn any_fault_says_which_faults_were_taken_on_trust() {
+    let line = "relayroom verify circuits/faults/double-cut.ron --any-fault --overlap 0";
+    Shell::new()
+        .run(line)
+        .exits(0)
+        .prints(r#"Assumed proof against Weld, Stuck: "TR"."#);
+}

@@ -122,7 +122,7 @@ impl std::error::Error for Error {}
 #[non_exhaustive]
 pub struct Warning {
     /// The kind of warning, for programs: `never-fed`, `cannot-pick-up`, `dangling-wire`,
-    /// `unused-part`, `dead-short`, `contacts` or `look-alike`.
+    /// `unused-part`, `dead-short`, `contacts`, `void-rule` or `look-alike`.
     pub code: &'static str,
     /// The cause, place and remedy.
     pub details: Error,

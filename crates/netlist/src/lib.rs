@@ -62,5 +62,5 @@ pub use source::{Located, Location, Position};
 pub use state::{Channel, Condition, State, StateSet};
 pub use syntax::{quoted, scenarios_file};
 pub use text::decode::{Encoding, decode, normalized};
-pub use text::suggest::unknown_name;
+pub use text::suggest::{unknown_name, unmatched};
 pub use wiring::{Cable, Conductor, Element, Item, Net, Path, Point, Role, Wire, WireKind};

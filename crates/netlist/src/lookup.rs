@@ -11,7 +11,7 @@ use crate::scenario::Scenario;
 use crate::state::{Condition, State, StateSet};
 use crate::syntax::quoted;
 use crate::text::decode::normalized;
-use crate::text::suggest::unknown_name;
+use crate::text::suggest::{unknown_name, unmatched};
 use crate::wiring::{Role, WireKind};
 
 /// Parts and wires by full name. A port that is a node is one more name of its wire.
@@ -84,6 +84,12 @@ impl Netlist {
         candidates
             .filter(|&part| matches_pattern(&pattern, &self.parts[part].name))
             .collect()
+    }
+
+    /// The error for a pattern that fits no part.
+    pub fn no_part_fits(&self, pattern: &str) -> Error {
+        let names = self.parts.values().map(|part| &part.name);
+        unmatched("no part's name matches", pattern, names)
     }
 
     /// The channels of the parts that fit a pattern, and those that it fits as `*.crank` does.
@@ -310,7 +316,13 @@ impl Netlist {
             let element = ElementKey::from_index(index);
             return Ok((self.elements[element].part, Some(element)));
         }
-        let (key, winding) = self.part_or_winding(&name)?;
+        let (key, winding) = self.part_or_winding(&name).map_err(|error| {
+            // The label of a contact has a space in it.
+            match name.contains(' ') && !name.contains('.') {
+                true => self.element(&name).err().unwrap_or(error),
+                false => error,
+            }
+        })?;
         let part = &self.parts[key];
         let element = match &part.elements[..] {
             _ if part.shape.is_supply() => return Ok((key, None)),

@@ -61,6 +61,12 @@ impl Simulation {
         self.0.repair(fault).map_err(Error::of)
     }
 
+    /// Allows this many more events from now, in place of the usual 20 million. Beyond them the
+    /// error is [`Limit`](crate::ErrorKind::Limit). An event is one waking of a part.
+    pub fn set_event_limit(&mut self, events: u64) {
+        self.0.set_event_limit(events);
+    }
+
     /// The time since the circuit settled.
     pub fn now(&self) -> Duration {
         Duration::from_nanos(self.0.now())

@@ -1,6 +1,6 @@
 //! Judges the circuit's rules, looking only at those whose parts have changed.
 
-use relayroom_netlist::{Condition, Rule, State};
+use relayroom_netlist::{ChannelKey, Condition, Kind, Netlist, Rule, StateSet};
 use relayroom_timing::{Tick, ticks};
 
 use crate::agenda::Agenda;
@@ -35,13 +35,29 @@ pub(crate) struct Judge {
     standings: Vec<Standing>,
 }
 
-fn forbidden(rule: &Rule, states: &[State]) -> bool {
-    let all = |conditions: &[Condition]| {
-        conditions
-            .iter()
-            .all(|condition| condition.states.contains(states[condition.channel.index()]))
+/// The states that a rule takes a channel to be in. An input often stands for the world outside,
+/// as a switch does for a train, and a fault that holds it must not hide that it was worked. So it
+/// counts as being both where it is stuck and where it was sent.
+fn apparent(circuit: &Netlist, world: &World, channel: ChannelKey) -> u64 {
+    let is_input = || {
+        !circuit.channel_shape(channel).positions.is_empty()
+            || matches!(
+                circuit.parts[circuit.channels[channel].part].kind,
+                Kind::Treadle(_)
+            )
     };
-    all(&rule.when) && (rule.unless.is_empty() || !all(&rule.unless))
+    let sent = world.stuck.iter().find(|it| it.0 == channel && is_input());
+    let states = sent
+        .map(|it| it.1)
+        .into_iter()
+        .chain([world.states[channel.index()]]);
+    StateSet::from_iter(states).0
+}
+
+fn forbidden(rule: &Rule, circuit: &Netlist, world: &World) -> bool {
+    let possibly = |it: &Condition| apparent(circuit, world, it.channel) & it.states.0 != 0;
+    let surely = |it: &Condition| apparent(circuit, world, it.channel) & !it.states.0 == 0;
+    rule.when.iter().all(possibly) && (rule.unless.is_empty() || !rule.unless.iter().all(surely))
 }
 
 /// How long the forbidden state must hold to break the rule. Just `longer_than` is not too long.
@@ -62,11 +78,11 @@ impl Judge {
     }
 
     /// Judges the state that a tick's changes have left.
-    pub(crate) fn judge(&mut self, rules: &[Rule], world: &mut World) {
-        let now = world.solver.now();
+    pub(crate) fn judge(&mut self, circuit: &Netlist, world: &mut World) {
+        let (rules, now) = (&circuit.rules, world.solver.now());
         while let Some(index) = world.touched_rules.pop() {
             let rule = &rules[index as usize];
-            let holds = forbidden(rule, &world.states);
+            let holds = forbidden(rule, circuit, world);
             match (
                 std::mem::replace(&mut self.standings[index as usize].holds, holds),
                 holds,

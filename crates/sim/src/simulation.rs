@@ -24,7 +24,7 @@ use crate::world::World;
 
 /// How many times a simulation's parts may wake before it stops with [`ErrorKind::Limit`], unless
 /// [`set_event_limit`](Simulation::set_event_limit) says otherwise.
-pub const EVENT_LIMIT: u64 = 100_000_000;
+pub const EVENT_LIMIT: u64 = 20_000_000;
 
 /// A circuit at one moment. Cloning it forks the run.
 ///

@@ -78,7 +78,11 @@ impl World {
     #[inline]
     pub(crate) fn set_state(&mut self, plan: &Plan, channel: ChannelKey, state: State) {
         match self.stuck.iter_mut().find(|(stuck, _)| *stuck == channel) {
-            Some((_, free)) => *free = state,
+            Some((_, free)) => {
+                *free = state;
+                self.touched_rules
+                    .extend_from_slice(plan.rules.of(channel.index()));
+            }
             None => self.force_state(plan, channel, state),
         }
     }

@@ -14,7 +14,7 @@
 //!     scenarios: {"a train": [Set("track", "occupied"), Wait(1)]})"#)?;
 //! let report = faults::study(&circuit, &Options::default(), &|_, _, _| {})?;
 //! let dangerous: Vec<_> = report.with(Verdict::WrongSide).map(|it| &it.fault).collect();
-//! assert_eq!(dangerous, [r#"Weld("track clear")"#]);
+//! assert_eq!(dangerous, [r#"Weld("track clear")"#, r#"Stuck("track")"#]);
 //! # Ok::<(), relayroom_sim::Error>(())
 //! ```
 
@@ -30,7 +30,8 @@ mod witness;
 use relayroom_netlist::{Circuit, Error, Fault, FaultKind, WireKey};
 use relayroom_sim::Result;
 
-pub use list::{Severity, possible_faults, single_faults};
+pub use basis::{NO_CABLES, assumptions};
+pub use list::{Severity, possible_faults};
 pub use report::{Basis, Divergence, Finding, Report, Verdict, assorted};
 pub use witness::inject;
 

@@ -8,5 +8,4 @@ mod history;
 pub mod margins;
 mod pool;
 
-pub use faults::single_faults;
 pub use pool::{Watcher, in_order};

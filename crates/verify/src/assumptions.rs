@@ -34,6 +34,7 @@ pub(crate) fn state(
         lines.push(format!("Only these rules are judged: {rules}."));
     }
     lines.push(faults(circuit, options));
+    lines.extend(options.not_tried.iter().cloned());
     if !working.motion.takes_time {
         lines.push("Nothing takes time, so actions come one by one.".into());
         return lines;

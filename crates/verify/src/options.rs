@@ -29,6 +29,8 @@ pub struct Options {
     pub faults: Vec<Fault>,
     /// Faults of which any one may begin at any time.
     pub any_fault: Vec<Fault>,
+    /// What `any_fault` leaves out, in sentences for the assumptions.
+    pub not_tried: Vec<String>,
     /// The indices of the rules to judge; all, if there are none.
     pub rules: Vec<usize>,
     /// Go on after a rule is broken, to find a scenario for each rule that can be.
@@ -54,6 +56,7 @@ impl Default for Options {
             turn_back: false,
             faults: Vec::new(),
             any_fault: Vec::new(),
+            not_tried: Vec::new(),
             rules: Vec::new(),
             all: false,
             max_states: 1_000_000,

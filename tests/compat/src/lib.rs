@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use relayroom::build::{Fields, Term, at, coil, minus, plus, wire};
-use relayroom::{Circuit, ErrorKind, Result, Simulation};
+use relayroom::{Circuit, ErrorKind, Result, Simulation, Verdict};
 
 const CIRCUITS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../circuits");
 const SECOND: Duration = Duration::from_secs(1);
@@ -55,4 +55,27 @@ fn a_relay_built_in_code_picks_up_and_fails_safe() -> Result<()> {
     assert_eq!(waited.unwrap_err().kind(), ErrorKind::Timeout);
     sim.repair(r#"Break("w")"#)?;
     sim.until("K", "up", SECOND).map(drop)
+}
+
+#[test]
+fn a_fault_study_tells_a_false_feed_from_a_break() -> Result<()> {
+    let circuit = Circuit::load(format!("{CIRCUITS}/faults/single-cut.ron"))?;
+    let feed = circuit.try_fault(r#"Short("bell feed", "line")"#)?;
+    assert_eq!(feed.verdict, Verdict::WrongSide);
+    assert!(feed.consequence.contains("no green") && feed.steps[0].contains(&feed.fault));
+    let findings = circuit.faults()?;
+    let cut = findings.iter().find(|it| it.fault == r#"Break("line")"#);
+    assert_eq!(cut.unwrap().verdict.to_string(), "right-side");
+    Ok(())
+}
+
+#[test]
+fn errors_have_their_kinds() -> Result<()> {
+    let file = format!("{CIRCUITS}/point-machine.ron");
+    let mut sim = Simulation::settled(&Circuit::load_encoded(file, "koi8-r")?)?;
+    sim.set("2", "reverse")?;
+    sim.set_event_limit(3);
+    assert_eq!(sim.wait(SECOND).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(Circuit::parse("(").unwrap_err().kind(), ErrorKind::Input);
+    Ok(())
 }

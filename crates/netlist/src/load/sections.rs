@@ -15,7 +15,6 @@ use crate::keys::PartKey;
 use crate::railway::Railway;
 use crate::scenario::Rule;
 use crate::state::Condition;
-use crate::syntax::quoted;
 use crate::text::tree::{Value, repeated_name};
 use crate::wiring::Cable;
 
@@ -170,11 +169,7 @@ fn matching(scope: &Scope, name: Value, netlist: &Netlist) -> Result<Vec<PartKey
         .at(name)?;
     let parts = netlist.parts_matching(&pattern);
     if parts.is_empty() {
-        let message = format!("no part's name matches {}", quoted(&pattern));
-        return Err(name.error(
-            message,
-            "`*` stands for any text; correct the pattern or remove it",
-        ));
+        return Err(netlist.no_part_fits(&pattern).at(name.position()));
     }
     Ok(parts)
 }

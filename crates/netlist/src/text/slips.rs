@@ -4,7 +4,7 @@ use super::parse::{number_end, skip_blank, word_end};
 use super::tree::{Node, Token};
 use crate::error::Error;
 
-const CURLY_QUOTES: [char; 9] = ['“', '”', '„', '‟', '«', '»', '‘', '’', '″'];
+pub(super) const CURLY_QUOTES: [char; 9] = ['“', '”', '„', '‟', '«', '»', '‘', '’', '″'];
 
 fn slip(message: impl Into<String>, remedy: impl Into<String>) -> Error {
     Error::new(message).with_remedy(remedy)
@@ -182,7 +182,8 @@ pub(super) fn diagnose(
         }
         (ron::Error::ExpectedComma, Some(':')) => slip(
             "a colon stands among plain values",
-            "a map of names is written in braces, {\"name\": value}; a field's name has no quotes",
+            "is a bracket above left open? If not: a map of names is written in braces, \
+             {\"name\": value}, and a field's name has no quotes",
         ),
         (ron::Error::ExpectedComma, _) => {
             let last = text[..at].trim_end().len();

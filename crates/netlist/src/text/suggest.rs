@@ -1,5 +1,6 @@
 //! What a wrong name was probably meant to be.
 
+use super::slips::CURLY_QUOTES;
 use crate::error::Error;
 use crate::syntax::quoted;
 
@@ -65,6 +66,13 @@ fn closest(wrong: &str, known: &[impl AsRef<str>], show: fn(&str) -> String) -> 
             .map(AsRef::as_ref)
             .filter(|name| name.len() <= 200)
     };
+    let unquoted = wrong.trim_matches(CURLY_QUOTES);
+    if unquoted != wrong && known().any(|name| name == unquoted) {
+        return Some(format!(
+            "the curly quotes are taken for part of the name: write {}",
+            show(unquoted)
+        ));
+    }
     let shape = skeleton(wrong);
     if let Some(name) = known().find(|name| skeleton(name) == shape) {
         let how = difference(wrong, name);
@@ -144,7 +152,30 @@ pub fn unknown_name(
     )
 }
 
-/// The same for a keyword or a field.
+/// As [`unknown_name`], for a part of a name, or a pattern with `*`, that fits none of `known`.
+pub fn unmatched(
+    complaint: &str,
+    pattern: &str,
+    known: impl IntoIterator<Item = impl AsRef<str>>,
+) -> Error {
+    let known: Vec<_> = known.into_iter().collect();
+    let fold = |text: &str| skeleton(&text.to_uppercase());
+    let pieces: Vec<_> = pattern
+        .trim_matches(CURLY_QUOTES)
+        .split('*')
+        .map(fold)
+        .collect();
+    let fits = |name: &&str| {
+        let name = fold(name);
+        pieces.iter().all(|piece| name.contains(piece))
+    };
+    let error = unknown_name(complaint, pattern, &known);
+    match known.iter().map(AsRef::as_ref).find(fits) {
+Some(name) => error.with_remedy(format!("{} nearly fits; check the case, the quotes, and Latin letters that look like Cyrillic ones", quoted(name))),
+None => error, }
+}
+
+/// As [`unknown_name`], for a keyword or a field.
 pub(crate) fn unknown_word(what: &str, wrong: &str, known: &[&str]) -> Error {
     unknown(format!("unknown {what} `{wrong}`"), wrong, known, |word| {
         format!("`{word}`")

@@ -111,3 +111,18 @@ fn too_many_contacts_and_look_alike_names() {
         ["contacts", "look-alike"]
     );
 }
+
+#[test]
+fn a_rule_that_cannot_be_broken_is_pointed_out() {
+    let warnings = |when: &str| {
+        let rest = format!("paths: [{SOUND}], rules: {{'r': Never(when: [{when}])}}");
+        let rest = rest.replace('+', "Plus('B')").replace('-', "Minus('B')");
+        let warnings = load(&text("", &rest).replace('\'', "\"")).check();
+        warnings.iter().map(|it| it.code).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        warnings("('S', 'on'), ('K', 'up'), ('S', 'off')"),
+        ["void-rule"]
+    );
+    assert_eq!(warnings("('K', 'not down'), ('K', 'not up')"), [""; 0]);
+}

@@ -9,7 +9,8 @@ use crate::shell::{Outcome, Output, Status};
 /// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  relayroom completions bash > ~/.local/share/bash-completion/completions/relayroom")]
+  relayroom completions bash > relayroom.bash
+  source relayroom.bash")]
 pub struct Args {
     /// The shell
     shell: clap_complete::Shell,

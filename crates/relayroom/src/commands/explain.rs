@@ -11,9 +11,9 @@ use crate::shell::{Input, Moment, Outcome, Output, Script, Status};
 /// Trace a part's current, or what stands in its way, and what made it move
 #[derive(clap::Args)]
 #[command(after_help = r#"Example:
-  relayroom explain electrical-stick.ron SR
+  relayroom explain electrical-stick.ron K
   relayroom explain point-machine.ron 2КР --at 5
-  relayroom explain electrical-stick.ron SR --fault 'Break("hold")' --when SR down"#)]
+  relayroom explain electrical-stick.ron K --fault 'Break("hold")' --when K down"#)]
 pub struct Args {
     #[command(flatten)]
     input: Input,

@@ -5,12 +5,12 @@ pub mod shards;
 mod summary;
 
 use std::io::Write;
-use std::num::NonZeroU64;
 
-use relayroom_netlist::{Circuit, FaultKind, quoted, unknown_name};
+use relayroom_netlist::{Circuit, FaultKind, unknown_name, unmatched};
 use relayroom_study::faults::{self, Options, Pairs, Severity};
 
 use crate::shell::Threads;
+use crate::shell::numbers::whole;
 use crate::shell::numbers::within;
 use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
 pub use forms::Forms;
@@ -21,8 +21,8 @@ use shards::Shard;
 #[command(after_help = "Example:
   relayroom faults point-machine.ron
   relayroom faults two-earths.ron --double --html report.html
-  relayroom faults passing-loop.ron --cable line --kind Break,Short --pairs --all
-  relayroom faults three-track-loop.ron --shard 1/4 --json -o part-1.json")]
+  relayroom faults single-cut.ron --cable lineside --kind Break,Short --pairs --all
+  relayroom faults point-machine.ron --shard 1/4 --json -o part-1.json")]
 pub struct Args {
     #[command(flatten)]
     input: Input,
@@ -50,8 +50,8 @@ pub struct Args {
     shard: Option<Shard>,
 
     /// The events that one step of a faulty run may take before it is left unfinished
-    #[arg(long, value_name = "N", help_heading = "Effort")]
-    max_events: Option<NonZeroU64>,
+    #[arg(long, value_name = "N", value_parser = whole::<u64>, help_heading = "Effort")]
+    max_events: Option<u64>,
 
     /// Make every run, even those that repeat another
     #[arg(long, help_heading = "Effort")]
@@ -122,8 +122,8 @@ impl Choice {
             let name = relayroom_netlist::normalized(name);
             let names = circuit.cables.iter().map(|cable| cable.name.as_str());
             let cable = circuit.cables.iter().find(|cable| cable.name == name);
-            let complaint = format!("there is no cable {}", quoted(&name));
-            let cable = cable.ok_or_else(|| unknown_name(&complaint, &name, names))?;
+
+            let cable = cable.ok_or_else(|| unknown_name("there is no cable", &name, names))?;
             options.wires.extend(&cable.wires);
         }
         if options.wires.is_empty() && !self.cable.is_empty() {
@@ -146,6 +146,19 @@ impl Choice {
         options.severity.shunt_ohms = self.shunt_ohms;
         options.severity.low_share = self.low_fraction;
         options.severity.foreign_volts = self.foreign_volts;
+        // A filter with a slip in it must not pass for faults that were tried and found harmless.
+        if !options.texts.is_empty() {
+            let all = faults::possible_faults(circuit, options.severity);
+            let all = all.iter().chain(&options.faults);
+            let all: Vec<_> = all.map(|fault| circuit.fault_text(fault)).collect();
+            if let Some(text) = options
+                .texts
+                .iter()
+                .find(|text| !all.iter().any(|it| it.contains(*text)))
+            {
+                return Err(unmatched("no fault's text holds", text, all).into());
+            }
+        }
         Ok(options)
     }
 }
@@ -168,7 +181,7 @@ pub fn run(args: Args) -> Outcome {
     };
     options.shard = args.shard.map_or((1, 1), |it| (it.number, it.of));
     options.threads = args.threads.count().get();
-    options.events = args.max_events.map(u64::from);
+    options.events = args.max_events;
     options.prunes = !args.no_pruning;
 
     let outputs = args.forms.open()?;

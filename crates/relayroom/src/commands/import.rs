@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::shell::numbers::number;
 use crate::shell::{Encoding, Outcome, Output, Status};
 
-const EXAMPLE: &str = "Example:
+const EXAMPLE: &str = "Example, for a plant of your own:
   relayroom import nxsys junction.trk -o junction.ron --type '*WZ=slow'
   relayroom test junction.ron";
 

@@ -13,14 +13,15 @@ mod selection;
 mod vcd;
 
 use std::io;
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use meters::Meter;
-use relayroom_sim::{Event, Progress, ScenarioRun, Simulation, Tick, findings, ticks};
+use relayroom_sim::{EVENT_LIMIT, Event, Progress, ScenarioRun, Simulation, Tick, findings, ticks};
 use selection::Selection;
 
-use crate::shell::numbers::within;
-use crate::shell::{Error, Input, Outcome, Outlet, Script, Status, log};
+use crate::shell::numbers::{whole, within};
+use crate::shell::{self, Error, Input, Outcome, Outlet, Script, Status, log};
 
 /// Run one scenario, and give a timed account of it
 #[derive(clap::Args)]
@@ -71,6 +72,10 @@ pub struct Args {
     #[arg(short, long, conflicts_with = "json")]
     quiet: bool,
 
+    /// Give up, with status 3, after this many events
+    #[arg(long, value_name = "N", default_value_t = EVENT_LIMIT, value_parser = whole::<u64>)]
+    max_events: u64,
+
     #[command(flatten)]
     pictures: pictures::PictureArgs,
 }
@@ -101,6 +106,7 @@ pub fn run(args: Args) -> Outcome {
     let shown = Selection::new(&circuit, &args.only)?;
     // Rules are judged to the end, even after an expectation has failed.
     let mut run = ScenarioRun::new(Simulation::settled(&circuit)?, &scenario).keep_going();
+    run.simulation_mut().set_event_limit(args.max_events);
 
     let mut main = Outlet::new(args.output.as_deref())?;
     let mut recorders: Vec<Box<dyn Recorder>> = Vec::new();
@@ -130,7 +136,10 @@ pub fn run(args: Args) -> Outcome {
         )?));
     }
 
-    record(&mut run, &mut recorders, ticks(args.every))?;
+    // A line of progress would get mixed up with changes that go to the same terminal.
+    let is_silent = args.quiet || args.output.is_some() || !io::stdout().is_terminal();
+    let counter = is_silent.then(|| shell::Progress::new("events"));
+    record(&mut run, &mut recorders, ticks(args.every), counter)?;
     for recorder in recorders {
         recorder.finish(&run)?;
     }
@@ -152,6 +161,7 @@ fn record(
     run: &mut ScenarioRun,
     recorders: &mut [Box<dyn Recorder + '_>],
     every: Tick,
+    counter: Option<shell::Progress>,
 ) -> Result<(), Error> {
     let is_sampling = recorders.iter().any(|recorder| recorder.wants_samples());
     // While a sample is due the clock is held, until the present instant has nothing more to give.
@@ -166,6 +176,9 @@ fn record(
             recorders
                 .iter_mut()
                 .try_for_each(|recorder| recorder.events(run, &events))?;
+        }
+        if let Some(counter) = &counter {
+            counter.show(run.simulation().event_count() as usize, None);
         }
         let is_done = progress? == Progress::Done;
 

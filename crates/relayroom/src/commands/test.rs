@@ -7,18 +7,19 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use relayroom_netlist::words::printable;
-use relayroom_netlist::{Circuit, normalized};
-use relayroom_sim::{Simulation, findings};
+use relayroom_netlist::{Circuit, normalized, unmatched};
+use relayroom_sim::{EVENT_LIMIT, Simulation, findings};
 use relayroom_study::in_order;
 use serde_json::json;
 
+use crate::shell::numbers::whole;
 use crate::shell::{Encoding, Error, Outcome, Output, Progress, Status, Threads, log};
 
 /// Run every scenario in some files and folders
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  relayroom test circuits
-  relayroom test point-machine.ron --filter obstruct --junit results.xml")]
+  relayroom test .
+  relayroom test point-machine.ron --filter stone --junit results.xml")]
 pub struct Args {
     /// Circuits, files of scenarios, and folders to search for .ron files
     #[arg(required = true, value_name = "PATH")]
@@ -39,6 +40,10 @@ pub struct Args {
     /// Print only the failures and the totals
     #[arg(short, long)]
     quiet: bool,
+
+    /// Give up, with status 3, after this many events in a scenario
+    #[arg(long, value_name = "N", default_value_t = EVENT_LIMIT, value_parser = whole::<u64>)]
+    max_events: u64,
 
     #[command(flatten)]
     threads: Threads,
@@ -68,7 +73,12 @@ pub fn run(args: Args) -> Outcome {
     let progress = Progress::new("scenarios");
 
     let mut started = Vec::new();
-    let start = |file: &PathBuf| (file.display().to_string(), start(args.encoding.load(file)));
+    let start = |file: &PathBuf| {
+        (
+            file.display().to_string(),
+            start(args.encoding.load(file), args.max_events),
+        )
+    };
     in_order(&files, threads, start, |file| {
         started.push(file);
         io::Result::Ok(())
@@ -80,12 +90,18 @@ pub fn run(args: Args) -> Outcome {
     if jobs.is_empty()
         && (args.filter.is_some() || started.iter().all(|(_, start)| start.is_none()))
     {
-        return Err(Error::bad_input(match args.filter {
-            Some(filter) => format!("no scenario's name contains {filter:?}"),
-            None => {
-                "there is no circuit to test; name a circuit, or a folder of .ron files".to_owned()
-            }
-        }));
+        let settled = started
+            .iter()
+            .filter_map(|(_, start)| start.as_ref()?.as_ref().ok());
+        let names = settled
+            .flat_map(|sim| &sim.circuit().scenarios)
+            .map(|it| &it.name);
+        return Err(match args.filter {
+            Some(filter) => unmatched("no scenario's name contains", &filter, names).into(),
+            None => Error::bad_input(
+                "there is no circuit to test; name a circuit, or a folder of .ron files",
+            ),
+        });
     }
 
     if args.junit.is_some() {
@@ -143,9 +159,12 @@ pub fn run(args: Args) -> Outcome {
 /// The settled circuit that all of a file's scenarios start from; `None` for a library.
 type Start = Option<relayroom_sim::Result<Simulation>>;
 
-fn start(loaded: relayroom_netlist::Result<Circuit>) -> Start {
+fn start(loaded: relayroom_netlist::Result<Circuit>, events: u64) -> Start {
     match loaded {
-        Ok(circuit) => Some(Simulation::settled(&circuit)),
+        Ok(circuit) => Some(Simulation::settled(&circuit).map(|mut sim| {
+            sim.set_event_limit(events);
+            sim
+        })),
         Err(error) if error.is_library() => None,
         Err(error) => Some(Err(error.into())),
     }

@@ -7,10 +7,11 @@ mod text;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use relayroom_netlist::{ChannelKey, Circuit, normalized, unknown_name};
+use relayroom_netlist::{ChannelKey, Circuit, normalized, quoted, unknown_name, unmatched};
+use relayroom_study::faults;
 use relayroom_verify::{MAX_OVERLAP, Options, Verdict, verify};
 
-use crate::shell::numbers::time;
+use crate::shell::numbers::{time, whole};
 use crate::shell::{Error, Input, Outcome, Outlet, Output, Progress, Status, Threads, replay};
 
 /// Search every order of operator actions and train moves for one that breaks a rule
@@ -63,16 +64,16 @@ pub struct Args {
     all: bool,
 
     /// Give up, with status 3, beyond this many states
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_states)]
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_states, value_parser = whole::<usize>)]
     max_states: usize,
 
     /// Give up, with status 3, beyond this many simulated movements
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_runs)]
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_runs, value_parser = whole::<u64>)]
     max_runs: u64,
 
     /// Give up, with status 3, after this long
-    #[arg(long, value_name = "N")]
-    max_seconds: Option<u64>,
+    #[arg(long, value_name = "SECONDS", value_parser = time)]
+    max_seconds: Option<f64>,
 
     /// If a rule is broken, save the scenarios in a file that `run` and `test` replay
     #[arg(long, value_name = "FILE")]
@@ -150,7 +151,20 @@ fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
         options.faults.push(circuit.parse_fault(fault)?);
     }
     if args.any_fault {
-        options.any_fault = relayroom_study::single_faults(circuit);
+        let (faults, ruled_out) = faults::Options::default().list(circuit);
+        options.any_fault = faults;
+        for (kinds, parts) in faults::assumptions(circuit, &ruled_out) {
+            let parts: Vec<_> = parts.iter().map(|name| quoted(name)).collect();
+            (options.not_tried).push(format!(
+                "Assumed proof against {kinds}: {}.",
+                parts.join(", ")
+            ));
+        }
+        if circuit.cables.is_empty() {
+            options
+                .not_tried
+                .push(format!("Note: {}.", faults::NO_CABLES));
+        }
     }
     for name in &args.rules {
         let (name, known) = (
@@ -163,7 +177,7 @@ fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
     options.all = args.all;
     options.max_states = args.max_states;
     options.max_runs = args.max_runs;
-    options.max_time = args.max_seconds.map(Duration::from_secs);
+    options.max_time = args.max_seconds.map(Duration::from_secs_f64);
     options.threads = args.threads.count();
     Ok(options)
 }
@@ -178,7 +192,11 @@ fn inputs(circuit: &Circuit, patterns: &[String]) -> Result<Vec<ChannelKey>, Err
         if found.is_empty() {
             let known = circuit.channels.keys().filter(is_input);
             let known = known.map(|channel| circuit.channel_name(channel));
-            return Err(unknown_name("unknown input", pattern, known).into());
+            return Err(match pattern.contains('*') {
+                true => unmatched("unknown input", pattern, known),
+                false => unknown_name("unknown input", pattern, known),
+            }
+            .into());
         }
         all.append(&mut found);
     }

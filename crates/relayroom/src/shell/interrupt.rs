@@ -1,5 +1,6 @@
 //! Removes unfinished output files when the process is told to stop.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
@@ -34,6 +35,12 @@ fn watch() {
         for signal in [SIGINT, SIGTERM] {
             let _ = flag::register_usize(signal, Arc::clone(&caught), signal as usize);
         }
+    }
+    // Under `nohup`, which takes the terminal away, a hang-up must stay ignored.
+    #[cfg(unix)]
+    if watcher.is_ok() && io::stderr().is_terminal() {
+        let hang_up = signal_hook::consts::SIGHUP;
+        let _ = flag::register_usize(hang_up, caught, hang_up as usize);
     }
     // Caught, a file size limit is an ordinary write error in place of sudden death.
     #[cfg(unix)]

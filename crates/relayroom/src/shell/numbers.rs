@@ -33,3 +33,12 @@ pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String
 pub fn time(text: &str) -> Result<f64, String> {
     within(0.0..=1e9)(text)
 }
+
+/// Reads a count of at least 1, which may be written as 1e6.
+pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+    let value = number(text)?;
+    let count = (value >= 1.0 && value.fract() == 0.0).then(|| T::try_from(value as u64).ok());
+    count
+        .flatten()
+        .ok_or_else(|| "give a whole number, 1 or more".into())
+}

@@ -76,7 +76,7 @@ impl Simulation {
             self.round(now)?;
         }
         if self.judging {
-            self.judge.judge(&self.plan.circuit.rules, &mut self.world);
+            self.judge.judge(&self.plan.circuit, &mut self.world);
         } else {
             self.world.touched_rules.clear();
         }
@@ -111,7 +111,8 @@ impl Simulation {
                 "the limit on events was reached at {} s",
                 seconds(self.now())
             );
-            let remedy = "simulate a shorter time, or stop whatever keeps moving";
+            let remedy =
+                "simulate a shorter time, stop whatever keeps moving, or allow more events";
             return Err(Error::new(ErrorKind::Limit, message).with_remedy(remedy));
         }
         Ok(())

@@ -177,3 +177,35 @@ fn a_freed_armature_takes_its_stroke_and_a_blown_lamp_goes_dark() {
            Becomes("K", "up", Between(0.01, 0.01)), Inject(Blown("L")), Becomes("L", "dark", Between(0.03, 0.035))"#,
     );
 }
+
+#[test]
+fn a_stuck_input_does_not_hide_from_the_rules_that_it_was_worked() {
+    let broken = |rule: &str, steps: &str| {
+        let rest = format!(
+            r#"paths: [[Plus("B"), At("S", "off"), Coil("K"), Minus("B")]],
+            rules: {{"r": Never({rule}, longer_than: 0.5)}}, scenarios: {{"s": [{steps}, Wait(1)]}}"#
+        );
+        let run = crate::finished(&crate::circuit(r#""K": Relay(COIL)"#, &rest), 0);
+        !run.violations().is_empty()
+    };
+    for rule in [
+        r#"when: [("K", "up"), ("S", "on")]"#,
+        r#"when: [("K", "up")], unless: [("S", "off")]"#,
+    ] {
+        assert!(!broken(rule, r#"Set("S", "on")"#));
+        assert!(!broken(rule, r#"Inject(Stuck("S"))"#));
+        assert!(broken(rule, r#"Inject(Stuck("S")), Set("S", "on")"#));
+        assert!(!broken(
+            rule,
+            r#"Inject(Stuck("S")), Set("S", "on"), Wait(0.4), Set("S", "off")"#
+        ));
+    }
+    // Where it is stuck counts too.
+    assert!(broken(
+        r#"when: [("S", "on")]"#,
+        r#"Inject(Stuck("S", "on"))"#
+    ));
+    // An armature is only where it is.
+    let unfed = r#"Inject(Stuck("K")), Set("S", "on")"#;
+    assert!(!broken(r#"when: [("K", "down")]"#, unfed));
+}

@@ -9,6 +9,10 @@ use super::Options;
 use super::baseline::Baseline;
 use super::report::Basis;
 
+/// What a list of faults lacks if the circuit has no cables.
+pub const NO_CABLES: &str =
+    "the circuit has no cables, so no short, leak, swap or foreign supply was tried";
+
 pub(super) fn basis(
     baseline: &Baseline,
     options: &Options,
@@ -33,7 +37,8 @@ pub(super) fn basis(
     }
 }
 
-fn assumptions(circuit: &Circuit, ruled_out: &[Fault]) -> Vec<(String, Vec<String>)> {
+/// Kinds of fault among `ruled_out`, each with the parts that are declared proof against them.
+pub fn assumptions(circuit: &Circuit, ruled_out: &[Fault]) -> Vec<(String, Vec<String>)> {
     let mut by_part = BTreeMap::<_, BTreeSet<_>>::new();
     for fault in ruled_out {
         if let Some(part) = circuit.faulty_part(fault) {
@@ -61,8 +66,7 @@ fn notes(baseline: &Baseline, options: &Options, faults: &[Fault]) -> Vec<String
     if options.is_narrowed() {
         notes.push("only the faults that were asked for were tried".into());
     } else if circuit.cables.is_empty() {
-        let note = "the circuit has no cables, so no short, leak, swap or foreign supply was tried";
-        notes.push(note.into());
+        notes.push(NO_CABLES.into());
     }
     let earthed = faults.iter().any(|it| it.kind() == FaultKind::Earth);
     if earthed

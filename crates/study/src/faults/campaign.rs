@@ -107,7 +107,7 @@ impl Campaign<'_> {
             .filter(|&index| leaders[index] == index)
             .filter(|&it| !(self.options.prunes && likeness.leads_nowhere(&self.faults[it])))
             .collect();
-        let outcomes = (self.pool).map("faults", &runs, |&it| {
+        let outcomes = (self.pool).map("distinct faults", &runs, |&it| {
             self.sweep(likeness, self.faults.len(), None, it)
         });
         self.pool.map("witnesses", wanted, |&index| {

@@ -32,13 +32,6 @@ impl Default for Severity {
     }
 }
 
-/// Every single fault, at the usual [`Severity`], that the circuit is not declared proof against.
-pub fn single_faults(circuit: &Circuit) -> Vec<Fault> {
-    let mut faults = possible_faults(circuit, Severity::default());
-    faults.retain(|fault| !is_ruled_out(circuit, fault));
-    faults
-}
-
 /// Every single fault, whatever `proof` says, by kind and then by name.
 pub fn possible_faults(circuit: &Circuit, severity: Severity) -> Vec<Fault> {
     let mut faults = Vec::new();

@@ -116,6 +116,9 @@ fn slots_named(circuit: &Circuit, name: &str) -> Result<Vec<Slot>> {
         true => circuit.parts_matching(pattern),
         false => vec![circuit.part(pattern)?],
     };
+    if parts.is_empty() {
+        return Err(circuit.no_part_fits(pattern));
+    }
     let mut known = Vec::new();
     let mut slots = Vec::new();
     for part in parts {

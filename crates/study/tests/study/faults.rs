@@ -3,7 +3,6 @@ use std::collections::BTreeSet;
 use relayroom_netlist::{Circuit, FaultKind, Scenario};
 use relayroom_sim::{ScenarioRun, Simulation};
 use relayroom_study::faults::{self, Finding, Options, Pairs, Report, Verdict};
-use relayroom_study::single_faults;
 
 use crate::{load, parse};
 
@@ -236,7 +235,7 @@ fn every_kind_of_fault_is_listed_and_is_noticed_somewhere() {
     ] {
         let circuit = load(name);
         let report = study(&circuit, |options| options.severity.contact_ohms = 5000.0);
-        for fault in single_faults(&circuit) {
+        for fault in Options::default().list(&circuit).0 {
             assert_eq!(circuit.parse_fault(&circuit.fault_text(&fault)), Ok(fault));
         }
         let found = report

@@ -1,6 +1,6 @@
 //! The currents and voltages that the user asked for.
 
-use relayroom_netlist::{Circuit, ElementKey, PartKey, Result, WireKey};
+use relayroom_netlist::{Circuit, ElementKey, PartKey, Result, WireKey, normalized};
 use relayroom_sim::Simulation;
 
 #[derive(Clone)]
@@ -22,14 +22,14 @@ impl Meter {
         let ammeters = parts.iter().map(|name| {
             let (part, element) = circuit.meter(name)?;
             Ok(Self {
-                name: name.clone(),
+                name: normalized(name).into(),
                 place: Place::Through(part, element),
             })
         });
         let voltmeters = wires.as_chunks().0.iter().map(|[a, b]| {
             let place = Place::Between(circuit.wire(a)?, circuit.wire(b)?);
             Ok(Self {
-                name: format!("{a} to {b}"),
+                name: normalized(&format!("{a} to {b}")).into(),
                 place,
             })
         });

@@ -7,7 +7,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use relayroom_draw::{Recorder, run_report};
-use relayroom_sim::ScenarioRun;
+use relayroom_sim::{ScenarioRun, seconds};
 
 use super::Args;
 use super::selection::Selection;
@@ -90,6 +90,11 @@ pub(super) fn write(args: &Args, run: &ScenarioRun, main: &mut Outlet) -> Result
         recorder.volts(&wires[0], &wires[1])?;
     }
     let mut recording = recorder.record(run.clone());
+    let ended = seconds(recording.run.simulation().now());
+    if start > ended && recording.error.is_none() {
+        let message = format!("--from {start} is past the end: the scenario takes {ended:.4} s");
+        return Err(Error::bad_input(message));
+    }
     recording.trace.linear = *linear;
 
     let columns = std::env::var("COLUMNS")

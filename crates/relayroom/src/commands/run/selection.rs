@@ -20,7 +20,9 @@ impl Selection {
             } else {
                 vec![circuit.channel(pattern)?]
             };
-            if channels.is_empty() {
+            if channels.is_empty() && circuit.parts_matching(pattern).is_empty() {
+                return Err(circuit.no_part_fits(pattern).into());
+            } else if channels.is_empty() {
                 return Err(Error::bad_input(format!(
                     "--only {pattern:?} fits no part that has a state"
                 )));
