@@ -163,6 +163,7 @@ fn the_limit_on_events_leaves_the_answer_open() {
     let shell = Shell::new();
     for command in ["run", "test"] {
         let line = format!("relayroom {command} circuits/point-machine.ron --max-events 5");
-        shell.run(&line).exits(3);
+        let run = shell.run(&line).exits(3);
+        assert!((run.stdout + &run.stderr).contains("`--max-events`"));
     }
 }

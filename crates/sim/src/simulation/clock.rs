@@ -111,8 +111,7 @@ impl Simulation {
                 "the limit on events was reached at {} s",
                 seconds(self.now())
             );
-            let remedy =
-                "simulate a shorter time, stop whatever keeps moving, or allow more events";
+            let remedy = "simulate a shorter time, stop whatever keeps moving, or raise the limit (`--max-events`)";
             return Err(Error::new(ErrorKind::Limit, message).with_remedy(remedy));
         }
         Ok(())
