@@ -12,6 +12,8 @@ pub struct Room {
     paths: String,
     /// The relays whose times ngspice must match.
     checked: Vec<String>,
+    /// How many batteries of 5 mΩ stand in parallel with the first.
+    more_batteries: usize,
 }
 
 impl Room {
@@ -40,6 +42,12 @@ impl Room {
         self.checked = (0..5)
             .map(|chain| format!("K{chain}_{}", 19 + 20 * chain))
             .collect();
+        self
+    }
+
+    /// Makes the battery so many times as large, so that more relays are each as busy as before.
+    pub fn batteries(mut self, count: usize) -> Room {
+        self.more_batteries = count - 1;
         self
     }
 
@@ -101,14 +109,16 @@ impl Room {
             parts,
             paths,
             checked,
+            more_batteries,
         } = self;
+        let ohms = 0.005 / (1 + more_batteries) as f64;
         let expect: String = checked
             .iter()
             .map(|name| format!(r#"Expect("{name}", "down"), "#))
             .collect();
         format!(
             r#"Circuit(format: 1, title: "A benchmark",
-parts: {{"B": Battery(volts: 24, ohms: 0.005), "S": Switch(positions: ["off", "on"]),
+parts: {{"B": Battery(volts: 24, ohms: {ohms}), "S": Switch(positions: ["off", "on"]),
 {parts}}},
 paths: [
 {paths}],

@@ -7,7 +7,7 @@ mod measure;
 use std::path::{Path, PathBuf};
 
 use circuits::Room;
-use measure::{best, kilobytes, ngspice, seconds};
+use measure::{best, in_turn, kilobytes, ngspice, seconds};
 use relayroom_netlist::Circuit;
 use relayroom_sim::{ScenarioRun, Simulation};
 
@@ -124,8 +124,16 @@ fn dispatching(scratch: &Path) {
 }
 
 fn scale(scratch: &Path) {
-    let room = |chains| write(scratch, &Room::default().chains(chains, 100), 8);
-    let times = [5, 50, 500].map(|chains| seconds(RUN, &room(chains)));
+    let [small, medium, large] = [1, 10, 100].map(|size| {
+        let room = Room::default().chains(5 * size, 100).batteries(size);
+        let file = scratch.join(format!("{size}.ron"));
+        std::fs::write(&file, room.text(8)).expect("the netlist is written");
+        file
+    });
+    let times = in_turn(
+        15,
+        [(RUN, &small, 100), (RUN, &medium, 10), (RUN, &large, 1)],
+    );
     report("5,000 / 500 busy relays", [times[1], times[0]], "s", "≤ 12");
     report(
         "50,000 / 5,000 busy relays",
@@ -135,7 +143,7 @@ fn scale(scratch: &Path) {
     );
     report(
         "memory / relays",
-        [kilobytes(RUN, &room(500)), 50_000.0],
+        [kilobytes(RUN, &large), 50_000.0],
         "kB",
         "< 5",
     );
@@ -190,12 +198,9 @@ fn memory(scratch: &Path) {
 
 fn cores(_: &Path) {
     let file = bundled("low-voltage/three-track-loop.ron");
-    let times = ["1", "2"].map(|threads| {
-        seconds(
-            &["faults", "--json", "--shard", "1/24", "--threads", threads],
-            &file,
-        )
-    });
+    let [one, two] =
+        ["1", "2"].map(|threads| ["faults", "--json", "--shard", "1/24", "--threads", threads]);
+    let times = in_turn(3, [(&one, &file, 1), (&two, &file, 1)]);
     report(
         "a 24th of the loop's fault study on one core / two",
         times,

@@ -48,6 +48,23 @@ pub fn seconds(args: &[&str], file: &Path) -> f64 {
     best(|| finish(start(args, file), args))
 }
 
+/// The median seconds of each of several commands, run in turn. A short one is run `times` over
+/// in each round: the best of a few short runs would catch quiet moments that a long run cannot.
+pub fn in_turn<const N: usize>(rounds: usize, work: [(&[&str], &Path, u32); N]) -> [f64; N] {
+    let mut samples = [(); N].map(|()| Vec::new());
+    for _ in 0..rounds {
+        for (&(args, file, times), samples) in work.iter().zip(&mut samples) {
+            let began = Instant::now();
+            (0..times).for_each(|_| finish(start(args, file), args));
+            samples.push(began.elapsed().as_secs_f64() / f64::from(times));
+        }
+    }
+    samples.map(|mut samples| {
+        samples.sort_by(f64::total_cmp);
+        samples[rounds / 2]
+    })
+}
+
 /// Its peak resident memory in kB, as Linux reports it.
 pub fn kilobytes(args: &[&str], file: &Path) -> f64 {
     let (child, mut peak) = (start(args, file), f64::NAN);

@@ -9,7 +9,7 @@ use crate::curve::Phi;
 use crate::feed::{Bus, FeedKey, Feeds};
 use crate::model::{Model, Values, copy, dot};
 use crate::network::{Branch, Core};
-use crate::pool::Shares;
+use crate::pool::{Shares, Sleep};
 use crate::{Tick, seconds};
 
 new_key_type! { pub(crate) struct BlockKey; }
@@ -24,6 +24,7 @@ pub(crate) enum Seat {
     /// It is at `index` in a feed's pool, and is not visited until it could near a threshold.
     Pooled {
         feed: FeedKey,
+        sleep: Sleep,
         index: usize,
         shares: Shares,
     },

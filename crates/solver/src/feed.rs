@@ -10,7 +10,7 @@ use crate::block::{BlockKey, Seat};
 use crate::curve::Band;
 use crate::island::IslandKey;
 use crate::model::Shape;
-use crate::pool::Pool;
+use crate::pool::{Pool, Sleep};
 use crate::{Solver, Tick, seconds};
 
 new_key_type! { pub(crate) struct FeedKey; }
@@ -77,7 +77,8 @@ pub(crate) struct Feed {
     pub shape: Shape,
     pub island: IslandKey,
     pub listed: Vec<BlockKey>,
-    pub pooled: Vec<BlockKey>,
+    /// By [`Sleep`].
+    pub pooled: [Vec<BlockKey>; 2],
     pub pool: Pool,
 }
 
@@ -99,7 +100,11 @@ impl Feed {
                 && self.shape.ties.is_empty()
                 && self.shape.wave.is_none()
         };
-        self.listed.len() + self.pooled.len() >= CROWD && plain()
+        self.listed.len() + self.pool.len() >= CROWD && plain()
+    }
+
+    fn is_empty(&self) -> bool {
+        self.listed.is_empty() && self.pool.is_empty()
     }
 }
 
@@ -124,7 +129,7 @@ impl Solver {
                 shape: block.model.shape.clone(),
                 island: IslandKey::default(),
                 listed: Vec::new(),
-                pooled: Vec::new(),
+                pooled: Default::default(),
                 pool: Pool::default(),
             });
             for &bus in &block.ports {
@@ -136,7 +141,7 @@ impl Solver {
         self.list(key, feed);
         self.note_load(key, feed);
         // If the feed has just become crowded, those that wait for nothing can now be pooled.
-        if self.feeds[feed].pooled.is_empty() && self.feeds[feed].listed.len() == CROWD {
+        if self.feeds[feed].pool.is_empty() && self.feeds[feed].listed.len() == CROWD {
             for &other in &self.feeds[feed].listed {
                 self.blocks[other].unwatched = false;
             }
@@ -148,8 +153,8 @@ impl Solver {
         self.unpool(key);
         self.blocks[key].catch_up(&self.buses, self.now);
         if let Seat::Listed { feed, index } = self.blocks[key].seat {
-            self.unseat(feed, index, false);
-            if self.feeds[feed].listed.is_empty() && self.feeds[feed].pooled.is_empty() {
+            self.unseat(feed, index, None);
+            if self.feeds[feed].is_empty() {
                 self.pending.emptied.push(feed);
             }
             self.note_load(key, feed);
@@ -159,8 +164,7 @@ impl Solver {
     /// Removes the feeds that were emptied and not filled again.
     pub(crate) fn drop_empty_feeds(&mut self) {
         while let Some(key) = self.pending.emptied.pop() {
-            let is_empty = |feed: &Feed| feed.listed.is_empty() && feed.pooled.is_empty();
-            if self.feeds.get(key).is_some_and(is_empty) {
+            if self.feeds.get(key).is_some_and(Feed::is_empty) {
                 for bus in self
                     .feeds
                     .remove(key)
@@ -174,24 +178,33 @@ impl Solver {
         }
     }
 
-    /// Moves a listed block into its feed's pool.
-    pub(crate) fn pool(&mut self, key: BlockKey) {
-        if let Seat::Listed {
-            feed: feed_key,
-            index,
-        } = self.blocks[key].seat
-        {
-            self.unseat(feed_key, index, false);
-            let (block, feed) = (&mut self.blocks[key], &mut self.feeds[feed_key]);
-            block.catch_up(&self.buses, self.now);
-            let shares = feed.pool.admit(block, feed.line(&self.buses), self.now);
-            block.seat = Seat::Pooled {
-                feed: feed_key,
-                index: feed.pooled.len(),
-                shares,
-            };
-            feed.pooled.push(key);
-        }
+    /// Moves a block into its feed's pool, or changes how soundly it sleeps there.
+    pub(crate) fn pool(&mut self, key: BlockKey, sleep: Sleep) {
+        let block = &mut self.blocks[key];
+        let (feed, index, old, shares) = match block.seat {
+            Seat::Listed { feed, index } => {
+                block.catch_up(&self.buses, self.now);
+                let line = self.feeds[feed].line(&self.buses);
+                let shares = self.feeds[feed].pool.admit(block, line, self.now);
+                (feed, index, None, shares)
+            }
+            Seat::Pooled {
+                feed,
+                sleep: old,
+                index,
+                ref mut shares,
+            } if old != sleep => (feed, index, Some(old), std::mem::take(shares)),
+            _ => return,
+        };
+        self.unseat(feed, index, old);
+        let pooled = &mut self.feeds[feed].pooled[sleep as usize];
+        self.blocks[key].seat = Seat::Pooled {
+            feed,
+            sleep,
+            index: pooled.len(),
+            shares,
+        };
+        pooled.push(key);
     }
 
     /// Moves a pooled block back to its feed's list.
@@ -199,6 +212,7 @@ impl Solver {
         let block = &mut self.blocks[key];
         if let Seat::Pooled {
             feed: feed_key,
+            sleep,
             index,
             ref shares,
         } = block.seat
@@ -208,7 +222,7 @@ impl Solver {
                 .pool
                 .release(block, shares, feed.line(&self.buses), self.now);
             block.since = self.now;
-            self.unseat(feed_key, index, true);
+            self.unseat(feed_key, index, Some(sleep));
             self.list(key, feed_key);
         }
     }
@@ -216,17 +230,22 @@ impl Solver {
     /// Touches the blocks that must hear of a feed's voltage from now to `until`.
     #[inline]
     pub(crate) fn announce(&mut self, key: FeedKey, until: Tick) {
-        let feed = &mut self.feeds[key];
+        let feed = &self.feeds[key];
         let mut moved = false;
-        if !feed.pooled.is_empty() || feed.is_crowded() {
+        if !feed.pool.is_empty() || feed.is_crowded() {
             let line = feed.line(&self.buses);
             let end = line.at(until);
-            moved = feed.pool.widen(Band {
+            let range = Band {
                 low: line.start.min(end),
                 high: line.start.max(end),
-            });
-            while moved && let Some(&block) = self.feeds[key].pooled.last() {
-                self.unpool(block);
+            };
+            for sleep in Sleep::ALL {
+                if self.feeds[key].pool.widen(sleep, range) {
+                    moved = true;
+                    while let Some(&block) = self.feeds[key].pooled[sleep as usize].last() {
+                        self.unpool(block);
+                    }
+                }
             }
         }
         for &key in &self.feeds[key].listed {
@@ -249,12 +268,11 @@ impl Solver {
         listed.push(key);
     }
 
-    fn unseat(&mut self, feed: FeedKey, index: usize, pooled: bool) {
+    fn unseat(&mut self, feed: FeedKey, index: usize, sleep: Option<Sleep>) {
         let feed = &mut self.feeds[feed];
-        let list = if pooled {
-            &mut feed.pooled
-        } else {
-            &mut feed.listed
+        let list = match sleep {
+            Some(sleep) => &mut feed.pooled[sleep as usize],
+            None => &mut feed.listed,
         };
         list.swap_remove(index);
         if let Some(&moved) = list.get(index)

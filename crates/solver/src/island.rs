@@ -52,7 +52,7 @@ impl Solver {
         let Some(island) = self.islands.get_mut(key).filter(|island| !island.disturbed) else {
             return;
         };
-        if feed.pooled.is_empty() || model.capacitive || island.layout.pattern.unknowns() == 0 {
+        if feed.pool.is_empty() || model.capacitive || island.layout.pattern.unknowns() == 0 {
             return self.disturb(key);
         }
         // The rest of the network is passive, so it only adds to the pool's own conductance.
@@ -162,7 +162,7 @@ impl Solver {
     pub(crate) fn freeze(&mut self, buses: &[u32], feeds: &[FeedKey]) {
         for &feed in feeds {
             let feed = &mut self.feeds[feed];
-            if !feed.pooled.is_empty() {
+            if !feed.pool.is_empty() {
                 feed.pool.catch_up(feed.line(&self.buses), self.now);
             }
             for &block in &feed.listed {
@@ -254,7 +254,11 @@ impl Solver {
     /// A branch by which an error can name a feed.
     pub(crate) fn sample(&self, feed: FeedKey) -> crate::Branch {
         let feed = &self.feeds[feed];
-        let block = feed.listed.iter().chain(&feed.pooled).next();
+        let block = feed
+            .listed
+            .iter()
+            .chain(feed.pooled.iter().flatten())
+            .next();
         block.map_or(crate::Branch(0), |&block| self.blocks[block].sample())
     }
 }

@@ -18,10 +18,28 @@ use crate::{Tick, seconds};
 const EXACT_FILTERS: usize = 8;
 /// The step of the grid in ln(rate). Sharing misplaces at most `0.04 GRID²` of a voltage step.
 const GRID: f64 = 0.06;
-/// How far the voltage may stray, as a fraction, before the members must be looked at again.
-const LEEWAY: f64 = 0.02;
-/// The band keeps voltages seen earlier while that leaves it narrower than this fraction.
-const WIDEST: f64 = 0.2;
+
+/// How much it takes to wake a member.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sleep {
+    /// It could near a threshold, so its wake-up time holds only for a narrow band of voltage.
+    Light,
+    /// It reaches none anywhere in a wide band, and a battery may sag without disturbing it.
+    Deep,
+}
+
+impl Sleep {
+    pub const ALL: [Sleep; 2] = [Sleep::Light, Sleep::Deep];
+
+    /// As fractions of the voltage: how far it may stray before the member must be looked at
+    /// again, and the width up to which the band keeps voltages seen earlier.
+    fn leeway(self) -> (f64, f64) {
+        match self {
+            Sleep::Light => (0.02, 0.2),
+            Sleep::Deep => (0.2, 0.6),
+        }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Filter {
@@ -40,6 +58,10 @@ pub(crate) struct Share {
     mode: u16,
     filter: u16,
     weight: f64,
+    /// How far a grid filter stood from the voltage when the mode came in. That history is not the
+    /// mode's, and dies away at the filter's rate; at the mode's it would leave an error of first
+    /// order in [`GRID`].
+    lag: f64,
 }
 
 pub(crate) type Shares = SmallVec<[Share; 2]>;
@@ -47,8 +69,8 @@ pub(crate) type Shares = SmallVec<[Share; 2]>;
 /// Currents are those into the second port, and voltages that port's over the first.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pool {
-    /// The voltages for which the members' wake-up times hold.
-    pub band: Option<Band>,
+    /// By [`Sleep`], the voltages for which the members' wake-up times hold.
+    pub bands: [Option<Band>; 2],
     /// Beside the filters, the members draw `siemens v + amps`.
     pub siemens: f64,
     pub amps: f64,
@@ -81,6 +103,15 @@ impl Filter {
 }
 
 impl Pool {
+    /// The number of members.
+    pub fn len(&self) -> usize {
+        self.members as usize
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.members == 0
+    }
+
     /// The filters in use, as they are at `now`.
     pub fn filters(&self, line: Line, now: Tick) -> impl Iterator<Item = Filter> + '_ {
         let used = self.filters.iter().filter(|filter| filter.members > 0);
@@ -96,52 +127,49 @@ impl Pool {
         }
     }
 
-    /// Makes the band cover `range`. True if it had to move.
-    pub fn widen(&mut self, range: Band) -> bool {
-        if self
-            .band
-            .is_some_and(|band| !band.excludes(range.low) && !band.excludes(range.high))
-        {
+    /// Makes one band cover `range`. True if it had to move.
+    #[inline]
+    pub fn widen(&mut self, sleep: Sleep, range: Band) -> bool {
+        let band = &mut self.bands[sleep as usize];
+        if band.is_some_and(|band| !band.excludes(range.low) && !band.excludes(range.high)) {
             return false;
         }
+        let (leeway, widest) = sleep.leeway();
         let size = range.low.abs().max(range.high.abs()).max(1e-3);
         let fresh = Band {
-            low: range.low - LEEWAY * size,
-            high: range.high + LEEWAY * size,
+            low: range.low - leeway * size,
+            high: range.high + leeway * size,
         };
-        let hull = self.band.map(|old| Band {
+        let hull = band.map(|old| Band {
             low: old.low.min(fresh.low),
             high: old.high.max(fresh.high),
         });
-        self.band = Some(
-            hull.filter(|hull| hull.high - hull.low < WIDEST * size)
-                .unwrap_or(fresh),
-        );
+        let hull = hull.filter(|hull| hull.high - hull.low < widest * size);
+        *band = Some(hull.unwrap_or(fresh));
         true
     }
 
     /// Takes in a block that is up to date, leaving in its state only the free decays.
     pub fn admit(&mut self, block: &mut Block, line: Line, now: Tick) -> Shares {
         self.catch_up(line, now);
-        let mut shares = Shares::new();
+        let (mut shares, volts) = (Shares::new(), line.at(now));
         for (index, mode) in block.model.modes.iter().enumerate() {
-            let first = shares.len();
-            for (rate, weight) in self
-                .split(mode)
-                .into_iter()
-                .filter(|(_, weight)| *weight > 0.0)
-            {
-                let filter = self.join(rate, line.at(now));
-                shares.push(Share {
-                    mode: index as u16,
-                    filter,
-                    weight,
-                });
+            let mut filtered = 0.0;
+            for (rate, weight) in self.split(mode) {
+                if weight > 0.0 {
+                    let filter = self.join(rate, volts);
+                    let held = self.filters[filter as usize].volts;
+                    let lag = if weight < 1.0 { held - volts } else { 0.0 };
+                    filtered += weight * (held - lag);
+                    shares.push(Share {
+                        mode: index as u16,
+                        filter,
+                        weight,
+                        lag,
+                    });
+                }
             }
-            let filtered = shares[first..]
-                .iter()
-                .map(|share| share.weight * self.filters[share.filter as usize].volts);
-            block.state[index] -= mode.drive(&[0.0, filtered.sum()]) / mode.rate;
+            block.state[index] -= mode.drive(&[0.0, filtered]) / mode.rate;
         }
         self.members += 1;
         self.add(block, &shares, 1.0);
@@ -173,9 +201,11 @@ impl Pool {
         }
         for share in shares {
             let mode = &modes[share.mode as usize];
-            let volts = self.filters[share.filter as usize]
-                .after(self.since, line, now)
-                .volts;
+            let filter = self.filters[share.filter as usize].after(self.since, line, now);
+            let mut volts = filter.volts;
+            if share.lag != 0.0 {
+                volts -= share.lag * decay(filter.rate * span);
+            }
             state[share.mode as usize] += share.weight * mode.ports[1] * volts / mode.rate;
         }
         state
@@ -197,7 +227,8 @@ impl Pool {
             );
             let gain = sign * share.weight * mode.ports[1];
             filter.siemens += gain * mode.ports[1] / mode.rate;
-            filter.fading += gain * block.state[share.mode as usize] * decay(filter.rate * span);
+            let free = block.state[share.mode as usize] - mode.ports[1] * share.lag / mode.rate;
+            filter.fading += gain * free * decay(filter.rate * span);
         }
     }
 

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use crate::block::{Block, BlockKey};
 use crate::curve::{Band, Curve};
 use crate::model::{Mode, Row, copy, dot};
+use crate::pool::Sleep;
 use crate::step::Task;
 use crate::{Probe, Solver, Tick, seconds, ticks};
 
@@ -58,9 +59,16 @@ impl Solver {
                 .map(|valve| (&valve.row, self.wide_band(block, valve))),
         );
 
-        let promise = self
-            .promise(block)
-            .map(|band| earliest(block, &modes, &limits, band));
+        let safe = |sleep| {
+            Some(earliest(
+                block,
+                &modes,
+                &limits,
+                self.promise(block, sleep)?,
+            ))
+        };
+        let promise = safe(Sleep::Light);
+        let is_deep = promise == Some(None) && safe(Sleep::Deep) == Some(None);
         let slowest = block
             .model
             .modes
@@ -76,7 +84,7 @@ impl Solver {
         block.unwatched = unwatched;
         if pooled.is_some() {
             block.alarms += u8::from(wait.is_some());
-            self.pool(key);
+            self.pool(key, if is_deep { Sleep::Deep } else { Sleep::Light });
         } else {
             if promise.is_some() {
                 block.alarms = MOST_ALARMS;
@@ -87,12 +95,11 @@ impl Solver {
     }
 
     /// The band that the block's voltage is promised to keep to, if the block may be pooled.
-    fn promise(&self, block: &Block) -> Option<Band> {
+    fn promise(&self, block: &Block, sleep: Sleep) -> Option<Band> {
         let feed = &self.feeds[block.feed()?];
         let moves = self.islands[feed.island].layout.pattern.unknowns() > 0;
         let fits = !block.model.capacitive && block.model.modes.iter().all(|mode| mode.rate > 0.0);
-        feed.pool
-            .band
+        feed.pool.bands[sleep as usize]
             .filter(|_| moves && fits && block.alarms < MOST_ALARMS && feed.is_crowded())
     }
 

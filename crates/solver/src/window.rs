@@ -91,7 +91,7 @@ impl Solver {
         for &feed in &layout.feeds {
             let feed = &self.feeds[feed];
             self.stamp_blocks(feed, &feed.listed, layout, span, system);
-            if !feed.pooled.is_empty() {
+            if !feed.pool.is_empty() {
                 self.stamp_pool(feed, layout, span, system);
             }
         }
@@ -109,7 +109,7 @@ impl Solver {
         system.reset(&layout.pattern);
         for &feed in &layout.feeds {
             let feed = self.feeds.get(feed)?;
-            for blocks in [&feed.listed, &feed.pooled] {
+            for blocks in [&feed.listed].into_iter().chain(&feed.pooled) {
                 self.stamp_blocks(feed, blocks, layout, Span(None), &mut system);
             }
         }

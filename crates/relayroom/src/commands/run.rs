@@ -8,6 +8,7 @@ mod changes;
 mod csv;
 mod digits;
 mod meters;
+mod phrases;
 mod pictures;
 mod selection;
 mod vcd;

@@ -278,3 +278,11 @@ fn crowded_batteries_agree() {
     (300..320).for_each(|seed| compare(seed, 6, 40));
     (320..330).for_each(|seed| compare(seed, 0, 40));
 }
+
+/// In these, coils join a pool whose neighbouring filters have seen different voltages.
+#[test]
+fn a_coil_does_not_inherit_the_history_of_its_pool() {
+    for seed in [328, 333, 426, 451, 547, 579, 635, 636] {
+        compare(seed, 6, 40);
+    }
+}

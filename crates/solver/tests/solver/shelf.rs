@@ -102,6 +102,33 @@ fn a_sagging_battery_drops_a_resting_coil() {
 }
 
 #[test]
+fn a_battery_that_sinks_by_steps_drops_each_coil_in_its_turn() {
+    let (mut net, source) = supplied(24.0, 1e-3);
+    let cores: Vec<_> = (0..40)
+        .map(|_| coil(&mut net, PLUS, MINUS, 1e3, 100.0))
+        .collect();
+    let mut solver = Solver::new(net);
+    run(&mut solver, 100.0);
+    // They let go at 23.75 V, 23.25 V and so on: some near, some far outside any band of the pool.
+    let volts = |step: usize| 23.5 - 0.5 * step as f64;
+    for (step, &core) in cores.iter().enumerate() {
+        solver.watch(Probe::Flux(core), (volts(step) + 0.25) / 1e3, 1.0);
+    }
+    run(&mut solver, 100.0);
+    for (step, &core) in cores.iter().enumerate() {
+        let (volts, start, mut fired) = (volts(step), solver.now(), Vec::new());
+        solver.set_law(source, Law::Source { volts, ohms: 1e-3 });
+        solver.advance(start + 1_000_000_000, &mut fired).unwrap();
+        assert_eq!(fired, [Probe::Flux(core)]);
+        // Halfway down the step, less the 0.004 % that the battery loses.
+        let expected = 0.1 * (0.5 / (0.25 + volts * 4e-5)).ln();
+        let took = (solver.now() - start) as f64 / 1e9;
+        assert_relative_eq!(took, expected, max_relative = 1e-3);
+        run(&mut solver, 100.0);
+    }
+}
+
+#[test]
 fn a_coil_and_a_capacitor_ring() {
     let (mut net, _) = supplied(10.0, 0.0);
     let middle = net.add_node();

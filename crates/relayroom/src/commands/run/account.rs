@@ -7,7 +7,8 @@ use relayroom_netlist::words::{printable, reading};
 use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey, State, quoted};
 use relayroom_sim::{Change, Event, ScenarioRun, Simulation, Tick, findings, seconds};
 
-use super::selection::{Phrases, Selection};
+use super::phrases::Phrases;
+use super::selection::Selection;
 use super::{Meter, Recorder, digits};
 use crate::shell::Output;
 
@@ -38,9 +39,12 @@ impl Account {
         let is_motor = |&part: &PartKey| matches!(circuit.parts[part].kind, Kind::PointMachine(_));
         let mut account = Self {
             out,
-            phrases: Phrases::new(circuit, shown, |part, state| {
-                format!("{} {}", printable(part), printable(state))
-            }),
+            phrases: Phrases::new(
+                circuit,
+                shown,
+                |part| printable(part).to_string(),
+                |state| format!(" {}", printable(state)),
+            ),
             motors: circuit
                 .channels
                 .values()
@@ -74,7 +78,7 @@ impl Account {
             if state != circuit.channel_shape(channel).initial
                 || circuit.state_name(channel, state) == "up"
             {
-                live.extend(self.phrases.get(channel, state).map(str::to_owned));
+                live.extend(self.phrases.get(channel, state).map(|it| it.concat()));
             }
         }
         if live.len() > MOST_AT_START {
@@ -108,7 +112,9 @@ impl Account {
         self.line.clear();
         digits::rounded(&mut self.line, at);
         self.line.extend_from_slice(b" s    ");
-        self.line.extend_from_slice(phrase.as_bytes());
+        for half in phrase {
+            self.line.extend_from_slice(half.as_bytes());
+        }
         if let Some(motor) = self.motors[channel.index()] {
             let amps = sim.amps_of(motor, None).abs();
             if amps > 0.0 {

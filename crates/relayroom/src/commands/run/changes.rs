@@ -6,7 +6,8 @@ use relayroom_netlist::Circuit;
 use relayroom_sim::{Change, Event, ScenarioRun};
 use serde_json::json;
 
-use super::selection::{Phrases, Selection};
+use super::phrases::Phrases;
+use super::selection::Selection;
 use super::{Recorder, digits};
 use crate::shell::{Output, text};
 
@@ -18,24 +19,24 @@ pub struct Changes {
 }
 
 pub fn json(out: Output, circuit: &Circuit, shown: &Selection) -> Changes {
-    let compose = |part: &str, state: &str| {
-        format!(",\"part\":{},\"state\":{}}}\n", json!(part), json!(state))
-    };
+    let head = |part: &str| format!(",\"part\":{}", json!(part));
+    let tail = |state: &str| format!(",\"state\":{}}}\n", json!(state));
     Changes {
         out,
         before_time: "{\"t\":",
-        after_time: Phrases::new(circuit, shown, compose),
+        after_time: Phrases::new(circuit, shown, head, tail),
         line: Vec::new(),
     }
 }
 
 pub fn csv(mut out: Output, circuit: &Circuit, shown: &Selection) -> io::Result<Changes> {
     writeln!(out, "t,part,state")?;
-    let compose = |part: &str, state: &str| format!(",{},{}\n", text::csv(part), text::csv(state));
+    let head = |part: &str| format!(",{}", text::csv(part));
+    let tail = |state: &str| format!(",{}\n", text::csv(state));
     Ok(Changes {
         out,
         before_time: "",
-        after_time: Phrases::new(circuit, shown, compose),
+        after_time: Phrases::new(circuit, shown, head, tail),
         line: Vec::new(),
     })
 }
@@ -49,7 +50,9 @@ impl Recorder for Changes {
                 self.line.clear();
                 self.line.extend_from_slice(self.before_time.as_bytes());
                 digits::exact(&mut self.line, event.at);
-                self.line.extend_from_slice(phrase.as_bytes());
+                for half in phrase {
+                    self.line.extend_from_slice(half.as_bytes());
+                }
                 self.out.write_all(&self.line)?;
             }
         }

@@ -1,6 +1,6 @@
-//! Which parts' changes are shown, and the text for each change.
+//! Which parts' changes are shown.
 
-use relayroom_netlist::{ChannelKey, Circuit, State};
+use relayroom_netlist::{ChannelKey, Circuit};
 
 use crate::shell::Error;
 
@@ -36,41 +36,5 @@ impl Selection {
 
     pub fn has(&self, channel: ChannelKey) -> bool {
         self.0[channel.index()]
-    }
-}
-
-/// The text of each change of the chosen channels, escaped once and then copied.
-pub struct Phrases {
-    circuit: Circuit,
-    shown: Selection,
-    /// Makes the text from the names of a channel and a state.
-    compose: fn(&str, &str) -> String,
-    /// By channel and state; empty until the channel first changes.
-    known: Vec<Box<[String]>>,
-}
-
-impl Phrases {
-    pub fn new(circuit: &Circuit, shown: &Selection, compose: fn(&str, &str) -> String) -> Self {
-        let known = vec![Box::default(); circuit.channels.len()];
-        Self {
-            circuit: circuit.clone(),
-            shown: shown.clone(),
-            compose,
-            known,
-        }
-    }
-
-    /// `None` if the channel is not shown.
-    pub fn get(&mut self, channel: ChannelKey, state: State) -> Option<&str> {
-        if !self.shown.has(channel) {
-            return None;
-        }
-        let known = &mut self.known[channel.index()];
-        if known.is_empty() {
-            let name = self.circuit.channel_name(channel);
-            let states = self.circuit.channel_shape(channel).states.iter();
-            *known = states.map(|state| (self.compose)(&name, state)).collect();
-        }
-        Some(&known[usize::from(state)])
     }
 }
