@@ -5,9 +5,10 @@ mod circuits;
 mod measure;
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use circuits::Room;
-use measure::{best, in_turn, kilobytes, ngspice, seconds};
+use measure::{in_turn, kilobytes, medians, ngspice, seconds};
 use relayroom_netlist::Circuit;
 use relayroom_sim::{ScenarioRun, Simulation};
 
@@ -151,19 +152,17 @@ fn scale(scratch: &Path) {
 
 /// Stepping alone: loading, settling and copying grow with the circuit whatever it does.
 fn resting(_: &Path) {
-    let times = [50_000, 5_000].map(|count| {
+    let runs = [50_000, 5_000].map(|count| {
         let circuit = Circuit::parse(&Room::default().chains(5, 100).resting(count).text(400))
             .expect("it loads");
         let settled = Simulation::settled(&circuit).expect("it settles");
-        let mut runs = vec![ScenarioRun::new(settled, &circuit.scenarios[0]); 9];
-        let mut unused = runs.iter_mut();
-        best(|| {
-            unused
-                .next()
-                .expect("a copy")
-                .finish(&mut |_| {})
-                .expect("it runs")
-        })
+        ScenarioRun::new(settled, &circuit.scenarios[0])
+    });
+    let times = medians(15, |index| {
+        let mut run = runs[index].clone();
+        let began = Instant::now();
+        run.finish(&mut |_| {}).expect("it runs");
+        began.elapsed().as_secs_f64()
     });
     report(
         "stepping beside 50,000 / 5,000 resting relays",

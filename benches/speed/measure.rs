@@ -1,5 +1,6 @@
 //! Times and weighs whole processes.
 
+use std::array::from_fn;
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -33,7 +34,7 @@ fn finish(mut child: Child, args: &[&str]) {
 }
 
 /// The least of up to nine timings, in seconds. Slow work is repeated less.
-pub fn best(mut work: impl FnMut()) -> f64 {
+fn best(mut work: impl FnMut()) -> f64 {
     let (began, mut least) = (Instant::now(), f64::INFINITY);
     for _ in (0..9).take_while(|&round| round == 0 || began.elapsed().as_secs() < 5) {
         let start = Instant::now();
@@ -48,20 +49,23 @@ pub fn seconds(args: &[&str], file: &Path) -> f64 {
     best(|| finish(start(args, file), args))
 }
 
-/// The median seconds of each of several commands, run in turn. A short one is run `times` over
-/// in each round: the best of a few short runs would catch quiet moments that a long run cannot.
-pub fn in_turn<const N: usize>(rounds: usize, work: [(&[&str], &Path, u32); N]) -> [f64; N] {
-    let mut samples = [(); N].map(|()| Vec::new());
-    for _ in 0..rounds {
-        for (&(args, file, times), samples) in work.iter().zip(&mut samples) {
-            let began = Instant::now();
-            (0..times).for_each(|_| finish(start(args, file), args));
-            samples.push(began.elapsed().as_secs_f64() / f64::from(times));
-        }
-    }
-    samples.map(|mut samples| {
+/// The median of each of several timings, taken in turn so that a slow spell falls on all alike.
+pub fn medians<const N: usize>(rounds: usize, mut time: impl FnMut(usize) -> f64) -> [f64; N] {
+    let taken: Vec<[f64; N]> = (0..rounds).map(|_| from_fn(&mut time)).collect();
+    from_fn(|index| {
+        let mut samples: Vec<_> = taken.iter().map(|round| round[index]).collect();
         samples.sort_by(f64::total_cmp);
         samples[rounds / 2]
+    })
+}
+
+/// The [`medians`] of several commands. A short one is run `times` over in each round: the best of
+/// a few short runs would catch quiet moments that a long run cannot.
+pub fn in_turn<const N: usize>(rounds: usize, work: [(&[&str], &Path, u32); N]) -> [f64; N] {
+    medians(rounds, |index| {
+        let ((args, file, times), began) = (work[index], Instant::now());
+        (0..times).for_each(|_| finish(start(args, file), args));
+        began.elapsed().as_secs_f64() / f64::from(times)
     })
 }
 
