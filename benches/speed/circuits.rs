@@ -103,6 +103,11 @@ impl Room {
         self
     }
 
+    /// How many parts have been added.
+    pub fn part_count(&self) -> usize {
+        self.parts.lines().count()
+    }
+
     /// The netlist, with a scenario that switches on and waits.
     pub fn text(&self, seconds: u32) -> String {
         let Room {

@@ -52,7 +52,7 @@ fn main() {
 }
 
 fn write(scratch: &Path, room: &Room, seconds: u32) -> PathBuf {
-    let file = scratch.join("room.ron");
+    let file = scratch.join(format!("{}-parts.ron", room.part_count()));
     std::fs::write(&file, room.text(seconds)).expect("the netlist is written");
     file
 }
@@ -127,9 +127,7 @@ fn dispatching(scratch: &Path) {
 fn scale(scratch: &Path) {
     let [small, medium, large] = [1, 10, 100].map(|size| {
         let room = Room::default().chains(5 * size, 100).batteries(size);
-        let file = scratch.join(format!("{size}.ron"));
-        std::fs::write(&file, room.text(8)).expect("the netlist is written");
-        file
+        write(scratch, &room, 8)
     });
     let times = in_turn(
         15,

@@ -171,8 +171,13 @@ pub fn unmatched(
     };
     let error = unknown_name(complaint, pattern, &known);
     match known.iter().map(AsRef::as_ref).find(fits) {
-Some(name) => error.with_remedy(format!("{} nearly fits; check the case, the quotes, and Latin letters that look like Cyrillic ones", quoted(name))),
-None => error, }
+        Some(name) => error.with_remedy(format!(
+            "{} nearly fits; check the case, the quotes, and Latin letters that look like \
+             Cyrillic ones",
+            quoted(name)
+        )),
+        None => error,
+    }
 }
 
 /// As [`unknown_name`], for a keyword or a field.

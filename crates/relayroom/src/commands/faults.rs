@@ -9,10 +9,8 @@ use std::io::Write;
 use relayroom_netlist::{Circuit, FaultKind, unknown_name, unmatched};
 use relayroom_study::faults::{self, Options, Pairs, Severity};
 
-use crate::shell::Threads;
-use crate::shell::numbers::whole;
-use crate::shell::numbers::within;
-use crate::shell::{Error, Input, Outcome, Output, Progress, Status};
+use crate::shell::numbers::{whole, within};
+use crate::shell::{Error, Input, Outcome, Output, Progress, Status, Threads};
 pub use forms::Forms;
 use shards::Shard;
 
@@ -122,7 +120,6 @@ impl Choice {
             let name = relayroom_netlist::normalized(name);
             let names = circuit.cables.iter().map(|cable| cable.name.as_str());
             let cable = circuit.cables.iter().find(|cable| cable.name == name);
-
             let cable = cable.ok_or_else(|| unknown_name("there is no cable", &name, names))?;
             options.wires.extend(&cable.wires);
         }

@@ -13,8 +13,7 @@ mod pictures;
 mod selection;
 mod vcd;
 
-use std::io;
-use std::io::IsTerminal;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use meters::Meter;
