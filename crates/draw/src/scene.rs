@@ -105,7 +105,7 @@ impl Scene {
     pub fn mark(&mut self, fault: &Fault) {
         match *fault {
             Fault::Cut(conductor) => self.conductors[conductor.index()].marked = true,
-            Fault::Weld(contact) | Fault::Resistive(contact, _) => {
+            Fault::Weld(contact) | Fault::Bridged(contact) | Fault::Resistive(contact, _) => {
                 self.elements[contact.index()].marked = true
             }
             Fault::Break(wire) | Fault::Earth(wire, _) | Fault::Foreign { wire, .. } => {

@@ -53,7 +53,10 @@ impl Moment {
                 (None, Change::Contact { closed, .. }) => !closed,
                 (None, _) => false,
             };
-            self.closed[element.index()] = by_itself || self.faults.contains(&Fault::Weld(element));
+            self.closed[element.index()] = by_itself
+                || [Fault::Weld(element), Fault::Bridged(element)]
+                    .iter()
+                    .any(|it| self.faults.contains(it));
         }
     }
 }
@@ -81,7 +84,7 @@ pub(crate) fn contacts_of(circuit: &Netlist, change: &Change) -> Vec<ElementKey>
                 .collect()
         }
         Change::Fault { ref fault, .. } => match **fault {
-            Fault::Weld(contact) => vec![contact],
+            Fault::Weld(contact) | Fault::Bridged(contact) => vec![contact],
             _ => Vec::new(),
         },
         Change::Order { .. } => Vec::new(),

@@ -42,6 +42,8 @@ pub enum Fault {
     Reversed(PartKey, Option<u8>),
     /// A contact stays closed.
     Weld(ElementKey),
+    /// A strap lies across a contact. Unlike a weld, it leaves the other contacts free.
+    Bridged(ElementKey),
     /// A contact has this many ohms when closed.
     Resistive(ElementKey, f64),
     /// An armature or switch stays in the given state, or else where it is.
@@ -119,12 +121,19 @@ fault_kinds!(
     BrokenRail,
     Obstruct,
     Trail,
-    BrokenLinkage
+    BrokenLinkage,
+    Bridged
 );
 
 impl Fault {
     /// The resistance of a foreign supply and its point of touch, unless the fault says.
     pub const FOREIGN_OHMS: f64 = 1.0;
+
+    /// Whether it commonly ends by itself, as a dip in a supply or a loss of shunt does. A study
+    /// tries such a fault both staying and ending.
+    pub fn may_end(&self) -> bool {
+        matches!(self, Fault::Dead(_) | Fault::Low(..) | Fault::PoorShunt(..))
+    }
 
     /// The fault that comes and goes, or a permanent one itself.
     pub fn inner(&self) -> &Fault {
@@ -143,7 +152,9 @@ impl Netlist {
             Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | Foreign { .. } | Swap(..) => {
                 None
             }
-            Weld(contact) | Resistive(contact, _) => Some(self.elements[contact].part),
+            Weld(contact) | Bridged(contact) | Resistive(contact, _) => {
+                Some(self.elements[contact].part)
+            }
             Stuck(channel, _) => Some(self.channels[channel].part),
             Open(part, _) | Shorted(part, _) | Reversed(part, _) => Some(part),
             Blown(part) | Low(part, _) | Dead(part) | PoorShunt(part, _) => Some(part),

@@ -163,7 +163,7 @@ impl Netlist {
             Open(part, winding) | Shorted(part, winding) | Reversed(part, winding) => {
                 self.winding_text(part, winding)
             }
-            Weld(contact) => quoted(self.element_label(contact)),
+            Weld(contact) | Bridged(contact) => quoted(self.element_label(contact)),
             Resistive(contact, ohms) => format!("{}, {ohms}", quoted(self.element_label(contact))),
             Stuck(channel, None) => self.channel_text(channel),
             Stuck(channel, Some(state)) => self.state_text(channel, state),

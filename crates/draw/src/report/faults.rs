@@ -160,7 +160,9 @@ fn paths_of(circuit: &Circuit, fault: &Fault) -> Vec<PathKey> {
     };
     match *fault {
         Fault::Cut(conductor) => vec![circuit.conductors[conductor].path],
-        Fault::Weld(contact) | Fault::Resistive(contact, _) => vec![circuit.elements[contact].path],
+        Fault::Weld(contact) | Fault::Bridged(contact) | Fault::Resistive(contact, _) => {
+            vec![circuit.elements[contact].path]
+        }
         Fault::Break(wire) | Fault::Earth(wire, _) | Fault::Foreign { wire, .. } => {
             on(wire).collect()
         }

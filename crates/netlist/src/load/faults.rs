@@ -10,16 +10,14 @@ use crate::text::tree::Value;
 
 impl Reader<'_> {
     pub fn fault(self, item: Value) -> Result<Fault> {
+        let contact = || self.contact(item.arguments::<1>("\"contact\"")?[0]);
         let fault = match item.keyword() {
             "Intermittent" => return self.intermittent(item),
             "Break" | "Cut" | "Short" | "Leak" | "Earth" | "Foreign" | "Swap" => {
                 return self.wiring_fault(item);
             }
-            "Weld" => {
-                return Ok(Fault::Weld(
-                    self.contact(item.arguments::<1>("\"contact\"")?[0])?,
-                ));
-            }
+            "Weld" => return contact().map(Fault::Weld),
+            "Bridged" => return contact().map(Fault::Bridged),
             "Resistive" => {
                 let [contact, ohms] = item.arguments("\"contact\", ohms")?;
                 return Ok(Fault::Resistive(self.contact(contact)?, self.ohms(ohms)?));

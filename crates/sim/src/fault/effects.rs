@@ -114,6 +114,7 @@ impl Effects {
                 }
             }
             Fault::Weld(contact) => self.weld(plan, contact),
+            Fault::Bridged(contact) => self.on(branch_of(contact)).bridged = true,
             Fault::Resistive(contact, ohms) => self.on(branch_of(contact)).ohms = Some(ohms),
             Fault::Low(part, share) => {
                 bodies(part, None).for_each(|branch| self.on(branch).share *= share)
