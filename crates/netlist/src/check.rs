@@ -6,9 +6,12 @@
 mod contacts;
 mod feeds;
 mod graph;
+mod rules;
 
 use graph::Graph;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use rules::Void;
 
 use crate::circuit::Netlist;
 use crate::error::{Error, Warning};
@@ -38,7 +41,7 @@ impl Netlist {
         feeds::dead_shorts(self, &graph, &mut report);
         feeds::loads(self, &graph, &mut report);
         contacts::check(self, &mut report);
-        void_rules(self, &mut report);
+        rules::void_rules(self, &mut report);
         look_alikes(
             "parts",
             self.parts.values().map(|part| (&*part.name, part.position)),
@@ -154,29 +157,6 @@ fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
                 quoted(&netlist.element_name(key))
             );
             report.warn("dangling-wire", element.position, message, REMEDY);
-        }
-    }
-}
-
-/// A rule that asks for two states of one part at once guards nothing.
-fn void_rules(netlist: &Netlist, report: &mut Report) {
-    for rule in &netlist.rules {
-        let mut possible = FxHashMap::default();
-        let clash = rule.when.iter().find(|it| {
-            let states = possible.entry(it.channel).or_insert(u64::MAX);
-            *states &= it.states.0;
-            *states == 0
-        });
-        if let Some(clash) = clash {
-            let (name, part) = (
-                quoted(&rule.name),
-                quoted(&netlist.channel_name(clash.channel)),
-            );
-            let message = format!(
-                "the rule {name} guards nothing: {part} cannot be in all its states at once"
-            );
-            let remedy = "all of `when` must hold together; for either state, write \"a|b\"";
-            report.warn("void-rule", rule.position, message, remedy);
         }
     }
 }

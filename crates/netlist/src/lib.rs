@@ -49,6 +49,7 @@ mod text;
 mod wiring;
 pub mod words;
 
+pub use check::Void;
 pub use circuit::{Circuit, Netlist, Proof, Sheet, Vary};
 pub use error::{Error, Result, Warning};
 pub use fault::{Fault, FaultKind};

@@ -125,4 +125,7 @@ fn a_rule_that_cannot_be_broken_is_pointed_out() {
         ["void-rule"]
     );
     assert_eq!(warnings("('K', 'not down'), ('K', 'not up')"), [""; 0]);
+    let excused = |unless| warnings(&format!("('S', 'on'), ('K', 'up')], unless: [{unless}"));
+    assert_eq!(excused("('K', 'not down')"), ["void-rule"]);
+    assert_eq!(excused("('K', 'up'), ('S', 'off')"), [""; 0]);
 }
