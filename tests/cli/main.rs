@@ -3,6 +3,7 @@
 mod bad_input;
 mod check;
 mod compat;
+mod coverage;
 mod docs;
 mod drawings;
 mod examples;

@@ -1,5 +1,6 @@
 //! The flattened circuit.
 
+use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
@@ -59,6 +60,8 @@ pub struct Netlist {
     pub scenarios: Vec<Scenario>,
     /// The assumptions of a fault study, as written. [`Part::is_proof`] applies them.
     pub proof: Vec<Proof>,
+    /// By contact: why no rule or scenario need notice its loss.
+    pub survivors: BTreeMap<ElementKey, String>,
     /// The ranges for a study of margins, as written.
     pub vary: Vec<Vary>,
     /// Scenarios start after this long, even if something keeps moving.
@@ -171,6 +174,13 @@ impl Netlist {
             Role::Contact(index) => Some(&self.parts[part].shape.contacts[index as usize]),
             _ => None,
         }
+    }
+
+    /// The elements that are contacts.
+    pub fn contacts(&self) -> impl Iterator<Item = ElementKey> {
+        self.elements
+            .keys()
+            .filter(|&it| self.contact(it).is_some())
     }
 
     /// When an element is closed, if it is a contact that follows a channel.

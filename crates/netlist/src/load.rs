@@ -19,6 +19,7 @@ mod relay;
 mod scope;
 mod sections;
 mod steps;
+mod survivors;
 pub(crate) mod types;
 mod values;
 mod wiring;
@@ -115,6 +116,7 @@ fn flatten(project: &Project) -> Result<Netlist> {
     let drafts = paths::read(&expansion, &netlist)?;
     wiring::connect(drafts, &mut netlist)?;
     sections::read(project, &expansion, &mut netlist)?;
+    netlist.survivors = survivors::read(&expansion, &netlist)?;
     netlist.scenarios = steps::scenarios(project, &expansion, &netlist)?;
     if project.is_library() {
         let first = project.trees[0].root();

@@ -5,6 +5,7 @@ use crate::shell::Outcome;
 
 mod check;
 mod completions;
+mod coverage;
 mod draw;
 mod examples;
 mod explain;
@@ -48,6 +49,7 @@ commands! {
     Serve => serve,
     Faults => faults,
     Merge => merge,
+    Coverage => coverage,
     Margins => margins,
     Export => export,
     Import => import,

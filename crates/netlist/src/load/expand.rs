@@ -25,6 +25,7 @@ pub(super) const BODY: &[&str] = &[
     "track",
     "sequences",
     "proof",
+    "survivors",
     "fixed",
 ];
 

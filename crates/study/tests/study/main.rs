@@ -1,5 +1,6 @@
 //! Fault studies and margins, against formulas and against studies that leave nothing out.
 
+mod coverage;
 mod faults;
 mod margins;
 
