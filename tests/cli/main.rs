@@ -15,6 +15,7 @@ mod run;
 #[cfg(feature = "serve")]
 mod serve;
 mod shell;
+mod standard_rules;
 mod studies;
 mod test;
 mod verify;

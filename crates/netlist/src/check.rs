@@ -7,6 +7,7 @@ mod contacts;
 mod feeds;
 mod graph;
 mod rules;
+mod suggestions;
 
 use graph::Graph;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -18,6 +18,7 @@ mod reader;
 mod relay;
 mod scope;
 mod sections;
+mod standard;
 mod steps;
 mod survivors;
 pub(crate) mod types;
@@ -117,6 +118,7 @@ fn flatten(project: &Project) -> Result<Netlist> {
     wiring::connect(drafts, &mut netlist)?;
     sections::read(project, &expansion, &mut netlist)?;
     netlist.survivors = survivors::read(&expansion, &netlist)?;
+    standard::read(project, &expansion.top, &mut netlist)?;
     netlist.scenarios = steps::scenarios(project, &expansion, &netlist)?;
     if project.is_library() {
         let first = project.trees[0].root();

@@ -12,6 +12,7 @@ mod pedal;
 mod point_machine;
 mod section;
 mod signal;
+mod standard;
 mod time_release;
 mod train;
 
@@ -27,6 +28,7 @@ pub use pedal::{PedalLock, Treadle};
 pub use point_machine::PointMachine;
 pub use section::Section;
 pub use signal::Signal;
+pub use standard::StandardRules;
 pub use time_release::TimeRelease;
 pub use train::{Stand, Train};
 
@@ -51,6 +53,8 @@ pub struct Railway {
     pub locking: Vec<Row>,
     /// The track.
     pub layout: Layout,
+    /// How the rules that follow from the track were derived, if they are switched on.
+    pub standard_rules: Option<StandardRules>,
     rows_by_lever: BTreeMap<PartKey, Vec<usize>>,
     conditions: BTreeMap<PartKey, Vec<Vec<Condition>>>,
 }

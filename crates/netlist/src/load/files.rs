@@ -204,8 +204,10 @@ fn check_header(root: Value) -> Result<()> {
         }
     }
     let own: &[&str] = match (root.keyword(), root.token()) {
-        ("Circuit", _) | ("", Token::Struct(_)) => &["scenarios", "settle_seconds"],
-        ("Scenarios", _) => &["scenarios", "settle_seconds", "circuit"],
+        ("Circuit", _) | ("", Token::Struct(_)) => {
+            &["scenarios", "settle_seconds", "standard_rules"]
+        }
+        ("Scenarios", _) => &["scenarios", "settle_seconds", "standard_rules", "circuit"],
         ("Library", _) => &[],
         _ => return Err(root.not_one_of("kind of file", &["Circuit", "Library", "Scenarios"])),
     };

@@ -57,6 +57,11 @@ impl Signal {
         self.state("irregular")
     }
 
+    /// Whether it only warns: it was given an empty `stop`.
+    pub fn is_distant(&self) -> bool {
+        self.stop.as_ref().is_some_and(Vec::is_empty)
+    }
+
     /// The states at which a train stops; none if no aspect is known to mean stop.
     pub fn stop(&self) -> Option<StateSet> {
         let means_stop = |name: &str| match &self.stop {

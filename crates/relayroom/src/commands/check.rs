@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use relayroom_netlist::words::{count, printable};
-use relayroom_netlist::{Circuit, Kind, Warning};
+use relayroom_netlist::{Circuit, Condition, Kind, Rule, Warning, quoted};
 use relayroom_sim::Simulation;
 use serde_json::{Value, json};
 
@@ -24,6 +24,10 @@ pub struct Args {
     /// Exit with status 1 if there is any warning
     #[arg(long)]
     strict: bool,
+
+    /// List the rules, with the standard ones that the track gives
+    #[arg(long, conflicts_with = "json")]
+    rules: bool,
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -38,6 +42,15 @@ pub fn run(args: Args) -> Outcome {
     } else {
         for warning in &warnings {
             writeln!(out, "{}: {warning}\n", out.style().warning("warning"))?;
+        }
+        for suggestion in circuit.suggestions() {
+            writeln!(out, "{}: {suggestion}\n", out.style().bold("suggestion"))?;
+        }
+        for rule in circuit.rules.iter().filter(|_| args.rules) {
+            writeln!(out, "{}", rule_text(&circuit, rule))?;
+        }
+        for (rule, reason) in excepted(&circuit) {
+            writeln!(out, "excepted: {}: {}", quoted(rule), printable(reason))?;
         }
         writeln!(
             out,
@@ -60,8 +73,33 @@ pub fn run(args: Args) -> Outcome {
     })
 }
 
+/// A rule as a file would have it.
+fn rule_text(circuit: &Circuit, rule: &Rule) -> String {
+    let list = |conditions: &[Condition]| {
+        let pairs = conditions.iter().map(|&it| {
+            let (part, states) = (circuit.channel_name(it.channel), circuit.states_text(it));
+            format!("({}, {})", quoted(&part), quoted(&states))
+        });
+        pairs.collect::<Vec<_>>().join(", ")
+    };
+    let mut text = format!("{}: Never(when: [{}]", quoted(&rule.name), list(&rule.when));
+    if !rule.unless.is_empty() {
+        text += &format!(", unless: [{}]", list(&rule.unless));
+    }
+    if rule.longer_than > 0.0 {
+        text += &format!(", longer_than: {}", rule.longer_than);
+    }
+    text + "),"
+}
+
+/// The standard rules that the file leaves out, and its reasons.
+fn excepted(circuit: &Circuit) -> impl Iterator<Item = (&String, &String)> {
+    (circuit.railway.standard_rules.iter()).flat_map(|standard| &standard.excepted)
+}
+
 fn summary(circuit: &Circuit, warnings: &[Warning], settles: bool) -> Value {
-    let warnings = warnings.iter().map(|Warning { code, details, .. }| {
+    let excepted = excepted(circuit).map(|(rule, reason)| json!({"rule": rule, "reason": reason}));
+    let object = |Warning { code, details, .. }: &Warning| {
         json!({
             "code": code,
             "message": details.message(),
@@ -69,7 +107,7 @@ fn summary(circuit: &Circuit, warnings: &[Warning], settles: bool) -> Value {
             "file": details.location().map(|location| &location.file),
             "line": details.location().map(|location| location.line),
         })
-    });
+    };
     json!({
         "title": circuit.title,
         "relays": circuit.relay_count(),
@@ -79,6 +117,8 @@ fn summary(circuit: &Circuit, warnings: &[Warning], settles: bool) -> Value {
         "rules": circuit.rules.len(),
         "scenarios": circuit.scenarios.iter().map(|scenario| &scenario.name).collect::<Vec<_>>(),
         "settles": settles,
-        "warnings": warnings.collect::<Vec<_>>(),
+        "warnings": warnings.iter().map(object).collect::<Vec<_>>(),
+        "suggestions": circuit.suggestions().iter().map(object).collect::<Vec<_>>(),
+        "excepted": excepted.collect::<Vec<_>>(),
     })
 }
