@@ -16,6 +16,7 @@ mod run;
 mod serve;
 mod shell;
 mod standard_rules;
+mod stations;
 mod studies;
 mod test;
 mod verify;
