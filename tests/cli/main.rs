@@ -10,6 +10,7 @@ mod examples;
 mod help;
 mod import;
 mod interface;
+mod margins;
 mod outputs;
 mod run;
 #[cfg(feature = "serve")]

@@ -1,7 +1,8 @@
 //! Varies supplies, temperature, resistances and stated ranges, and runs the scenarios on each variant.
 //!
-//! [`study`] tries corners and seeded samples, and its [`Report`] has the relays' margins, the
-//! spread of times, and the races whose outcome changes. [`search`] finds one parameter's limits.
+//! [`study`] tries corners, seeded samples and variants aimed at races. Its [`Report`] has the relays'
+//! margins, the spread of times, and the races whose outcome changes.
+//! [`search`] finds one parameter's limits.
 //!
 //! ```
 //! use relayroom_study::margins::{Options, search};
@@ -18,7 +19,12 @@
 //! # Ok::<(), relayroom_netlist::Error>(())
 //! ```
 
+mod aim;
+mod chains;
+mod delays;
 mod gauge;
+mod lab;
+mod notes;
 mod parameter;
 mod races;
 mod readings;
@@ -30,19 +36,19 @@ mod variants;
 use relayroom_netlist::{Between, Circuit, Error, Result};
 
 pub use parameter::Parameter;
-pub use report::{Grade, Judgement, Margin, Race, RelayMargins, Report, Rival, Spread, Trial};
+pub use report::{
+    Grade, Judgement, Margin, Note, Race, RelayMargins, Report, Rival, Spread, Trial, Witness,
+};
 pub use search::{Limit, Limits, search};
 
 use crate::pool::{Pool, Watcher};
-use gauge::Gauges;
+use lab::Lab;
 use readings::Readings;
 use trial::Bench;
 use variants::Variant;
 
-/// A variant's run may take this many times the events of the busiest nominal one…
-const EVENTS_FACTOR: u64 = 20;
-/// …and this many more.
-const EVENTS_MORE: u64 = 1_000_000;
+/// The most ways of going wrong that get a [`Witness`], but that every broken rule gets one.
+const WITNESSES: usize = 5;
 
 /// What to vary, and how.
 #[derive(Clone, Debug)]
@@ -50,12 +56,18 @@ const EVENTS_MORE: u64 = 1_000_000;
 pub struct Options {
     /// Parameters and their ranges, which override the file's.
     pub vary: Vec<(String, Between)>,
-    /// Supplies, temperature, lines and ballast get usual ranges where none is given.
+    /// Supplies, temperature, lines, ballast and delays get usual ranges where none is given.
     pub assumes: bool,
+    /// The share by which a delay is then taken to be longer or shorter.
+    pub scatter: f64,
+    /// Only this variant is run: the parameters in which it differs from the nominal circuit.
+    pub variant: Option<Vec<(String, f64)>>,
     /// If there are any, only these scenarios are run.
     pub scenarios: Vec<String>,
     /// The most corners to try.
     pub corners: usize,
+    /// The most variants to aim at races.
+    pub races: usize,
     /// The number of random samples.
     pub samples: usize,
     /// Decides them.
@@ -72,7 +84,10 @@ impl Default for Options {
             vary: Vec::new(),
             assumes: true,
             scenarios: Vec::new(),
-            corners: 256,
+            scatter: 0.05,
+            variant: None,
+            corners: 4096,
+            races: 10_000,
             samples: 100,
             seed: 1,
             tolerances: true,
@@ -92,50 +107,82 @@ fn bench(circuit: &Circuit, options: &Options) -> Result<Bench> {
     }
 }
 
-/// Runs the scenarios on the nominal circuit, at corners and on random samples.
+/// Runs the scenarios on the nominal circuit, at corners, on random samples and on variants that
+/// are aimed at races.
 pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<Report> {
-    let parameters = parameter::all(circuit, &options.vary, options.assumes)?;
-    let mut bench = bench(circuit, options)?;
-    let mut variants = vec![variants::nominal(&parameters)];
-    let (corners, corners_left) = variants::corners(&parameters, options.corners);
-    let corner_count = corners.len();
-    variants.extend(corners);
-    variants.extend(variants::samples(
-        &parameters,
-        options.samples,
-        options.seed,
-    ));
-
-    let nominal = parameter::apply(circuit, &parameters, &variants[0].values)?;
-    let mut records: Vec<_> = bench.scenarios.iter().map(|_| None).collect();
-    let keep = |index: usize, record| records[index] = Some(record);
-    let (_, events) = bench.measure(&nominal, &mut Gauges::new(&nominal), keep);
-    bench.budget = EVENTS_FACTOR * events + EVENTS_MORE;
-
     let threads = options.threads;
-    let readings = Pool { threads, watcher }.map("variants", &variants, |variant| {
-        match parameter::apply(circuit, &parameters, &variant.values) {
-            Ok(varied) => readings::read(&varied, &bench, &records),
-            Err(error) => Readings::none(Judgement {
-                grade: Grade::Impossible,
-                cause: error.message().to_owned(),
-            }),
-        }
-    });
-    let scenarios: Vec<_> = bench.scenarios.iter().map(|[it, _]| it).collect();
-    Ok(Report {
-        parameters,
-        corners: corner_count,
-        corners_left,
-        relays: readings::relays(circuit, &variants, &readings),
-        spreads: readings::spreads(circuit, &scenarios, &readings),
-        races: readings::races(&scenarios, &variants, &readings),
-        trials: (variants.into_iter().zip(readings))
-            .map(|(Variant { label, values }, readings)| Trial {
+    let lab = Lab::new(circuit, options, Pool { threads, watcher })?;
+    let parameters = &lab.parameters;
+    let run = |variants: Vec<Variant>| {
+        let readings = lab.pool.map("variants", &variants, |it| lab.read_alone(it));
+        variants.into_iter().zip(readings)
+    };
+    let is_impossible = |it: &&(Variant, Readings)| it.1.judgement.grade == Grade::Impossible;
+
+    let mut report = Report::default();
+    let mut done: Vec<_>;
+    let untried;
+    if let Some(values) = &options.variant {
+        let variant = variants::given(parameters, values)?;
+        parameter::apply(circuit, parameters, &variant.values)?;
+        (done, untried) = (run(vec![variant]).collect(), 0);
+    } else {
+        let (corners, left) = variants::corners(parameters, options.corners);
+        let samples = variants::samples(parameters, options.samples, options.seed);
+        (report.corners, report.corners_left) = (corners.len(), left);
+        report.samples = samples.len();
+        done = run([vec![variants::nominal(parameters)], corners, samples].concat()).collect();
+
+        let impossible = done[..=report.corners].iter().filter(is_impossible);
+        let stand_ins = impossible.map(|(corner, _)| {
+            let label = format!("as near as can be to {}", corner.label);
+            lab.possible(Variant {
                 label,
-                values,
-                judgement: readings.judgement,
+                ..corner.clone()
             })
-            .collect(),
-    })
+        });
+        let (stand_ins, first) = (stand_ins.collect(), done.len());
+        done.extend(run(stand_ins));
+        let (aimed, left) = aim::run(&lab, options);
+        (report.aimed, report.races_left) = (aimed.len(), left);
+        done.extend(aimed);
+        untried = done[first..].iter().filter(is_impossible).count();
+
+        let scattered = variants::scattered(parameters, options.samples, options.seed);
+        report.samples += scattered.len();
+        done.extend(run(scattered));
+    }
+
+    let mut bad: Vec<_> = (done.iter().map(|(variant, it)| (variant, &it.judgement)))
+        .filter(|(_, it)| it.grade <= Grade::OutOfTolerance)
+        .collect();
+    bad.sort_by_key(|(_, it)| it.grade);
+    let mut firsts: Vec<(&Variant, &Judgement)> = Vec::new();
+    for one in bad {
+        let has_room = firsts.len() < WITNESSES || one.1.grade == Grade::BreaksRule;
+        if has_room && !firsts.iter().any(|it| it.1.is_like(one.1)) {
+            firsts.push(one);
+        }
+    }
+    if options.variant.is_none() {
+        report.witnesses = lab
+            .pool
+            .map("witnesses", &firsts, |it| lab.witness(it.0, it.1));
+    }
+
+    let (variants, readings): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+    let scenarios: Vec<_> = lab.bench.scenarios.iter().map(|[it, _]| it).collect();
+    report.relays = readings::relays(circuit, &variants, &readings);
+    report.spreads = readings::spreads(circuit, &scenarios, &readings);
+    report.races = readings::races(&scenarios, &variants, &readings);
+    report.trials = (variants.into_iter().zip(readings))
+        .map(|(Variant { label, values, .. }, readings)| Trial {
+            label,
+            values,
+            judgement: readings.judgement,
+        })
+        .collect();
+    report.parameters = lab.parameters;
+    report.notes = notes::all(circuit, &lab.bench, options, &report, untried);
+    Ok(report)
 }

@@ -21,15 +21,28 @@ fn page(kind: &str, title: &str) -> Page {
 /// What was varied, each relay's margins, the spread of times, the races and the variants.
 pub fn margin_report(title: &str, report: &Report) -> Page {
     let mut page = page("Margins", title);
-    let all_hold = (report.trials.iter()).all(|it| it.judgement.grade >= Grade::Holds);
-    page.verdict(all_hold, &format!("The {}.", report.tally()));
-    if report.corners_left > 0 {
-        page.paragraph(&format!("Corners left out: {}.", report.corners_left));
+    let all_hold = (report.trials.iter()).all(|it| it.judgement.grade >= Grade::WithinScatter)
+        && !report.notes.iter().any(|it| it.open);
+    page.verdict(all_hold, &format!("Tried: {}.", report.tally()));
+    for note in &report.notes {
+        let sort = if note.open { "Open" } else { "Note" };
+        page.paragraph(&format!("{sort}: {}.", note.message));
     }
     page.paragraph(
         "Out of tolerance means that every expected state comes, but a time or a meter reading is \
          outside the scenario's range.",
     );
+
+    if !report.witnesses.is_empty() {
+        let witnesses = report.witnesses.iter().map(|it| {
+            let (grade, cause) = (it.judgement.grade, it.judgement.cause.clone());
+            [grade.to_string(), it.settings().join(", "), cause]
+        });
+        let headings = ["Verdict", "With only these values changed", "Cause"];
+        scrolled(page.heading("What goes wrong"), |page| {
+            page.table("witnesses", &headings, witnesses)
+        });
+    }
 
     page.heading("Races and other outcomes that change");
     let races = report.races.iter().map(|it| {
@@ -147,7 +160,13 @@ pub fn limit_report(title: &str, limits: &Limits) -> Page {
     let mut page = page("Working limits", title);
     let (name, nominal, start) = (&limits.parameter, limits.nominal, &limits.start);
     let text = format!("With {name} at {nominal}: {}. {}", start.grade, start.cause);
-    page.verdict(start.grade == Grade::Holds, text.trim_end());
+    page.verdict(
+        start.grade == Grade::Holds && limits.open.is_none(),
+        text.trim_end(),
+    );
+    if let Some(reason) = limits.open {
+        page.paragraph(&format!("Open: {reason}."));
+    }
     let ranges = [
         ("works", &limits.works),
         ("in tolerance", &limits.in_tolerance),

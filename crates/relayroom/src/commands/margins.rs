@@ -8,13 +8,15 @@ use std::path::PathBuf;
 
 use relayroom_draw::{limit_report, margin_report};
 use relayroom_netlist::Between;
+use relayroom_netlist::words::printable;
 use relayroom_sim::Simulation;
-use relayroom_study::margins::{self, Grade, Options};
+use relayroom_study::margins::{self, Grade, Options, Witness};
 
 use crate::shell::numbers::number;
+use crate::shell::text::shell_word;
 use crate::shell::{Error, Input, Outcome, Output, Progress, Status, Threads};
 
-/// Vary supplies, temperature, resistances and tolerances, or find one's working limits
+/// Vary supplies, temperature, resistances and relays' times, or find one's working limits
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   relayroom margins point-machine.ron
@@ -29,7 +31,7 @@ pub struct Args {
 
     /// Find how far this parameter can go, as NAME or NAME=LOW..HIGH
     #[arg(long, value_name = "PARAMETER", value_parser = parameter,
-          conflicts_with_all = ["samples", "max_corners", "seed", "stated", "all"])]
+          conflicts_with_all = ["samples", "max_corners", "max_races", "scatter", "variant", "seed", "stated", "all"])]
     search: Option<(String, Option<Between>)>,
 
     /// Give a parameter a range, as NAME=LOW..HIGH, or a value, as NAME=VALUE; may be repeated
@@ -40,13 +42,27 @@ pub struct Args {
     #[arg(long)]
     stated: bool,
 
+    /// How much longer or shorter each delay with no stated range may be, in per cent
+    #[arg(long, value_name = "PERCENT", default_value_t = 100.0 * Options::default().scatter,
+          value_parser = percent, conflicts_with = "stated")]
+    scatter: f64,
+
+    /// Run just the variant that has this value, as NAME=VALUE, or `nominal`; may be repeated
+    #[arg(long, value_name = "VALUE", value_parser = setting)]
+    variant: Vec<Setting>,
+
     /// Run only this scenario; may be repeated
     #[arg(short, long, value_name = "NAME")]
     scenario: Vec<String>,
 
     /// The most corners to try
-    #[arg(long, value_name = "N", default_value_t = 256, value_parser = clap::value_parser!(u32).range(..=100_000))]
+    #[arg(long, value_name = "N", default_value_t = Options::default().corners as u32, value_parser = clap::value_parser!(u32).range(..=100_000))]
     max_corners: u32,
+
+    /// The most variants to aim at races
+    #[arg(long, value_name = "N", default_value_t = Options::default().races as u32,
+          value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    max_races: u32,
 
     /// The number of random samples
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100_000))]
@@ -101,19 +117,66 @@ fn range(text: &str) -> Result<(String, Between), String> {
     Ok((name, range.ok_or("give a range, as in B.volts=20..28")?))
 }
 
+/// A parameter and its value; none for `nominal`.
+type Setting = Option<(String, f64)>;
+
+fn setting(text: &str) -> Result<Setting, String> {
+    match parameter(text)? {
+        (name, None) if name == "nominal" => Ok(None),
+        (name, Some(Between(low, high))) if low == high => Ok(Some((name, low))),
+        _ => Err("give one value, as in B.volts=20".into()),
+    }
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    match number(text)? {
+        percent @ 0.0..=50.0 => Ok(percent),
+        _ => Err("give a percentage from 0 to 50".into()),
+    }
+}
+
+/// The command that runs a witness by itself, among the parameters of this study.
+fn command(args: &Args, witness: &Witness) -> String {
+    let mut line = format!(
+        "relayroom margins {}",
+        shell_word(&args.input.file.to_string_lossy())
+    );
+    let mut add = |option: &str, value: &str| {
+        // Standing apart, a value with a leading hyphen would be taken for an option.
+        let gap = if value.starts_with('-') { '=' } else { ' ' };
+        line += &format!(" --{option}{gap}{}", shell_word(value));
+    };
+    (args.input.encoding.name.iter()).for_each(|name| add("encoding", name));
+    for (name, Between(low, high)) in &args.vary {
+        add("vary", &format!("{name}={low}..{high}"));
+    }
+    if args.scatter != 100.0 * Options::default().scatter {
+        add("scatter", &args.scatter.to_string());
+    }
+    (witness.scenario.iter()).for_each(|name| add("scenario", name));
+    (witness.settings().iter()).for_each(|setting| add("variant", setting));
+    if args.stated {
+        line += " --stated";
+    }
+    printable(&line).into_owned()
+}
+
 pub fn run(args: Args) -> Outcome {
     let circuit = args.input.load()?;
     // A circuit that cannot be powered is bad input, not a poor margin.
     Simulation::settled(&circuit)?;
     let mut options = Options::default();
-    options.vary = args.vary;
+    options.vary = args.vary.clone();
+    (options.scatter, options.races) = (args.scatter / 100.0, args.max_races as usize);
+    let settings = args.variant.iter().flatten().cloned();
+    options.variant = (!args.variant.is_empty()).then(|| settings.collect());
     options.assumes = !args.stated;
-    options.scenarios = args.scenario;
+    options.scenarios = args.scenario.clone();
     (options.corners, options.samples) = (args.max_corners as usize, args.samples as usize);
     (options.seed, options.tolerances) = (args.seed, !args.loose);
     options.threads = args.threads.count().get();
     let status = |grade| match grade {
-        Grade::Holds | Grade::Impossible => Status::Held,
+        Grade::Holds | Grade::WithinScatter | Grade::Impossible => Status::Held,
         Grade::OutOfTolerance if args.loose => Status::Held,
         Grade::Unfinished => Status::Open,
         _ => Status::Failed,
@@ -141,7 +204,7 @@ pub fn run(args: Args) -> Outcome {
         let mut beyond = ends.filter_map(|limit| limit.judgement.as_ref());
         match limits.start.grade {
             Grade::Impossible => Status::BadInput,
-            start if beyond.any(|it| it.grade == Grade::Unfinished) => {
+            start if limits.open.is_some() || beyond.any(|it| it.grade == Grade::Unfinished) => {
                 status(start).max(Status::Open)
             }
             start => status(start),
@@ -149,13 +212,17 @@ pub fn run(args: Args) -> Outcome {
     } else {
         let report = margins::study(&circuit, &options, &watcher)?;
         progress.clear();
+        let commands: Vec<_> = (report.witnesses.iter().map(|it| command(&args, it))).collect();
         match args.json {
-            true => lines::report(&mut out, &report)?,
-            false => summary::report(&mut out, &circuit, &report, args.all)?,
+            true => lines::report(&mut out, &report, &commands)?,
+            false => summary::report(&mut out, &circuit, &report, &commands, args.all)?,
         }
         page = margin_report(&circuit.title, &report);
         let statuses = report.trials.iter().map(|it| status(it.judgement.grade));
-        statuses.fold(Status::Held, Status::max)
+        match report.notes.iter().any(|it| it.open) {
+            true => statuses.fold(Status::Open, Status::max),
+            false => statuses.fold(Status::Held, Status::max),
+        }
     };
     if let Some(mut html) = html {
         write!(html, "{page}")?;

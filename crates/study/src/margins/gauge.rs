@@ -44,6 +44,7 @@ struct Gauge {
     worst: [Worst; 2],
 }
 
+#[derive(Default)]
 pub(super) struct Gauges {
     gauges: Vec<Gauge>,
     next_reading: Tick,

@@ -1,8 +1,11 @@
 //! What can be varied, over what range, and how a value is put into a copy of the circuit.
 
 use relayroom_netlist::part::{Dynamics, Relay};
-use relayroom_netlist::{Between, Circuit, Error, Kind, PartKey, Result, normalized, quoted};
+use relayroom_netlist::{Between, Circuit, Error, Kind, Part, PartKey, Result, normalized, quoted};
 use relayroom_sim::models::relay_constants;
+use rustc_hash::FxHashSet;
+
+use super::{Options, delays};
 
 /// The temperature at which a file's values hold, in °C.
 const ROOM: f64 = 20.0;
@@ -30,6 +33,8 @@ pub struct Parameter {
     pub range: Between,
     /// Neither the file nor the user gave the range.
     pub assumed: bool,
+    /// It is a delay, and the range is the scatter that is assumed of it.
+    pub is_scatter: bool,
     target: Target,
 }
 
@@ -42,18 +47,18 @@ enum Target {
 
 /// The values that a named factor multiplies.
 fn scaled_by(circuit: &Circuit, factor: &str) -> Option<Vec<Slot>> {
-    let field = |kind: &Kind| match (factor, kind) {
-        ("supply", Kind::Battery(_) | Kind::Alternator(_) | Kind::Charger(_)) => Some("volts"),
+    let field = |part: &Part| match (factor, &part.kind) {
+        ("supply", _) if part.shape.is_supply() => Some("volts"),
         ("line", Kind::Line(_)) => Some("ohms_per_km"),
         ("ballast", Kind::Section(rails)) => rails.ballast_ohm_km.map(|_| "ballast_ohm_km"),
         _ => None,
     };
-    let slots = (circuit.parts.iter()).filter_map(|(key, part)| Some((key, field(&part.kind)?)));
+    let slots = (circuit.parts.iter()).filter_map(|(key, part)| Some((key, field(part)?)));
     matches!(factor, "supply" | "line" | "ballast").then(|| slots.collect())
 }
 
 fn value_of(circuit: &Circuit, (part, field): Slot) -> f64 {
-    let values = circuit.parts[part].kind.values();
+    let values = delays::values(&circuit.parts[part].kind);
     let found = values.iter().find(|(name, _)| *name == field);
     found.map_or(0.0, |&(_, value)| value)
 }
@@ -80,6 +85,7 @@ impl Parameter {
             nominal: nominal.clamp(range.0, range.1),
             range,
             assumed: false,
+            is_scatter: false,
             target,
         })
     }
@@ -94,6 +100,27 @@ impl Parameter {
 
     pub(super) fn is_temperature(&self) -> bool {
         self.target == Target::Temperature
+    }
+
+    /// Whether more of it makes a part slower.
+    pub(super) fn is_delay(&self) -> bool {
+        matches!(self.target, Target::Value(_)) && delays::is_delay(self.group())
+    }
+
+    /// Whether more of it feeds the coils more strongly, if it bears on how all are fed.
+    pub(super) fn strengthens(&self, circuit: &Circuit) -> Option<bool> {
+        match self.group() {
+            "supply" | "volts" => {
+                (self.parts().all(|it| circuit.parts[it].shape.is_supply())).then_some(true)
+            }
+            "ballast" | "ballast_ohm_km" => Some(true),
+            "temperature" | "line" | "km" | "ohms_per_km" => Some(false),
+            _ => None,
+        }
+    }
+
+    pub(super) fn parts(&self) -> impl Iterator<Item = PartKey> {
+        self.slots().iter().map(|it| it.0)
     }
 
     fn slots(&self) -> &[Slot] {
@@ -122,7 +149,7 @@ fn slots_named(circuit: &Circuit, name: &str) -> Result<Vec<Slot>> {
     let mut known = Vec::new();
     let mut slots = Vec::new();
     for part in parts {
-        for (its, _) in circuit.parts[part].kind.values() {
+        for (its, _) in delays::values(&circuit.parts[part].kind) {
             slots.extend((its == field).then_some((part, its)));
             known.extend((!known.contains(&its)).then_some(its));
         }
@@ -139,11 +166,7 @@ fn slots_named(circuit: &Circuit, name: &str) -> Result<Vec<Slot>> {
 
 /// Those that the user asks for; then the file's `vary`, its parts' ranges and the assumed ones, in
 /// so far as nothing before covers them.
-pub(super) fn all(
-    circuit: &Circuit,
-    asked: &[(String, Between)],
-    assumes: bool,
-) -> Result<Vec<Parameter>> {
+pub(super) fn all(circuit: &Circuit, options: &Options) -> Result<Vec<Parameter>> {
     let mut all: Vec<Parameter> = Vec::new();
     let mut add = |mut new: Parameter| {
         let is_free = |slot: &Slot| {
@@ -164,7 +187,7 @@ pub(super) fn all(
             all.push(new);
         }
     };
-    for (name, range) in asked {
+    for (name, range) in &options.vary {
         add(Parameter::named(circuit, name, Some(*range))?);
     }
     for vary in &circuit.vary {
@@ -176,6 +199,7 @@ pub(super) fn all(
         nominal: value_of(circuit, slot),
         range,
         assumed,
+        is_scatter: false,
         target: Target::Value(vec![slot]),
     };
     for (key, part) in &circuit.parts {
@@ -187,7 +211,7 @@ pub(super) fn all(
             ));
         }
     }
-    if assumes {
+    if options.assumes {
         for slot in scaled_by(circuit, "supply").unwrap_or_default() {
             let [low, high] = [SUPPLY.0, SUPPLY.1].map(|it| rounded(it * value_of(circuit, slot)));
             add(value(slot, Between(low, high), true));
@@ -202,6 +226,21 @@ pub(super) fn all(
             }
         }
     }
+    if options.assumes && options.scatter > 0.0 {
+        let stated: FxHashSet<Slot> = all.iter().flat_map(|it| it.slots()).copied().collect();
+        for (key, part) in &circuit.parts {
+            for (field, nominal, range) in delays::scattered(&part.kind, options.scatter) {
+                if !stated.contains(&(key, field)) {
+                    let range =
+                        Between(rounded(range.0).min(nominal), rounded(range.1).max(nominal));
+                    all.push(Parameter {
+                        is_scatter: true,
+                        ..value((key, field), range, true)
+                    });
+                }
+            }
+        }
+    }
     Ok(all)
 }
 
@@ -210,15 +249,18 @@ pub(super) fn rounded(value: f64) -> f64 {
     format!("{value:.3e}").parse().unwrap_or(value)
 }
 
-/// A copy of the circuit with these values. The error is that a part cannot have them.
-pub(super) fn apply(
-    circuit: &Circuit,
-    parameters: &[Parameter],
-    values: &[f64],
-) -> Result<Circuit> {
+/// A copy of the circuit with these values, which are not checked, and at room temperature.
+fn with_values(circuit: &Circuit, parameters: &[Parameter], values: &[f64]) -> Result<Circuit> {
     let mut copy = circuit.clone();
     let given = || parameters.iter().zip(values.iter().copied());
-    for (parameter, value) in given() {
+    // Without scatter, a time that the datasheet leaves out goes on following the other values.
+    let changed = || given().filter(|(it, value)| !it.is_scatter || *value != it.nominal);
+    for &(part, field) in changed().flat_map(|it| it.0.slots()) {
+        if let Kind::Relay(relay) = copy.kind_mut(part) {
+            delays::spell_out(relay, field);
+        }
+    }
+    for (parameter, value) in changed() {
         if let Target::Value(slots) = &parameter.target {
             for &(part, field) in slots {
                 copy.set_value(part, field, value)?;
@@ -232,9 +274,36 @@ pub(super) fn apply(
             }
         }
     }
-    for &(part, _) in parameters.iter().flat_map(Parameter::slots) {
+    Ok(copy)
+}
+
+/// The parts that cannot have these values.
+pub(super) fn impossible(
+    circuit: &Circuit,
+    parameters: &[Parameter],
+    values: &[f64],
+) -> FxHashSet<PartKey> {
+    let Ok(copy) = with_values(circuit, parameters, values) else {
+        return FxHashSet::default();
+    };
+    let mut parts: FxHashSet<_> = parameters.iter().flat_map(Parameter::parts).collect();
+    parts.retain(|&part| copy.validate_part(part).is_err());
+    parts
+}
+
+/// A copy of the circuit with these values. The error is that a part cannot have them.
+pub(super) fn apply(
+    circuit: &Circuit,
+    parameters: &[Parameter],
+    values: &[f64],
+) -> Result<Circuit> {
+    let mut copy = with_values(circuit, parameters, values)?;
+    let mut parts: Vec<_> = parameters.iter().flat_map(Parameter::parts).collect();
+    parts.dedup();
+    for part in parts {
         copy.validate_part(part)?;
     }
+    let given = || parameters.iter().zip(values.iter().copied());
     for (_, celsius) in given().filter(|(it, value)| it.is_temperature() && *value != ROOM) {
         for part in circuit.parts.keys() {
             if let Kind::Relay(relay) = copy.kind_mut(part) {

@@ -3,18 +3,16 @@
 use relayroom_netlist::{Action, Circuit, PartKey, Scenario};
 use relayroom_sim::{Tick, seconds};
 
-use super::gauge::Gauges;
 use super::report::{Judgement, Margin, Race, RelayMargins, Spread};
-use super::trial::{Bench, Record};
 use super::variants::Variant;
 
 /// What one variant showed.
 pub(super) struct Readings {
     pub judgement: Judgement,
-    relays: Vec<(PartKey, [Option<f64>; 2])>,
+    pub relays: Vec<(PartKey, [Option<f64>; 2])>,
     /// By scenario, if it was finished, and then by step.
-    waits: Vec<Option<Vec<Option<Tick>>>>,
-    races: Vec<(usize, Race)>,
+    pub waits: Vec<Option<Vec<Option<Tick>>>>,
+    pub races: Vec<(usize, Race)>,
 }
 
 impl Readings {
@@ -26,30 +24,6 @@ impl Readings {
             waits: Vec::new(),
             races: Vec::new(),
         }
-    }
-}
-
-pub(super) fn read(circuit: &Circuit, bench: &Bench, nominal: &[Option<Record>]) -> Readings {
-    let mut gauges = Gauges::new(circuit);
-    let (mut waits, mut races) = (vec![None; nominal.len()], Vec::new());
-    let (judgement, _) = bench.measure(circuit, &mut gauges, |index, record| {
-        let steps = bench.scenarios[index][0].steps.iter().enumerate();
-        waits[index] = Some(steps.map(|(at, step)| record.wait(at, step)).collect());
-        let race =
-            (nominal[index].as_ref()).and_then(|it| super::races::first(circuit, it, &record));
-        races.extend(race.map(|race| (index, race)));
-    });
-    // Margins that were only partly seen would look better or worse than they are.
-    let is_whole = waits.iter().all(Option::is_some);
-    Readings {
-        judgement,
-        relays: if is_whole {
-            gauges.margins()
-        } else {
-            Vec::new()
-        },
-        waits,
-        races,
     }
 }
 

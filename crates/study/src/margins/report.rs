@@ -19,6 +19,8 @@ pub enum Grade {
     Unfinished,
     /// Every state comes, but a time or a meter reading is outside the scenario's range.
     OutOfTolerance,
+    /// As that, but only with the scatter that is assumed of delays, so it is not counted.
+    WithinScatter,
     /// Every scenario passes.
     Holds,
     /// A part cannot have these values, such as a release above its pickup. Nothing was run.
@@ -27,11 +29,12 @@ pub enum Grade {
 
 impl Grade {
     /// All of them, from the worst.
-    pub const ALL: [Grade; 6] = [
+    pub const ALL: [Grade; 7] = [
         Self::BreaksRule,
         Self::Fails,
         Self::Unfinished,
         Self::OutOfTolerance,
+        Self::WithinScatter,
         Self::Holds,
         Self::Impossible,
     ];
@@ -44,6 +47,7 @@ impl fmt::Display for Grade {
             Self::Fails => "fails",
             Self::Unfinished => "unfinished",
             Self::OutOfTolerance => "out of tolerance",
+            Self::WithinScatter => "within scatter",
             Self::Holds => "holds",
             Self::Impossible => "impossible",
         })
@@ -60,6 +64,47 @@ pub struct Judgement {
     /// Empty if everything holds.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub cause: String,
+    /// The index of its scenario among those that were run.
+    #[serde(skip)]
+    pub(super) scenario: Option<usize>,
+    /// The rule or the step.
+    #[serde(skip)]
+    pub(super) subject: String,
+}
+
+/// A few values with which the circuit goes wrong, when all others are nominal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The variant from which they are taken.
+    pub variant: String,
+    /// By parameter.
+    pub values: Vec<(String, f64)>,
+    /// Where it goes wrong; none if it does so while it is being powered.
+    pub scenario: Option<String>,
+    /// What goes wrong with just these values.
+    pub judgement: Judgement,
+}
+
+impl Witness {
+    /// Each value as `B.volts=21.6`, or else `nominal`.
+    pub fn settings(&self) -> Vec<String> {
+        let text = |(name, value): &(String, f64)| format!("{name}={value}");
+        match self.values.is_empty() {
+            true => vec!["nominal".into()],
+            false => self.values.iter().map(text).collect(),
+        }
+    }
+}
+
+/// Something that the answer rests on.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Note {
+    /// It leaves the answer open.
+    pub open: bool,
+    /// In words.
+    pub message: String,
 }
 
 /// One set of values, and how the circuit fares with them.
@@ -202,18 +247,28 @@ pub struct Rival {
     pub later: f64,
 }
 
-/// A study over corners and samples.
-#[derive(Clone, Debug, PartialEq)]
+/// A study over corners, samples and aimed variants.
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
     /// What was varied.
     pub parameters: Vec<Parameter>,
-    /// The nominal circuit, the corners, and the samples.
+    /// The nominal circuit, the corners, and then the rest.
     pub trials: Vec<Trial>,
     /// The number of corners among those.
     pub corners: usize,
     /// The number of corners that were left out.
     pub corners_left: usize,
+    /// The number of samples, with and without scatter.
+    pub samples: usize,
+    /// The number of variants that were aimed at races.
+    pub aimed: usize,
+    /// How many more of those were left out, at least.
+    pub races_left: usize,
+    /// One for each rule that is broken, and for a few other ways of going wrong.
+    pub witnesses: Vec<Witness>,
+    /// What was assumed, and what leaves the answer open.
+    pub notes: Vec<Note>,
     /// From the least margin to the greatest.
     pub relays: Vec<RelayMargins>,
     /// In the order of the scenarios.
@@ -229,11 +284,15 @@ impl Report {
         let counts: Vec<_> = (counts.iter().filter(|(_, count)| *count > 0))
             .map(|(grade, count)| format!("{grade} {count}"))
             .collect();
-        let (corners, samples) = (self.corners, self.trials.len() - self.corners - 1);
-        format!(
-            "nominal circuit, {corners} corners and {samples} samples: {}",
-            counts.join(", ")
-        )
+        let (samples, aimed) = (self.samples, self.aimed);
+        // The rest are the corners, and those that stand in for impossible ones.
+        let tried = match self.trials.len() - 1 - samples - aimed {
+            _ if self.trials[0].label != "nominal" => self.trials[0].label.clone(),
+            corners => format!(
+                "nominal circuit, {corners} corners, {samples} samples and {aimed} aimed at races"
+            ),
+        };
+        format!("{tried}: {}", counts.join(", "))
     }
 
     /// The trials that have a grade.

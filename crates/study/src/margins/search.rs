@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::parameter::{self, Parameter, rounded};
 use super::report::{Grade, Judgement};
 use super::trial::Bench;
-use super::{Options, bench};
+use super::{Options, bench, notes};
 use crate::pool::{Pool, Watcher};
 
 /// The steps from the nominal value to each end of the search, before bisection.
@@ -60,6 +60,9 @@ pub struct Limits {
     pub works: Option<[Limit; 2]>,
     /// Within these, the scenarios pass as written, times and meter readings included.
     pub in_tolerance: Option<[Limit; 2]>,
+    /// Why the limits say nothing, if the circuit has nothing that could go wrong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub open: Option<&'static str>,
 }
 
 /// Searches outwards from the nominal value of the named parameter, within `range` if there is one,
@@ -116,6 +119,7 @@ pub fn search(
         nominal,
         works: both(true),
         in_tolerance: both(false),
+        open: notes::is_empty(circuit, &bench).then_some(notes::EMPTY),
         start: match (loose.grade, strict.grade) {
             (Grade::Holds, Grade::Fails) => Judgement {
                 grade: Grade::OutOfTolerance,
@@ -138,10 +142,7 @@ fn judge(
     values[parameters.len() - 1] = value;
     match parameter::apply(circuit, parameters, &values) {
         Ok(variant) => bench.first_fault(&variant, loose),
-        Err(error) => Judgement {
-            grade: Grade::Impossible,
-            cause: error.message().to_owned(),
-        },
+        Err(error) => Judgement::impossible(&error),
     }
 }
 

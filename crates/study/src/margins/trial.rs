@@ -2,7 +2,7 @@
 
 use relayroom_netlist::{Action, Between, Circuit, Impulse, Scenario, Step, quoted};
 use relayroom_sim::{
-    Change, Error, ErrorKind, Event, Progress, ScenarioRun, Simulation, Tick, ticks,
+    Change, Error, ErrorKind, Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks,
 };
 
 use super::gauge::Gauges;
@@ -17,6 +17,8 @@ pub(super) struct Record {
     pub history: History,
     /// When each step began, and when the last ended.
     pub steps: Vec<Tick>,
+    /// When an input was moved, or a fault came or went.
+    pub actions: Vec<Tick>,
 }
 
 /// The scenarios, as written and with their figures loosened.
@@ -52,33 +54,52 @@ impl Judgement {
     pub(super) const HOLDS: Judgement = Judgement {
         grade: Grade::Holds,
         cause: String::new(),
+        scenario: None,
+        subject: String::new(),
     };
+
+    fn new(grade: Grade, cause: impl Into<String>, subject: &str) -> Judgement {
+        Judgement {
+            grade,
+            cause: cause.into(),
+            scenario: None,
+            subject: subject.into(),
+        }
+    }
+
+    pub(super) fn impossible(error: &relayroom_netlist::Error) -> Judgement {
+        Judgement::new(Grade::Impossible, error.message(), "")
+    }
+
+    /// Whether the same rule or step goes wrong in the same way.
+    pub(super) fn is_like(&self, other: &Judgement) -> bool {
+        (self.grade, &self.subject) == (other.grade, &other.subject)
+    }
 
     fn of_error(error: &Error) -> Judgement {
         let grade = match error.kind() {
             ErrorKind::NeverSettles => Grade::Fails,
             _ => Grade::Unfinished,
         };
-        let cause = error.message().to_owned();
-        Judgement { grade, cause }
+        Judgement::new(grade, error.message(), "")
     }
 
-    fn of_run(run: &ScenarioRun, error: Option<Error>) -> Judgement {
+    fn of_run(run: &ScenarioRun, error: Option<&Error>) -> Judgement {
         let rules = &run.simulation().circuit().rules;
-        let Judgement { grade, cause } = match (run.violations(), error, run.failures()) {
-            ([first, ..], ..) => Judgement {
-                grade: Grade::BreaksRule,
-                cause: format!("breaks {}", quoted(&rules[first.rule].name)),
-            },
-            (_, Some(error), _) => Judgement::of_error(&error),
-            (.., [first, ..]) => Judgement {
-                grade: Grade::Fails,
-                cause: format!("{}: {}", first.expected, first.actual),
-            },
+        let mut judgement = match (run.violations(), error, run.failures()) {
+            ([first, ..], ..) => {
+                let rule = &rules[first.rule].name;
+                Judgement::new(Grade::BreaksRule, format!("breaks {}", quoted(rule)), rule)
+            }
+            (_, Some(error), _) => Judgement::of_error(error),
+            (.., [first, ..]) => {
+                let cause = format!("{}: {}", first.expected, first.actual);
+                Judgement::new(Grade::Fails, cause, &first.expected)
+            }
             _ => return Judgement::HOLDS,
         };
-        let cause = format!("in {}, {cause}", quoted(&run.scenario().name));
-        Judgement { grade, cause }
+        judgement.cause = format!("in {}, {}", quoted(&run.scenario().name), judgement.cause);
+        judgement
     }
 }
 
@@ -106,18 +127,27 @@ impl Bench {
         let mut judgements = self.scenarios.iter().map(|both| {
             let mut run = self.start(&settled, &both[usize::from(loose)]);
             let error = run.finish(&mut |_| {}).err();
-            Judgement::of_run(&run, error)
+            Judgement::of_run(&run, error.as_ref())
         });
         (judgements.find(|it| it.grade != Grade::Holds)).unwrap_or(Judgement::HOLDS)
     }
 
-    /// Runs every scenario to its end, and gives the worst that happened with the most events that
-    /// one took. Each is handed to `take` with its index.
+    /// The run of each scenario, if it can be finished, and the most events that one took.
+    pub fn records(&self, circuit: &Circuit) -> (Vec<Option<Record>>, u64) {
+        let mut records: Vec<_> = self.scenarios.iter().map(|_| None).collect();
+        let keep = |index: usize, record, _: &mut Judgement| records[index] = Some(record);
+        let (_, events) = self.measure(circuit, None, &mut Gauges::default(), keep);
+        (records, events)
+    }
+
+    /// Runs every scenario, or `only` some, to its end, and gives the worst that happened with the
+    /// most events that one took. Each that is finished is handed to `take` with its index.
     pub fn measure(
         &self,
         circuit: &Circuit,
+        only: Option<&[usize]>,
         gauges: &mut Gauges,
-        mut take: impl FnMut(usize, Record),
+        mut take: impl FnMut(usize, Record, &mut Judgement),
     ) -> (Judgement, u64) {
         let settled = match Simulation::settled(circuit) {
             Ok(settled) => settled,
@@ -125,20 +155,24 @@ impl Bench {
         };
         let (mut worst, mut events) = (Judgement::HOLDS, 0);
         for (index, [scenario, loose]) in self.scenarios.iter().enumerate() {
+            if only.is_some_and(|only| !only.contains(&index)) {
+                continue;
+            }
             let mut run = self.start(&settled, scenario).keep_going();
             let (record, error) = watch(&mut run, gauges);
             events = events.max(run.simulation().event_count() - settled.event_count());
-            if error.is_none() {
-                take(index, record);
-            }
-            let mut judgement = Judgement::of_run(&run, error);
+            let mut judgement = Judgement::of_run(&run, error.as_ref());
             if judgement.grade == Grade::Fails {
                 let mut run = self.start(&settled, loose).keep_going();
                 let error = run.finish(&mut |_| {}).err();
-                match Judgement::of_run(&run, error) {
+                match Judgement::of_run(&run, error.as_ref()) {
                     loose if loose.grade == Grade::Holds => judgement.grade = Grade::OutOfTolerance,
                     loose => judgement = loose,
                 }
+            }
+            judgement.scenario = Some(index);
+            if error.is_none() {
+                take(index, record, &mut judgement);
             }
             if judgement.grade < worst.grade {
                 worst = judgement;
@@ -152,11 +186,13 @@ fn watch(run: &mut ScenarioRun, gauges: &mut Gauges) -> (Record, Option<Error>) 
     let mut record = Record {
         history: History::new(run.simulation().states()),
         steps: Vec::new(),
+        actions: Vec::new(),
     };
     gauges.read(run.simulation());
     let error = loop {
         let progress = run.advance(Tick::MAX, &mut |event: Event| match event.change {
             Change::Step(_) => record.steps.push(event.at),
+            Change::Set(..) | Change::Fault(_) => record.actions.push(event.at),
             _ => record.history.note(event),
         });
         gauges.read(run.simulation());
@@ -176,6 +212,27 @@ fn watch(run: &mut ScenarioRun, gauges: &mut Gauges) -> (Record, Option<Error>) 
 }
 
 impl Record {
+    /// When the last action up to a time was; 0 if there was none.
+    pub fn acted(&self, by: Tick) -> Tick {
+        let done = self.actions.partition_point(|&at| at <= by);
+        self.actions[..done].last().copied().unwrap_or(0)
+    }
+
+    /// Whether a `Becomes` misses its range by more than a `scatter` of delays could account for. Its
+    /// wait lies between two moments, and each can move by that share of the time since an action.
+    pub fn misses_by_far(&self, base: &Record, scenario: &Scenario, scatter: f64) -> bool {
+        scenario.steps.iter().enumerate().any(|(index, step)| {
+            let (Action::Becomes(_, allowed), Some(usual)) = (&step.action, base.wait(index, step))
+            else {
+                return false;
+            };
+            let start = base.steps[index];
+            let slack = 2.0 * scatter * seconds(start + usual - base.acted(start));
+            let allowed = Between(allowed.0 - slack, allowed.1 + slack);
+            (self.wait(index, step)).is_none_or(|wait| !allowed.contains(seconds(wait)))
+        })
+    }
+
     /// How long a `Becomes` step waited, if what it waited for came.
     pub fn wait(&self, index: usize, step: &Step) -> Option<Tick> {
         let Action::Becomes(condition, _) = step.action else {

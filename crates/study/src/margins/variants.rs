@@ -1,6 +1,6 @@
 //! The sets of values that are tried: corners, and random samples.
 
-use relayroom_netlist::Between;
+use relayroom_netlist::{Between, Circuit, Result, normalized, unknown_name};
 
 use super::parameter::{Parameter, rounded};
 
@@ -14,19 +14,69 @@ const GROUPS: usize = 12;
 pub(super) struct Variant {
     pub label: String,
     pub values: Vec<f64>,
+    /// The indices of the only scenarios that it is aimed at.
+    pub scenarios: Option<Vec<usize>>,
 }
 
 pub(super) fn nominal(parameters: &[Parameter]) -> Variant {
     Variant {
         label: "nominal".into(),
         values: parameters.iter().map(|it| it.nominal).collect(),
+        scenarios: None,
     }
+}
+
+/// The nominal circuit but for some values.
+pub(super) fn given(parameters: &[Parameter], values: &[(String, f64)]) -> Result<Variant> {
+    let mut variant = nominal(parameters);
+    let names = || parameters.iter().map(|it| &it.name);
+    for (name, value) in values {
+        let index = names().position(|it| *it == normalized(name.trim()));
+        let index = index.ok_or_else(|| unknown_name("the study does not vary", name, names()))?;
+        variant.values[index] = *value;
+        variant.label = "the given variant".into();
+    }
+    Ok(variant)
+}
+
+/// The coils fed as weakly and as strongly as can be. Weakly fed, a relay picks up late and drops
+/// early, so these are the extremes for a race between a pickup and a release, or either and a clock.
+pub(super) fn feeds(circuit: &Circuit, parameters: &[Parameter]) -> Vec<Variant> {
+    let feed = |(label, is_strong): (&str, bool)| {
+        let mut variant = nominal(parameters);
+        for (value, it) in variant.values.iter_mut().zip(parameters) {
+            if let Some(strengthens) = it.strengthens(circuit) {
+                *value = if strengthens == is_strong {
+                    it.range.1
+                } else {
+                    it.range.0
+                };
+            }
+        }
+        variant.label = label.into();
+        (variant.values != nominal(parameters).values).then_some(variant)
+    };
+    let both = [("weakest feed", false), ("strongest feed", true)];
+    both.into_iter().filter_map(feed).collect()
+}
+
+/// Whether a parameter has corners of its own.
+fn is_free(parameter: &Parameter) -> bool {
+    !parameter.is_scatter && parameter.range.0 < parameter.range.1
+}
+
+/// Whether some groups always go to their extremes together.
+pub(super) fn are_tied(parameters: &[Parameter]) -> bool {
+    let groups = parameters
+        .iter()
+        .filter(|it| is_free(it))
+        .map(Parameter::group);
+    groups.collect::<std::collections::BTreeSet<_>>().len() > GROUPS
 }
 
 /// At most `most` corners, and how many more there are.
 pub(super) fn corners(parameters: &[Parameter], most: usize) -> (Vec<Variant>, usize) {
-    let free =
-        || (0..parameters.len()).filter(|&it| parameters[it].range.0 < parameters[it].range.1);
+    let free = || (0..parameters.len()).filter(|&it| is_free(&parameters[it]));
     let are_few = free().count() <= INDEPENDENT;
     let mut groups: Vec<(&str, Vec<usize>)> = Vec::new();
     for index in free() {
@@ -81,21 +131,44 @@ pub(super) fn corners(parameters: &[Parameter], most: usize) -> (Vec<Variant>, u
     (corners, more)
 }
 
-/// Each parameter is drawn by itself, evenly over its range.
+/// Each parameter but the scatter is drawn by itself, evenly over its range.
 pub(super) fn samples(parameters: &[Parameter], count: usize, seed: u64) -> Vec<Variant> {
-    if parameters.iter().all(|it| it.range.0 == it.range.1) {
+    if !parameters.iter().any(is_free) {
         return Vec::new();
     }
     let mut random = fastrand::Rng::with_seed(seed);
     let samples = (1..=count).map(|number| {
-        let draw = |parameter: &Parameter| {
-            let Between(low, high) = parameter.range;
-            rounded(low + random.f64() * (high - low)).clamp(low, high)
+        let draw = |parameter: &Parameter| match parameter.range {
+            _ if parameter.is_scatter => parameter.nominal,
+            Between(low, high) => rounded(low + random.f64() * (high - low)).clamp(low, high),
         };
         Variant {
             label: format!("sample {number}"),
             values: parameters.iter().map(draw).collect(),
+            scenarios: None,
         }
     });
     samples.collect()
+}
+
+/// The same samples, with each delay at one end of its scatter or the other.
+pub(super) fn scattered(parameters: &[Parameter], count: usize, seed: u64) -> Vec<Variant> {
+    if !parameters.iter().any(|it| it.is_scatter) {
+        return Vec::new();
+    }
+    let mut samples = samples(parameters, count, seed);
+    samples.resize(count, nominal(parameters));
+    let mut random = fastrand::Rng::with_seed(!seed);
+    for (sample, number) in samples.iter_mut().zip(1..) {
+        sample.label = format!("sample {number} with scatter");
+        let pairs = sample.values.iter_mut().zip(parameters);
+        for (value, it) in pairs.filter(|(_, it)| it.is_scatter) {
+            *value = if random.bool() {
+                it.range.1
+            } else {
+                it.range.0
+            };
+        }
+    }
+    samples
 }

@@ -3,6 +3,7 @@
 mod coverage;
 mod faults;
 mod margins;
+mod races;
 
 use relayroom_netlist::Circuit;
 

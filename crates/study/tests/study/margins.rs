@@ -171,7 +171,7 @@ fn stated_ranges_are_used_and_the_rest_are_marked_assumed() {
         .iter()
         .map(|it| (it.name.as_str(), it.assumed));
     let stated = ["line", "B.volts", "K.pickup_volts", "K.release_volts"].map(|it| (it, false));
-    let assumed = [("C.volts", true), ("temperature", true)];
+    let assumed = ["C.volts", "temperature", "K.henries"].map(|it| (it, true));
     assert_eq!(
         names.collect::<BTreeSet<_>>(),
         stated.into_iter().chain(assumed).collect()

@@ -28,11 +28,11 @@ pub fn limits(out: &mut impl Write, limits: &Limits) -> io::Result<()> {
     each(out, "limits", [limits])
 }
 
-pub fn report(out: &mut impl Write, report: &Report) -> io::Result<()> {
+pub fn report(out: &mut impl Write, report: &Report, commands: &[String]) -> io::Result<()> {
     let parameters = report.parameters.iter().map(|it| {
         json!({
             "parameter": it.name, "low": it.range.0, "nominal": it.nominal, "high": it.range.1,
-            "assumed": it.assumed,
+            "assumed": it.assumed, "scatter": it.is_scatter,
         })
     });
     each(out, "parameter", parameters)?;
@@ -46,7 +46,19 @@ pub fn report(out: &mut impl Write, report: &Report) -> io::Result<()> {
         json!({"variant": trial.label, "verdict": grade, "cause": cause, "values": values})
     });
     each(out, "variant", trials)?;
+    let witnesses = report.witnesses.iter().zip(commands).map(|(it, command)| {
+        let values = it
+            .values
+            .iter()
+            .map(|(name, value)| (name.clone(), Value::from(*value)));
+        json!({
+            "variant": it.variant, "values": values.collect::<Map<_, _>>(), "scenario": it.scenario,
+            "verdict": it.judgement.grade, "cause": it.judgement.cause, "command": command,
+        })
+    });
+    each(out, "witness", witnesses)?;
     each(out, "relay", &report.relays)?;
     each(out, "timing", &report.spreads)?;
-    each(out, "race", &report.races)
+    each(out, "race", &report.races)?;
+    each(out, "note", &report.notes)
 }

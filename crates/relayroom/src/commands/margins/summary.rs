@@ -30,6 +30,9 @@ pub fn limits(out: &mut Output, limits: &Limits) -> io::Result<()> {
             writeln!(out, "  at {value}: {}", printable(&limit.reason()))?;
         }
     }
+    if let Some(reason) = limits.open {
+        writeln!(out, "{}: {reason}", out.style().warning("open"))?;
+    }
     Ok(())
 }
 
@@ -81,12 +84,19 @@ fn timing_row(spread: &Spread) -> Vec<String> {
     ]
 }
 
-pub fn report(out: &mut Output, circuit: &Circuit, report: &Report, all: bool) -> io::Result<()> {
+pub fn report(
+    out: &mut Output,
+    circuit: &Circuit,
+    report: &Report,
+    commands: &[String],
+    all: bool,
+) -> io::Result<()> {
     let most = if all { usize::MAX } else { FEW };
     if !circuit.title.is_empty() {
         writeln!(out, "{}", out.style().bold(printable(&circuit.title)))?;
     }
-    let rows = report.parameters.iter().map(|it| {
+    let shown = report.parameters.iter().filter(|it| all || !it.is_scatter);
+    let rows = shown.map(|it| {
         let [low, nominal, high] = [it.range.0, it.nominal, it.range.1].map(|it| it.to_string());
         let source = if it.assumed { "assumed" } else { "stated" };
         vec![it.name.clone(), low, nominal, high, source.into()]
@@ -99,8 +109,22 @@ pub fn report(out: &mut Output, circuit: &Circuit, report: &Report, all: bool) -
         most,
     )?;
 
+    if !report.witnesses.is_empty() {
+        writeln!(out, "\n{}", out.style().bold("What goes wrong"))?;
+    }
+    for (witness, command) in report.witnesses.iter().zip(commands) {
+        let (grade, cause) = (witness.judgement.grade, printable(&witness.judgement.cause));
+        let values = witness.settings().join(", ");
+        writeln!(
+            out,
+            "  {grade}: {}\n      {cause}\n      {command}",
+            printable(&values)
+        )?;
+    }
+
     let mut bad: Vec<_> = (report.trials.iter())
         .filter(|trial| trial.judgement.grade != Grade::Holds)
+        .filter(|trial| all || trial.judgement.grade != Grade::WithinScatter)
         .collect();
     bad.sort_by_key(|trial| trial.judgement.grade);
     if !bad.is_empty() {
@@ -155,12 +179,9 @@ pub fn report(out: &mut Output, circuit: &Circuit, report: &Report, all: bool) -
     if report.races.is_empty() {
         writeln!(out, "No variant was seen to change the outcome of a race.")?;
     }
-    if report.corners_left > 0 {
-        let (note, left) = (
-            out.style().warning("note"),
-            count(report.corners_left, "corner"),
-        );
-        writeln!(out, "{note}: {left} left out; raise --max-corners")?;
+    for note in &report.notes {
+        let sort = if note.open { "open" } else { "note" };
+        writeln!(out, "{}: {}", out.style().warning(sort), note.message)?;
     }
     writeln!(out, "{}", report.tally())
 }
