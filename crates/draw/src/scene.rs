@@ -104,14 +104,16 @@ impl Scene {
     /// Rings the places where `fault` strikes.
     pub fn mark(&mut self, fault: &Fault) {
         match *fault {
-            Fault::Cut(conductor) => self.conductors[conductor.index()].marked = true,
+            Fault::Cut(conductor) | Fault::EarthAt(conductor, _) => {
+                self.conductors[conductor.index()].marked = true
+            }
             Fault::Weld(contact) | Fault::Bridged(contact) | Fault::Resistive(contact, _) => {
                 self.elements[contact.index()].marked = true
             }
             Fault::Break(wire) | Fault::Earth(wire, _) | Fault::Foreign { wire, .. } => {
                 self.mark_wire(wire)
             }
-            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => {
+            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b, _) => {
                 self.mark_wire(a);
                 self.mark_wire(b);
             }

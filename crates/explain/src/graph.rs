@@ -199,13 +199,14 @@ fn inflict(moment: &Moment, edges: &mut Vec<Edge>, fault: &Fault, index: usize) 
         Fault::BrokenRail(part) => broken.extend(of_part(edges, part, None).first()),
         Fault::Short(a, b) => edges.push(added([a.index(), b.index()], Class::Contact)),
         Fault::Leak(a, b, _) => edges.push(added([a.index(), b.index()], Class::Passive)),
-        Fault::Earth(wire, ohms) => {
+        Fault::Earth(_, ohms) | Fault::EarthAt(_, ohms) => {
             let class = if ohms == 0.0 {
                 Class::Contact
             } else {
                 Class::Passive
             };
-            edges.push(added([wire.index(), circuit.earth().index()], class));
+            let ends = circuit.tapped_by(fault);
+            edges.extend(ends.map(|ends| added(ends.map(|it| circuit.point_index(it)), class)));
         }
         Fault::Foreign { wire, against, .. } => {
             edges.push(added([against.index(), wire.index()], Class::Source))

@@ -20,7 +20,7 @@ use crate::scenario::{Action, Scenario};
 use crate::source::Position;
 use crate::syntax::quoted;
 use crate::text::suggest::{difference, skeleton};
-use crate::wiring::{Role, WireKind};
+use crate::wiring::{Point, Role, WireKind};
 
 /// Gathers warnings.
 struct Report(Vec<(Position, &'static str, Error)>);
@@ -114,7 +114,10 @@ fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
     // A wire may be there only for a fault or a meter.
     for action in netlist.scenarios.iter().flat_map(Scenario::actions) {
         match action {
-            Action::Inject(fault) => meant.extend(netlist.tapped_by(fault).into_iter().flatten()),
+            Action::Inject(fault) => {
+                let points = netlist.tapped_by(fault).into_iter().flatten();
+                meant.extend(points.filter_map(Point::wire));
+            }
             Action::Volts(a, b, _) => meant.extend([a, b]),
             _ => {}
         }

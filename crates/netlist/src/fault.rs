@@ -3,6 +3,7 @@
 use crate::circuit::Netlist;
 use crate::keys::{ChannelKey, ConductorKey, ElementKey, PartKey, WireKey};
 use crate::state::State;
+use crate::wiring::Point;
 
 /// One fault. [`Netlist::fault_text`](crate::Netlist::fault_text) gives its scenario syntax.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +20,8 @@ pub enum Fault {
     Leak(WireKey, WireKey, f64),
     /// Joins a wire to earth through this many ohms, which may be 0.
     Earth(WireKey, f64),
+    /// The same for a conductor, which may be part of no named wire.
+    EarthAt(ConductorKey, f64),
     /// A supply from outside the circuit touches a wire.
     Foreign {
         /// The wire on its positive pole.
@@ -32,8 +35,9 @@ pub enum Fault {
         /// The wire on its other pole: the earth unless the fault names one.
         against: WireKey,
     },
-    /// Two wires are crossed between their near and far ends.
-    Swap(WireKey, WireKey),
+    /// Two wires are crossed between their near and far ends. If any conductors are given, just
+    /// these change wires.
+    Swap(WireKey, WireKey, Vec<ConductorKey>),
     /// A part conducts no more: one winding if an index is given, or else all of it.
     Open(PartKey, Option<u8>),
     /// A part, or one winding of it, is bridged.
@@ -93,6 +97,7 @@ macro_rules! fault_kinds {
             pub fn kind(&self) -> FaultKind {
                 match self {
                     $(Fault::$name { .. } => FaultKind::$name,)*
+                    Fault::EarthAt(..) => FaultKind::Earth,
                     Fault::Intermittent(fault, ..) => fault.kind(),
                 }
             }
@@ -149,9 +154,8 @@ impl Netlist {
     pub fn faulty_part(&self, fault: &Fault) -> Option<PartKey> {
         use Fault::*;
         match *fault {
-            Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | Foreign { .. } | Swap(..) => {
-                None
-            }
+            Break(_) | Cut(_) | Short(..) | Leak(..) | Foreign { .. } | Swap(..) => None,
+            Earth(..) | EarthAt(..) => None,
             Weld(contact) | Bridged(contact) | Resistive(contact, _) => {
                 Some(self.elements[contact].part)
             }
@@ -163,14 +167,18 @@ impl Netlist {
         }
     }
 
-    /// The two wires between which a fault makes a connection that the drawing does not have.
-    pub fn tapped_by(&self, fault: &Fault) -> Option<[WireKey; 2]> {
-        match *fault.inner() {
-            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => Some([a, b]),
-            Fault::Foreign { wire, against, .. } => Some([wire, against]),
-            Fault::Earth(wire, _) => Some([wire, self.earth()]),
-            _ => None,
-        }
+    /// The two points between which a fault makes a connection that the drawing does not have.
+    pub fn tapped_by(&self, fault: &Fault) -> Option<[Point; 2]> {
+        let wires = match *fault.inner() {
+            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b, _) => [a, b],
+            Fault::Foreign { wire, against, .. } => [wire, against],
+            Fault::Earth(wire, _) => [wire, self.earth()],
+            Fault::EarthAt(at, _) => {
+                return Some([self.conductors[at].ends[0], Point::Wire(self.earth())]);
+            }
+            _ => return None,
+        };
+        Some(wires.map(Point::Wire))
     }
 
     /// The conductors that a fault opens.

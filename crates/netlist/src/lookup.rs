@@ -350,6 +350,13 @@ impl Netlist {
         }
     }
 
+    /// The index of the rule of this name.
+    pub fn rule(&self, name: &str) -> Result<usize> {
+        let (name, known) = (normalized(name), self.rules.iter().map(|rule| &rule.name));
+        let index = known.clone().position(|known| *known == name);
+        index.ok_or_else(|| unknown_name("unknown rule", &name, known))
+    }
+
     /// The scenario of this name.
     pub fn scenario(&self, name: &str) -> Result<&Scenario> {
         let name = normalized(name);

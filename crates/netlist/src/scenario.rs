@@ -82,7 +82,10 @@ impl Step {
     /// Whether it only makes a change, and so acts together with one that follows.
     pub fn only_acts(&self) -> bool {
         use Action::*;
-        matches!(self.action, Set(..) | Inject(_) | Repair(_) | Note(_))
+        matches!(
+            self.action,
+            Set(..) | Inject(_) | Repair(_) | NoFlicker(_) | Note(_)
+        )
     }
 
     /// Whether it begins with a change that joins those before it.
@@ -144,6 +147,8 @@ pub enum Action {
     Inject(Fault),
     /// A fault ends.
     Repair(Fault),
+    /// From now on the rule of this index is also broken if its forbidden state keeps coming back.
+    NoFlicker(usize),
     /// A remark for the reader of the account.
     Note(String),
 }

@@ -126,6 +126,7 @@ impl Netlist {
             }
             Action::Inject(fault) => format!("Inject({})", self.fault_text(fault)),
             Action::Repair(fault) => format!("Repair({})", self.fault_text(fault)),
+            Action::NoFlicker(rule) => format!("NoFlicker({})", quoted(&self.rules[*rule].name)),
             Action::Note(text) => format!("Note({})", quoted(text)),
         }
     }
@@ -139,10 +140,16 @@ impl Netlist {
     pub fn fault_text(&self, fault: &Fault) -> String {
         use Fault::*;
         let wire = |wire| self.wire_text(wire);
+        let conductor = |conductor| quoted(self.conductor_label(conductor));
         let arguments = match *fault {
             Break(a) | Earth(a, 0.0) => wire(a),
-            Cut(conductor) => quoted(self.conductor_label(conductor)),
-            Short(a, b) | Swap(a, b) => format!("{}, {}", wire(a), wire(b)),
+            Cut(at) | EarthAt(at, 0.0) => conductor(at),
+            EarthAt(at, ohms) => format!("{}, {ohms}", conductor(at)),
+            Swap(a, b, ref moved) if !moved.is_empty() => {
+                let moved: Vec<_> = moved.iter().copied().map(conductor).collect();
+                format!("{}, {}, [{}]", wire(a), wire(b), moved.join(", "))
+            }
+            Short(a, b) | Swap(a, b, _) => format!("{}, {}", wire(a), wire(b)),
             Leak(a, b, ohms) => format!("{}, {}, {ohms}", wire(a), wire(b)),
             Earth(a, ohms) => format!("{}, {ohms}", wire(a)),
             Foreign {

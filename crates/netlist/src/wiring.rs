@@ -82,6 +82,16 @@ pub enum Point {
     Exit(ElementKey),
 }
 
+impl Point {
+    /// The wire, if it is on one.
+    pub fn wire(self) -> Option<WireKey> {
+        match self {
+            Point::Wire(wire) => Some(wire),
+            _ => None,
+        }
+    }
+}
+
 /// The piece of wire between two neighbours in a path.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

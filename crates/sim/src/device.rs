@@ -17,6 +17,7 @@ use std::hash::Hasher;
 
 use relayroom_netlist::{ChannelKey, Fault, Kind, State};
 use relayroom_solver::Probe;
+use relayroom_timing::Tick;
 
 pub(crate) use context::Context;
 pub use heated::{DARK_SHARE, FILAMENT_SECONDS};
@@ -69,6 +70,10 @@ pub(crate) trait Behaviour {
     /// Adds whatever its future depends on beyond its fingerprint, its timers and its flux. A fault
     /// study takes two runs for one if they are portrayed alike.
     fn portray(&self, _: &mut Portrait) {}
+
+    /// The clock jumps on while the part stands still: add the span to every moment that it keeps.
+    /// Its timers are moved for it.
+    fn postpone(&mut self, _span: Tick) {}
 }
 
 macro_rules! devices {

@@ -6,7 +6,6 @@
 
 mod damage;
 mod effects;
-mod swap;
 mod wiring;
 
 use std::hash::Hasher;
@@ -17,9 +16,10 @@ use relayroom_netlist::{ConductorKey, Fault, WireKey};
 use relayroom_timing::{Tick, ticks};
 
 pub(crate) use damage::Damage;
-use effects::Effects;
+pub(crate) use effects::Effects;
 pub(crate) use wiring::Wiring;
 
+use crate::error::Result;
 use crate::event::Change;
 use crate::portrait::Portrait;
 use crate::simulation::Simulation;
@@ -29,7 +29,7 @@ use crate::simulation::Simulation;
 struct Injected {
     fault: Fault,
     present: bool,
-    /// When, in the solver's time, an intermittent fault next comes or goes.
+    /// When an intermittent fault next comes or goes, or a passing one ends.
     turn: Option<Tick>,
 }
 
@@ -40,6 +40,17 @@ impl Faults {
     #[inline]
     pub(crate) fn next_turn(&self) -> Option<Tick> {
         self.0.iter().filter_map(|injected| injected.turn).min()
+    }
+
+    /// When each fault that comes or goes will next do so, after its place in the list.
+    pub(crate) fn turns(&self) -> impl Iterator<Item = (usize, Tick)> {
+        let all = self.0.iter().enumerate();
+        all.filter_map(|(index, injected)| Some((index, injected.turn?)))
+    }
+
+    pub(crate) fn turns_mut(&mut self) -> impl Iterator<Item = (usize, &mut Tick)> {
+        let all = self.0.iter_mut().enumerate();
+        all.filter_map(|(index, injected)| Some((index, injected.turn.as_mut()?)))
     }
 
     pub(crate) fn fingerprint(&self, hasher: &mut dyn Hasher) {
@@ -84,9 +95,19 @@ impl Simulation {
         moved.map(|&(conductor, end, wire)| (conductor, end, WireKey::from_index(wire.index())))
     }
 
+    /// Begins a fault that is repaired after `span`, whatever else is done meanwhile.
+    pub fn inject_for(&mut self, fault: &Fault, span: Tick) -> Result<()> {
+        self.stage_inject(fault);
+        if let Some(injected) = self.faults.0.last_mut() {
+            injected.turn = Some(self.world.now() + span.max(1));
+        }
+        self.resolve()
+    }
+
     pub(crate) fn stage_inject(&mut self, fault: &Fault) {
+        self.judge.note_action();
         let turn = match *fault {
-            Fault::Intermittent(_, on, _) => Some(self.world.solver.now() + ticks(on).max(1)),
+            Fault::Intermittent(_, on, _) => Some(self.world.now() + ticks(on).max(1)),
             _ => None,
         };
         self.faults.0.push(Injected {
@@ -98,6 +119,7 @@ impl Simulation {
     }
 
     pub(crate) fn stage_repair(&mut self, fault: &Fault) {
+        self.judge.note_action();
         let list = &mut self.faults.0;
         let exact = list.iter().rposition(|injected| injected.fault == *fault);
         let loose = || {
@@ -118,9 +140,17 @@ impl Simulation {
         }
     }
 
-    /// Lets the intermittent faults that are due come or go.
+    /// Lets the faults that are due come or go.
     pub(crate) fn turn_faults(&mut self) {
-        let now = self.world.solver.now();
+        let now = self.world.now();
+        let ends = |it: &Injected| {
+            it.turn.is_some_and(|turn| turn <= now) && !matches!(it.fault, Fault::Intermittent(..))
+        };
+        while let Some(index) = self.faults.0.iter().position(ends) {
+            let ended = self.faults.0.remove(index);
+            self.judge.note_action();
+            self.apply_fault(&ended.fault, false);
+        }
         for index in 0..self.faults.0.len() {
             let injected = &mut self.faults.0[index];
             if let (Fault::Intermittent(fault, on, off), Some(turn)) =
@@ -207,10 +237,11 @@ impl Simulation {
 fn same_place(a: &Fault, b: &Fault) -> bool {
     use Fault::*;
     match (a, b) {
-        (Short(a, b), Short(c, d)) | (Swap(a, b), Swap(c, d)) | (Leak(a, b, _), Leak(c, d, _)) => {
-            (a, b) == (c, d) || (a, b) == (d, c)
-        }
+        (Short(a, b), Short(c, d))
+        | (Swap(a, b, _), Swap(c, d, _))
+        | (Leak(a, b, _), Leak(c, d, _)) => (a, b) == (c, d) || (a, b) == (d, c),
         (Earth(a, _), Earth(b, _)) | (Foreign { wire: a, .. }, Foreign { wire: b, .. }) => a == b,
+        (EarthAt(a, _), EarthAt(b, _)) => a == b,
         (Resistive(a, _), Resistive(b, _)) => a == b,
         (Stuck(a, _), Stuck(b, _)) => a == b,
         (Low(a, _), Low(b, _)) | (PoorShunt(a, _), PoorShunt(b, _)) => a == b,

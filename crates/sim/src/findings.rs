@@ -55,10 +55,15 @@ pub fn all(run: &ScenarioRun) -> Vec<String> {
     let rules = run.violations().iter().map(|violation| {
         let rule = &circuit.rules[violation.rule];
         let text = format!(
-            "rule {} broken at {:.4} s{}\n  the forbidden state began at {:.4} s",
+            "rule {} broken at {:.4} s{}\n  the forbidden state {} {:.4} s",
             quoted(&rule.name),
             seconds(violation.at),
             place(circuit, rule.position),
+            if violation.flickers {
+                "has kept coming back since"
+            } else {
+                "began at"
+            },
             seconds(violation.since),
         );
         (violation.at, text)

@@ -33,8 +33,10 @@ mod agenda;
 mod device;
 mod error;
 mod event;
+mod exposure;
 mod fault;
 pub mod findings;
+mod orbit;
 mod plan;
 mod portrait;
 mod railway;
@@ -45,6 +47,7 @@ mod world;
 
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Change, Event};
+pub use orbit::{Orbit, Repetition};
 pub use portrait::Portrait;
 pub use relayroom_timing::{Tick, seconds, ticks};
 pub use rules::Violation;

@@ -2,8 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
-use relayroom_netlist::Kind;
-use relayroom_solver::{Core, Probe};
+use relayroom_netlist::{Kind, PartKey};
+use relayroom_solver::{Branch, Core, Law, Probe};
 use relayroom_timing::{Tick, seconds};
 
 use crate::agenda::Agenda;
@@ -17,42 +17,90 @@ const TIME_SCALE: f64 = 0.1;
 const CHARGE_SCALE: f64 = 1.0;
 const TRANSFORMER_SCALE: f64 = 1e-3;
 
+/// A continuous quantity.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Level {
+    pub value: f64,
+    /// How far another may be from it.
+    pub grain: f64,
+    /// The longest time constant with which it can move, in seconds.
+    pub lag: f64,
+    /// The solver keeps it, and not its part.
+    pub is_in_network: bool,
+}
+
+impl Level {
+    /// A quantity, and the size below which a finer difference in it no longer matters.
+    pub fn new(value: f64, scale: f64) -> Level {
+        Level {
+            value,
+            grain: GRAIN * value.abs().max(scale),
+            lag: f64::INFINITY,
+            is_in_network: false,
+        }
+    }
+
+    pub fn lagging(self, lag: f64) -> Level {
+        Level { lag, ..self }
+    }
+
+    fn in_network(mut self) -> Level {
+        self.is_in_network = true;
+        self
+    }
+
+    /// Whether it cannot be told from nothing.
+    pub fn is_nil(self) -> bool {
+        self.value.abs() <= self.grain
+    }
+}
+
 /// The state of a run, without the reading of its clock and without its permanent faults. Two runs
 /// of one scenario that [agree](Self::agrees), and have the same faults, go on alike.
 #[derive(Clone, Debug, Default)]
 pub struct Portrait {
     /// Everything discrete.
-    exact: Vec<u8>,
-    /// Everything continuous, each with how far another may be from it.
-    levels: Vec<(f64, f64)>,
-    /// The solver's time, while it is being taken.
+    pub(crate) exact: Vec<u8>,
+    /// Everything continuous.
+    pub(crate) levels: Vec<Level>,
+    /// The time since the circuit was powered, while it is being taken.
     now: Tick,
 }
 
 impl Portrait {
+    pub(crate) fn at(now: Tick) -> Portrait {
+        Portrait {
+            exact: Vec::with_capacity(1024),
+            levels: Vec::with_capacity(256),
+            now,
+        }
+    }
+
     /// Whether the states are the same, timers are within 10 µs, and fluxes, charges, heats and
     /// positions are within 0.01 %.
     pub fn agrees(&self, other: &Portrait) -> bool {
         let mut levels = self.levels.iter().zip(&other.levels);
-        self.exact == other.exact && levels.all(|(a, b)| (a.0 - b.0).abs() <= a.1.min(b.1))
+        self.exact == other.exact
+            && levels.all(|(a, b)| (a.value - b.value).abs() <= a.grain.min(b.grain))
     }
 
-    /// The solver's time.
     pub(crate) fn now(&self) -> Tick {
         self.now
     }
 
-    /// Adds a quantity, and the size below which a finer difference in it no longer matters.
-    pub(crate) fn level(&mut self, value: f64, scale: f64) {
-        self.levels.push((value, GRAIN * value.abs().max(scale)));
+    pub(crate) fn add(&mut self, level: Level) {
+        self.levels.push(level);
     }
 
     /// Adds a span of time.
-    pub(crate) fn span(&mut self, span: f64) {
-        self.levels.push((span, GRAIN * TIME_SCALE));
+    pub(crate) fn span(&mut self, value: f64) {
+        self.add(Level {
+            value,
+            ..Level::new(0.0, TIME_SCALE)
+        });
     }
 
-    /// Adds a moment to come, in the solver's time.
+    /// Adds a moment to come.
     pub(crate) fn due(&mut self, due: Tick) {
         self.span(seconds(due.saturating_sub(self.now)));
     }
@@ -81,48 +129,67 @@ impl Hasher for Portrait {
 
 impl Simulation {
     pub(crate) fn portrait(&self) -> Portrait {
-        let (world, circuit) = (&self.world, self.circuit());
-        let solver = &world.solver;
-        let mut portrait = Portrait {
-            exact: Vec::with_capacity(16 * self.devices.len()),
-            levels: Vec::with_capacity(self.devices.len()),
-            now: solver.now(),
-        };
+        let world = &self.world;
+        let mut portrait = Portrait::at(world.now());
         portrait.write(&world.states);
         for &(channel, free) in &world.stuck {
             if free != self.state_of(channel) {
                 (channel, free).hash(&mut portrait);
             }
         }
-        for (device, (key, part)) in self.devices.iter().zip(&circuit.parts) {
-            device.behaviour().fingerprint(&mut portrait);
-            device.behaviour().portray(&mut portrait);
-            if let Kind::Capacitor(_) = part.kind {
-                for &branch in self.plan.bodies.of(key.index()) {
-                    portrait.level(solver.charge_volts(branch), CHARGE_SCALE);
-                }
-            }
-        }
-        for (&owner, core) in self.plan.core_owners.iter().zip((0..).map(Core)) {
-            let scale = match &circuit.parts[owner].kind {
-                Kind::Relay(relay) => {
-                    let polar = relay.polar.map_or(f64::INFINITY, |polar| polar.volts);
-                    relay.release_volts.min(polar) / relay.ohms
-                }
-                _ => TRANSFORMER_SCALE,
-            };
-            portrait.level(solver.read(Probe::Flux(core)), scale);
-            portrait.write_u64(solver.network().core(core).1.to_bits());
+        for part in 0..self.devices.len() {
+            self.portray_part(PartKey::from_index(part), &mut portrait);
         }
         world.railway.portray(&mut portrait);
         self.faults.portray(&mut portrait);
+        self.judge.portray(&mut portrait);
         portrait.agenda(&world.agenda);
         portrait.agenda(&self.judge.clocks);
         portrait.due(world.lingers_until);
         if !self.plan.waves.is_empty() || self.wiring.has_foreign_wave() {
-            // The clock gives the phase of every wave.
-            portrait.span(seconds(self.now()));
+            // The solver's clock gives the phase of every wave.
+            portrait.span(seconds(self.now() - world.skipped));
         }
         portrait
+    }
+
+    /// Adds what one part remembers and stores.
+    pub(crate) fn portray_part(&self, part: PartKey, portrait: &mut Portrait) {
+        let device = self.devices[part.index()].behaviour();
+        device.fingerprint(portrait);
+        device.portray(portrait);
+        let (solver, mut known) = (&self.world.solver, None);
+        for &branch in self.plan.bodies.of(part.index()) {
+            match self.world.sound_law(branch) {
+                Law::Capacitor { .. } => portrait.add(self.charge_level(branch)),
+                Law::Winding { core, turns, ohms } => {
+                    let (henries, slug) = solver.network().core(core);
+                    if known.replace(core).is_none() {
+                        portrait.add(self.flux_level(core).lagging(henries * slug));
+                        portrait.write_u64(slug.to_bits());
+                    }
+                    // The flux dies most slowly with every winding shorted.
+                    if let Some(flux) = portrait.levels.last_mut() {
+                        flux.lag += henries * turns * turns / ohms;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(crate) fn charge_level(&self, capacitor: Branch) -> Level {
+        Level::new(self.world.solver.charge_volts(capacitor), CHARGE_SCALE).in_network()
+    }
+
+    pub(crate) fn flux_level(&self, core: Core) -> Level {
+        let scale = match &self.circuit().parts[self.plan.core_owners[core.0 as usize]].kind {
+            Kind::Relay(relay) => {
+                let polar = relay.polar.map_or(f64::INFINITY, |polar| polar.volts);
+                relay.release_volts.min(polar) / relay.ohms
+            }
+            _ => TRANSFORMER_SCALE,
+        };
+        Level::new(self.world.solver.read(Probe::Flux(core)), scale).in_network()
     }
 }

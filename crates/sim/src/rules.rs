@@ -1,10 +1,14 @@
 //! Judges the circuit's rules, looking only at those whose parts have changed.
 
+use std::hash::Hash;
+
 use relayroom_netlist::{ChannelKey, Condition, Kind, Netlist, Rule, StateSet};
 use relayroom_timing::{Tick, ticks};
 
 use crate::agenda::Agenda;
 use crate::event::Change;
+use crate::portrait::Portrait;
+use crate::simulation::Simulation;
 use crate::world::World;
 
 /// The first time that a rule was broken.
@@ -17,6 +21,23 @@ pub struct Violation {
     pub since: Tick,
     /// When it had lasted too long.
     pub at: Tick,
+    /// It did not last, but kept coming back.
+    pub flickers: bool,
+}
+
+/// A forbidden state flickers once it has come back this often after its allowed time has run out,
+/// with nothing done to the circuit meanwhile. Two trains in a row are not yet a flicker.
+const FLICKER_RETURNS: u8 = 3;
+
+/// The spells of one forbidden state since the last action.
+#[derive(Clone, Copy, Debug)]
+struct Spells {
+    rule: u32,
+    /// When the first and the last began.
+    first: Tick,
+    last: Tick,
+    /// How many began after the allowed time.
+    late: u8,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,14 +46,19 @@ struct Standing {
     holds: bool,
     /// It is in the list of violations.
     listed: bool,
+    /// The forbidden state may not keep coming back either.
+    must_not_flicker: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Judge {
-    /// By rule: when, in the solver's time, it will have held too long.
+    /// By rule: when it will have held too long.
     pub clocks: Agenda,
     pub violations: Vec<Violation>,
+    /// How often a state that must not flicker has come back.
+    pub returns: u64,
     standings: Vec<Standing>,
+    spells: Vec<Spells>,
 }
 
 /// The states that a rule takes a channel to be in. An input often stands for the world outside,
@@ -74,12 +100,73 @@ impl Judge {
             clocks: Agenda::new(rules),
             violations: Vec::new(),
             standings: vec![Standing::default(); rules],
+            returns: 0,
+            spells: Vec::new(),
+        }
+    }
+
+    pub(crate) fn forbid_flicker(&mut self, rule: usize) {
+        self.standings[rule].must_not_flicker = true;
+    }
+
+    /// Something is done to the circuit, which may rightly bring a forbidden state back.
+    pub(crate) fn note_action(&mut self) {
+        self.spells.clear();
+    }
+
+    pub(crate) fn has_spells(&self) -> bool {
+        !self.spells.is_empty()
+    }
+
+    pub(crate) fn portray(&self, portrait: &mut Portrait) {
+        for spells in self.spells.iter().filter(|it| it.last > it.first) {
+            (spells.rule, spells.late).hash(portrait);
+        }
+    }
+
+    /// When the returns will begin to count of a state that has come back since `time`. No cycle may
+    /// be left out from then until its rule is broken.
+    pub(crate) fn flicker_due(&self, sim: &Simulation, time: Tick) -> Tick {
+        let (rules, epoch) = (&sim.circuit().rules, sim.world.epoch);
+        let open =
+            (self.spells.iter()).filter(|it| it.last >= time + epoch && it.late < FLICKER_RETURNS);
+        let due = open.map(|it| it.first + too_long(&rules[it.rule as usize]) - epoch);
+        due.min().unwrap_or(Tick::MAX)
+    }
+
+    /// A spell of a forbidden state begins. If that makes it flicker, says since when.
+    fn flickers(&mut self, rule: u32, allowed: Tick, now: Tick) -> Option<Tick> {
+        let Some(spells) = self.spells.iter_mut().find(|it| it.rule == rule) else {
+            self.spells.push(Spells {
+                rule,
+                first: now,
+                last: now,
+                late: 0,
+            });
+            return None;
+        };
+        self.returns += 1;
+        spells.last = now;
+        let counts = now >= spells.first + allowed && spells.late < FLICKER_RETURNS;
+        spells.late += u8::from(counts);
+        (counts && spells.late == FLICKER_RETURNS).then_some(spells.first)
+    }
+
+    fn breach(&mut self, world: &mut World, rule: usize, since: Tick, flickers: bool) {
+        world.report(Change::Violation(rule));
+        if !std::mem::replace(&mut self.standings[rule].listed, true) {
+            self.violations.push(Violation {
+                rule,
+                since: since.saturating_sub(world.epoch),
+                at: world.now() - world.epoch,
+                flickers,
+            });
         }
     }
 
     /// Judges the state that a tick's changes have left.
     pub(crate) fn judge(&mut self, circuit: &Netlist, world: &mut World) {
-        let (rules, now) = (&circuit.rules, world.solver.now());
+        let (rules, now) = (&circuit.rules, world.now());
         while let Some(index) = world.touched_rules.pop() {
             let rule = &rules[index as usize];
             let holds = forbidden(rule, circuit, world);
@@ -87,18 +174,21 @@ impl Judge {
                 std::mem::replace(&mut self.standings[index as usize].holds, holds),
                 holds,
             ) {
-                (false, true) => self.clocks.set(index, now + too_long(rule)),
+                (false, true) => {
+                    self.clocks.set(index, now + too_long(rule));
+                    if self.standings[index as usize].must_not_flicker
+                        && let Some(since) = self.flickers(index, too_long(rule), now)
+                    {
+                        self.breach(world, index as usize, since, true);
+                    }
+                }
                 (true, false) => self.clocks.cancel(index),
                 _ => {}
             }
         }
         while let Some(rule) = self.clocks.pop(now) {
-            let (rule, at) = (rule as usize, now - world.epoch);
-            world.report(Change::Violation(rule));
-            if !std::mem::replace(&mut self.standings[rule].listed, true) {
-                let since = at.saturating_sub(too_long(&rules[rule]));
-                self.violations.push(Violation { rule, since, at });
-            }
+            let since = now.saturating_sub(too_long(&rules[rule as usize]));
+            self.breach(world, rule as usize, since, false);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Takes a simulation through the steps of a scenario.
 
+mod cycles;
 mod impulses;
 mod refusal;
 mod strand;
@@ -8,6 +9,7 @@ mod task;
 use std::hash::Hash;
 use std::sync::Arc;
 
+use cycles::Cycles;
 use relayroom_netlist::part::states::UP;
 use relayroom_netlist::{Action, ChannelKey, Fault, Position, Scenario};
 use relayroom_timing::Tick;
@@ -73,6 +75,7 @@ pub struct ScenarioRun {
     strokes: Vec<(ChannelKey, u32)>,
     /// Once the steps are over: the rules that were undecided then, and when their clocks run out.
     undecided: Option<Vec<(usize, Tick)>>,
+    cycles: Cycles,
     keep_going: bool,
     done: bool,
 }
@@ -95,6 +98,7 @@ impl ScenarioRun {
             failures: Vec::new(),
             strokes,
             undecided: None,
+            cycles: Cycles::default(),
             keep_going: false,
             done: false,
         }
@@ -202,9 +206,14 @@ impl ScenarioRun {
     /// until the last of them.
     pub fn advance(&mut self, limit: Tick, sink: &mut dyn FnMut(Event)) -> Result<Progress> {
         if !self.done {
+            let place = self.place();
             let result = self.act(limit, sink);
             self.stage(sink).0.deliver();
             result?;
+            match self.place() == place {
+                true => self.mind_cycles(limit)?,
+                false => self.forget_cycles(),
+            }
             self.done |= !self.keep_going && !self.failures.is_empty();
         }
         Ok(if self.done {
@@ -212,6 +221,17 @@ impl ScenarioRun {
         } else {
             Progress::Running
         })
+    }
+
+    /// Changes whenever a step begins or ends.
+    fn place(&self) -> (usize, bool, usize, usize) {
+        let beside = self.beside.iter().map(|strand| strand.next).sum();
+        (
+            self.main.next,
+            self.main.is_idle(),
+            self.beside.len(),
+            beside,
+        )
     }
 
     fn stage<'a>(
@@ -225,6 +245,7 @@ impl ScenarioRun {
             strokes,
             main,
             beside,
+            cycles,
             ..
         } = self;
         (
@@ -234,6 +255,7 @@ impl ScenarioRun {
                 failures,
                 strokes,
                 sink,
+                orbit: cycles.orbit.as_mut(),
                 spawned: Vec::new(),
             },
             main,

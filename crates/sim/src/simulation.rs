@@ -17,6 +17,7 @@ use crate::agenda::Agenda;
 use crate::device::{Behaviour, Context, Device};
 use crate::error::{Error, ErrorKind, Result};
 use crate::event::{Change, Event};
+use crate::exposure::Exposure;
 use crate::fault::{Faults, Wiring};
 use crate::plan::{Built, Plan};
 use crate::rules::{Judge, Violation};
@@ -25,6 +26,8 @@ use crate::world::World;
 /// How many times a simulation's parts may wake before it stops with [`ErrorKind::Limit`], unless
 /// [`set_event_limit`](Simulation::set_event_limit) says otherwise.
 pub const EVENT_LIMIT: u64 = 20_000_000;
+pub(crate) const LIMIT_REMEDY: &str =
+    "simulate a shorter time, stop whatever keeps moving, or raise the limit (`--max-events`)";
 
 /// A circuit at one moment. Cloning it forks the run.
 ///
@@ -38,6 +41,8 @@ pub struct Simulation {
     pub(crate) faults: Faults,
     pub(crate) wiring: Arc<Wiring>,
     pub(crate) judge: Judge,
+    /// Which faults the run would have excited, if anybody asks.
+    pub(crate) exposure: Option<Box<Exposure>>,
     /// Rules are judged only once the circuit has settled.
     judging: bool,
     /// The number of times that parts have woken, and at which to stop.
@@ -61,6 +66,7 @@ impl Simulation {
         let world = World {
             solver: Solver::new(wiring.network(&plan, &cores, &laws)),
             unsolved: true,
+            skipped: 0,
             epoch: 0,
             lingers_until: 0,
             agenda: Agenda::new(plan.timers.len()),
@@ -83,6 +89,7 @@ impl Simulation {
             faults: Faults::default(),
             wiring: Arc::new(wiring),
             judge: Judge::new(circuit.rules.len()),
+            exposure: None,
             judging: false,
             wakings: 0,
             waking_limit: u64::MAX,
@@ -101,7 +108,7 @@ impl Simulation {
 
     /// The time since the circuit settled.
     pub fn now(&self) -> Tick {
-        self.world.solver.now() - self.world.epoch
+        self.world.now() - self.world.epoch
     }
 
     /// Allows this many more events from now. Every waking of a part counts as one.
@@ -112,6 +119,26 @@ impl Simulation {
     /// The events so far, as [`set_event_limit`](Self::set_event_limit) counts them.
     pub fn event_count(&self) -> u64 {
         self.wakings
+    }
+
+    pub(crate) fn events_left(&self) -> u64 {
+        self.waking_limit.saturating_sub(self.wakings)
+    }
+
+    /// From now on a rule is also broken if its forbidden state keeps coming back, as after the
+    /// step `NoFlicker`.
+    pub fn forbid_flicker(&mut self, rule: usize) {
+        self.judge.forbid_flicker(rule);
+    }
+
+    /// Whether the forbidden state of such a rule has begun since anything was last done.
+    pub fn has_been_forbidden(&self) -> bool {
+        self.judge.has_spells()
+    }
+
+    /// How often the forbidden state of such a rule has come back with nothing done in between.
+    pub fn returns(&self) -> u64 {
+        self.judge.returns
     }
 
     /// The first violation of each rule that has been broken, in order of time.
@@ -195,6 +222,7 @@ impl Simulation {
             change: Change::Set(channel, position),
         };
         self.world.events.insert(place, event);
+        self.judge.note_action();
         self.spread_news();
         Ok(())
     }

@@ -18,14 +18,16 @@ pub(crate) struct World {
     pub solver: Solver,
     /// The solver has changes that it has not yet applied.
     pub unsolved: bool,
-    /// The solver's time at which the simulation's clock reads 0.
+    /// The time for which the solver has stood still, while cycles that only repeat were left out.
+    pub skipped: Tick,
+    /// The [time](Self::now) at which the simulation's clock reads 0.
     pub epoch: Tick,
     /// Until this time, a flux that has worked an armature is still well short of its final value.
     pub lingers_until: Tick,
     pub agenda: Agenda,
     /// By channel.
     pub states: Vec<State>,
-    /// The number of changes of state so far, and the solver's time at the last.
+    /// The number of changes of state so far, and the time of the last.
     pub changes: u64,
     pub last_change: Tick,
     /// Events that no sink has had yet.
@@ -46,9 +48,15 @@ pub(crate) struct World {
 }
 
 impl World {
+    /// The time since the circuit was powered.
+    #[inline]
+    pub(crate) fn now(&self) -> Tick {
+        self.solver.now() + self.skipped
+    }
+
     pub(crate) fn report(&mut self, change: Change) {
         self.events.push(Event {
-            at: self.solver.now() - self.epoch,
+            at: self.now() - self.epoch,
             change,
         });
     }
@@ -112,7 +120,7 @@ impl World {
         }
         self.touched_rules.extend_from_slice(plan.rules.of(index));
         self.changes += 1;
-        self.last_change = self.solver.now();
+        self.last_change = self.now();
         self.report(Change::State(channel, state));
     }
 }

@@ -7,10 +7,10 @@ use smallvec::SmallVec;
 
 use crate::curve::Phi;
 use crate::feed::{Bus, FeedKey, Feeds};
-use crate::model::{Model, Values, copy, dot};
+use crate::model::{Model, Row, Values, copy, dot};
 use crate::network::{Branch, Core};
 use crate::pool::{Shares, Sleep};
-use crate::{Tick, seconds};
+use crate::{Probe, Tick, seconds};
 
 new_key_type! { pub(crate) struct BlockKey; }
 
@@ -132,6 +132,14 @@ impl Block {
                     * (phi.one - 2.0 * part * (phi.two - part * phi.three));
             }
         }
+    }
+
+    /// All that can be watched in it, with the rows that give their values.
+    #[inline]
+    pub fn probes(&self) -> impl Iterator<Item = (Probe, &Row)> {
+        let fluxes = self.cores.iter().map(|&core| Probe::Flux(core));
+        let amps = self.elements.iter().map(|&branch| Probe::Amps(branch));
+        (fluxes.zip(&self.model.stores)).chain(amps.zip(&self.model.amps))
     }
 
     pub fn feed(&self) -> Option<FeedKey> {

@@ -23,23 +23,10 @@ impl Solver {
     #[inline(never)]
     pub(crate) fn examine(&mut self, key: BlockKey, fired: &mut Vec<Probe>) {
         let block = &self.blocks[key];
-        let watches = || {
-            let fluxes = block
-                .cores
-                .iter()
-                .zip(&block.model.stores)
-                .map(|(&core, row)| (Probe::Flux(core), row));
-            let amps = block
-                .elements
-                .iter()
-                .zip(&block.model.amps)
-                .map(|(&branch, row)| (Probe::Amps(branch), row));
-            fluxes.chain(amps)
-        };
         let modes = block.modes(&self.buses, &self.feeds, self.now);
         let volts = block.volts(&self.buses, self.now);
         let mut limits = Limits::new();
-        for (probe, row) in watches() {
+        for (probe, row) in block.probes() {
             let band = self.watches.band(probe);
             if *band == Band::ANY {
                 continue;

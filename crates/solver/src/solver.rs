@@ -64,6 +64,13 @@ pub(crate) struct Watches {
 }
 
 impl Watches {
+    pub fn of(&self, probe: Probe) -> Band {
+        match probe {
+            Probe::Flux(core) => self.fluxes[core.0 as usize],
+            Probe::Amps(branch) => self.amps[branch.0 as usize],
+        }
+    }
+
     #[inline]
     pub fn band(&mut self, probe: Probe) -> &mut Band {
         match probe {
@@ -249,6 +256,12 @@ impl Solver {
     /// Whether no probe can fire any more, however much time passes.
     pub fn is_still(&self) -> bool {
         self.agenda.is_empty() && self.pending.is_empty()
+    }
+
+    /// The lowest frequency among the islands in which a wave has a load.
+    pub fn lowest_hertz(&self) -> Option<f64> {
+        let waves = self.islands.values().filter_map(|it| it.layout.waves);
+        waves.map(|(hertz, _)| hertz).reduce(f64::min)
     }
 
     /// The next tick at which the solver has work to do. No probe fires before it.

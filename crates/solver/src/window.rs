@@ -8,15 +8,15 @@
 use nalgebra::{Matrix2, Vector2};
 
 use crate::block::{Block, BlockKey};
-use crate::curve::Phi;
+use crate::curve::{Band, Phi};
 use crate::feed::{Feed, Line};
 use crate::island::{IslandKey, Layout};
 use crate::model::{Wave, dot};
 use crate::sparse::System;
 use crate::step::Task;
-use crate::{Error, Solver, Tick, seconds, ticks};
+use crate::{Error, Probe, Solver, Tick, seconds, ticks};
 
-/// The largest jump, as a fraction of the voltage across a feed.
+/// The largest jump, as a fraction of the voltage across a feed or of that at which it would work.
 const TOLERANCE: f64 = 4e-4;
 /// A feed's voltage counts as at least this fraction of the island's highest.
 const FLOOR: f64 = 0.02;
@@ -335,21 +335,59 @@ impl Solver {
                     .iter()
                     .enumerate()
                     .filter(|(port, first)| port != *first);
-                others.map(move |(port, &first)| (bus(port), bus(first)))
+                others.map(move |(port, &first)| (bus(port), bus(first), feed))
             })
         };
         let highest = pairs()
-            .map(|(a, b)| (a.initial - b.initial).abs())
+            .map(|(a, b, _)| (a.initial - b.initial).abs())
             .fold(1.0, f64::max);
         let least = layout
             .waves
             .map_or(0.0, |(_, peak)| WAVE_TOLERANCE * peak.min(4.0 * highest));
-        pairs().fold((0.0, 0.0), |(jump, movement): (f64, f64), (a, b)| {
-            let allowed =
-                (TOLERANCE * (a.initial - b.initial).abs().max(FLOOR * highest)).max(least);
-            let moves = (system.solution(a.unknown) - system.solution(b.unknown)) / allowed;
-            (jump.max(moves.x.abs()), movement.max(moves.y.abs()))
+        pairs().fold((0.0, 0.0), |(jump, movement): (f64, f64), (a, b, feed)| {
+            let volts = (a.initial - b.initial).abs().max(FLOOR * highest);
+            let mut allowed = (TOLERANCE * volts).max(least);
+            let moves = (system.solution(a.unknown) - system.solution(b.unknown)).abs();
+            let movement = movement.max(moves.y / allowed);
+            if moves.x > jump * allowed && volts < highest / 2.0 {
+                allowed = allowed.max(TOLERANCE * self.working_volts(feed).min(highest));
+            }
+            (jump.max(moves.x / allowed), movement)
         })
+    }
+
+    /// The least voltage across a feed that could take anything in it to a threshold. An idle coil
+    /// across a common return need not be followed more finely than it would be at work.
+    fn working_volts(&self, feed: &Feed) -> f64 {
+        let of_block = |block: &Block| {
+            let model = &*block.model;
+            if model.capacitive || !model.valves.is_empty() {
+                return 0.0;
+            }
+            let watched = block.probes().map(|(probe, row)| {
+                let band = self.watches.of(probe);
+                if band == Band::ANY {
+                    // A flux that nobody watches is a transformer's, which passes its error on.
+                    return if matches!(probe, Probe::Flux(_)) {
+                        0.0
+                    } else {
+                        f64::INFINITY
+                    };
+                }
+                let size = |gains: &[f64]| gains.iter().map(|gain| gain.abs()).sum::<f64>();
+                let modes = model.modes.iter().zip(&row.modes);
+                let gains =
+                    modes.map(|(mode, weight)| weight.abs() * size(&mode.ports[1..]) / mode.rate);
+                band.low.abs().min(band.high.abs()) / (size(&row.ports[1..]) + gains.sum::<f64>())
+            });
+            watched.fold(f64::INFINITY, f64::min)
+        };
+        match feed.pool.is_empty() {
+            true => (feed.listed.iter()).fold(f64::INFINITY, |least, &key| {
+                least.min(of_block(&self.blocks[key]))
+            }),
+            false => 0.0,
+        }
     }
 
     pub(crate) fn announce_all(&mut self, layout: &Layout, until: Tick) {

@@ -1,7 +1,7 @@
 //! The deck's nodes, and the faults that part or join them.
 
 use relayroom_netlist::{
-    Circuit, ConductorKey, ElementKey, Error, Fault, Kind, PartKey, Point, Role, Sets, WireKey,
+    Circuit, ConductorKey, ElementKey, Error, Fault, Kind, PartKey, Point, Role, Sets,
 };
 use relayroom_sim::Result;
 
@@ -48,8 +48,8 @@ impl Nodes {
             }
         }
         for (fault, _) in &script.faults {
-            if let Some((wires, _)) = bridge(circuit, fault) {
-                join(&mut groups, wires.map(Point::Wire));
+            if let Some((points, _)) = bridge(circuit, fault) {
+                join(&mut groups, points);
             }
         }
 
@@ -81,23 +81,23 @@ impl Nodes {
     }
 }
 
-/// The wires that a fault joins, and the ohms between them.
-fn bridge(circuit: &Circuit, fault: &Fault) -> Option<([WireKey; 2], f64)> {
-    match *fault {
-        Fault::Short(a, b) => Some(([a, b], 0.0)),
-        Fault::Leak(a, b, ohms) => Some(([a, b], ohms)),
-        Fault::Earth(wire, ohms) => Some(([wire, circuit.earth()], ohms)),
-        _ => None,
-    }
+/// The points that a fault joins, and the ohms between them.
+fn bridge(circuit: &Circuit, fault: &Fault) -> Option<([Point; 2], f64)> {
+    let ohms = match *fault {
+        Fault::Short(..) => 0.0,
+        Fault::Leak(.., ohms) | Fault::Earth(_, ohms) | Fault::EarthAt(_, ohms) => ohms,
+        _ => return None,
+    };
+    Some((circuit.tapped_by(fault)?, ohms))
 }
 
 impl Writer<'_> {
     pub fn wiring_faults(&mut self) -> Result<()> {
         let circuit = self.circuit;
         for (fault, signal) in &self.script.faults {
-            if let Some((wires, ohms)) = bridge(circuit, fault) {
+            if let Some((points, ohms)) = bridge(circuit, fault) {
                 let ([a, b], gate) = (
-                    wires.map(|wire| self.nodes.at(Point::Wire(wire))),
+                    points.map(|point| self.nodes.at(point)),
                     self.replay(signal),
                 );
                 self.contact([&a, &b], &gate, ohms);

@@ -22,7 +22,10 @@ mod alike;
 mod baseline;
 mod basis;
 mod campaign;
+mod dips;
+mod idle;
 mod list;
+mod outcome;
 mod report;
 mod sweep;
 mod witness;
@@ -30,8 +33,9 @@ mod witness;
 use relayroom_netlist::{Circuit, Error, Fault, FaultKind, WireKey};
 use relayroom_sim::Result;
 
-pub use basis::{NO_CABLES, assumptions};
+pub use basis::{NO_CABLES, assumptions, checksum};
 pub use list::{Severity, possible_faults};
+pub use outcome::{Journal, Record};
 pub use report::{Basis, Divergence, Finding, Report, Verdict, assorted};
 pub use witness::inject;
 
@@ -69,6 +73,8 @@ pub struct Options {
     pub texts: Vec<String>,
     /// Each fault comes and goes, for these numbers of seconds.
     pub intermittent: Option<(f64, f64)>,
+    /// A fault that [may end](Fault::may_end) is also tried ending.
+    pub dips: bool,
     /// Which pairs are tried.
     pub pairs: Pairs,
     /// The part of the study to do, counted from 1, and the number of parts.
@@ -90,6 +96,7 @@ impl Default for Options {
             wires: Vec::new(),
             texts: Vec::new(),
             intermittent: None,
+            dips: true,
             pairs: Pairs::None,
             shard: (1, 1),
             events: None,
@@ -108,7 +115,7 @@ impl Options {
         let has = |wire| self.wires.contains(&wire);
         let is_on_wires = match *fault {
             Fault::Break(wire) | Fault::Earth(wire, _) | Fault::Foreign { wire, .. } => has(wire),
-            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => has(a) && has(b),
+            Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b, _) => has(a) && has(b),
             _ => false,
         };
         let is_named = |text: &String| circuit.fault_text(fault).contains(text);
@@ -140,6 +147,16 @@ impl Options {
 /// Runs a study. The error is that the healthy circuit does not settle, or that the options are
 /// wrong. If no scenario can be used the report has no findings, and its [`Basis`] says why.
 pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<Report> {
+    resume(circuit, options, None, watcher)
+}
+
+/// As [`study`], but what a journal holds is not run again, and the rest is added to it.
+pub fn resume(
+    circuit: &Circuit,
+    options: &Options,
+    journal: Option<&dyn Journal>,
+    watcher: Watcher,
+) -> Result<Report> {
     let (shard, shards) = options.shard;
     if !(1..=shards).contains(&shard) {
         return Err(Error::new(format!("there is no shard {shard} of {shards}")).into());
@@ -152,8 +169,12 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
         };
         return Err(Error::new(message).with_remedy("choose more widely").into());
     }
-    let baseline = Baseline::new(circuit)?;
-    let basis = basis::basis(&baseline, options, &faults, &ruled_out);
+    let digest = basis::digest(circuit, options, &faults);
+    let done = journal.map_or(Ok(Vec::new()), |journal| journal.open(&digest))?;
+    let has_dips = options.dips && faults.iter().any(Fault::may_end);
+    let baseline = Baseline::new(circuit, &faults, has_dips)?;
+    let mut basis = basis::basis(&baseline, options, &faults, &ruled_out);
+    basis.digest = digest;
     if baseline.scripts.is_empty() {
         return Ok(Report::whole(basis, Vec::new()));
     }
@@ -164,8 +185,15 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
         options,
         faults: &faults,
         pool: Pool { threads, watcher },
+        journal,
+        done: done.into_iter().map(|it| (it.faults, it.outcome)).collect(),
+        reached: Default::default(),
     };
     let (findings, total) = campaign.run()?;
+    basis.unreached = basis::unreached(
+        &baseline,
+        &campaign.reached.into_inner().unwrap_or_default(),
+    );
     let (indices, findings) = findings.into_iter().unzip();
     Ok(Report {
         basis,

@@ -131,6 +131,12 @@ impl Drive {
         }
     }
 
+    /// Lets a span of time pass in which it stands still.
+    pub fn postpone(&mut self, span: Tick) {
+        self.since += span;
+        self.shaft.postpone(span);
+    }
+
     /// How far the stroke is from normal at `now`, in seconds at rated speed; and the shaft's speed.
     pub fn progress(&self, now: Tick) -> (f64, f64) {
         let stroke = self.stroke + self.rate * seconds(now - self.since);

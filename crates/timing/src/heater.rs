@@ -32,6 +32,11 @@ impl Heater {
         self.drive + (self.heat - self.drive) * (-self.constants_until(now)).exp()
     }
 
+    /// Lets a span of time pass in which it stands still.
+    pub fn postpone(&mut self, span: Tick) {
+        self.since += span;
+    }
+
     /// The current held until `now`, and then jumped to `amps`.
     pub fn jump(&mut self, now: Tick, amps: f64) {
         (self.heat, self.drive, self.since) = (self.heat(now), amps * amps, now);

@@ -76,6 +76,11 @@ impl Shaft {
         self.speed + self.acceleration * seconds(now - self.since)
     }
 
+    /// Lets a span of time pass in which it stands still.
+    pub fn postpone(&mut self, span: Tick) {
+        self.since += span;
+    }
+
     /// Runs on to `now` and takes new currents. `load` gives the opposing torque in a direction.
     pub fn update(
         &mut self,

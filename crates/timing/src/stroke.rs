@@ -32,6 +32,11 @@ impl Stroke {
         };
     }
 
+    /// Lets a span of time pass in which it stands still.
+    pub fn postpone(&mut self, span: Tick) {
+        self.since += span;
+    }
+
     /// Where it is at `now`.
     pub fn position(&self, now: Tick) -> Tick {
         let covered = now

@@ -159,14 +159,16 @@ fn paths_of(circuit: &Circuit, fault: &Fault) -> Vec<PathKey> {
         (conductors.filter(move |it| it.ends.contains(&Point::Wire(wire)))).map(|it| it.path)
     };
     match *fault {
-        Fault::Cut(conductor) => vec![circuit.conductors[conductor].path],
+        Fault::Cut(conductor) | Fault::EarthAt(conductor, _) => {
+            vec![circuit.conductors[conductor].path]
+        }
         Fault::Weld(contact) | Fault::Bridged(contact) | Fault::Resistive(contact, _) => {
             vec![circuit.elements[contact].path]
         }
         Fault::Break(wire) | Fault::Earth(wire, _) | Fault::Foreign { wire, .. } => {
             on(wire).collect()
         }
-        Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b) => {
+        Fault::Short(a, b) | Fault::Leak(a, b, _) | Fault::Swap(a, b, _) => {
             on(a).chain(on(b)).collect()
         }
         Fault::Intermittent(ref fault, ..) => paths_of(circuit, fault),

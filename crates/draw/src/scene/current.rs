@@ -46,8 +46,8 @@ impl Currents {
                 conductors[key.index()] = false;
             }
             if !matches!(fault, Fault::Swap(..)) {
-                for wire in circuit.tapped_by(fault).into_iter().flatten() {
-                    is_tapped[wire.index()] = true;
+                for point in circuit.tapped_by(fault).into_iter().flatten() {
+                    is_tapped[circuit.point_index(point)] = true;
                 }
             }
         }

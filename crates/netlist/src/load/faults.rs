@@ -81,10 +81,18 @@ impl Reader<'_> {
             }
             "Earth" => {
                 let ([wire], [ohms]) = item.arguments_and("\"wire\", ohms")?;
-                Fault::Earth(
-                    self.wire(wire)?,
-                    ohms.map_or(Ok(0.0), |ohms| self.ohms(ohms))?,
-                )
+                let ohms = ohms.map_or(Ok(0.0), |ohms| self.ohms(ohms))?;
+                match (self.wire(wire), self.labelled(wire, Netlist::conductor)) {
+                    (Ok(wire), _) => Fault::Earth(wire, ohms),
+                    (_, Ok(conductor)) => Fault::EarthAt(conductor, ohms),
+                    // Only a conductor's label has two ends.
+                    (_, Err(error))
+                        if self.scope.text(wire).is_ok_and(|it| it.contains(" to ")) =>
+                    {
+                        return Err(error);
+                    }
+                    (Err(error), _) => return Err(error),
+                }
             }
             "Foreign" => {
                 let ([wire, volts], [ohms, hertz, against]) =
@@ -98,16 +106,32 @@ impl Reader<'_> {
                     against: against.map_or(Ok(self.netlist.earth()), |wire| self.wire(wire))?,
                 }
             }
-            keyword => {
+            "Short" => {
                 let [a, b] = item.arguments("\"wire\", \"wire\"")?;
                 let (a, b) = self.two_wires(a, b)?;
-                if keyword == "Short" {
-                    Fault::Short(a, b)
-                } else {
-                    Fault::Swap(a, b)
-                }
+                Fault::Short(a, b)
             }
+            _ => self.swap(item)?,
         })
+    }
+
+    fn swap(self, item: Value) -> Result<Fault> {
+        let ([a, b], [list]) = item.arguments_and("\"wire\", \"wire\", [\"conductor\", …]")?;
+        let ((a, b), mut moved) = (self.two_wires(a, b)?, Vec::new());
+        if let Some(list) = list {
+            self.scope.each(list, &mut |scope, label| {
+                let conductor = Reader { scope, ..self }.labelled(label, Netlist::conductor)?;
+                moved.push(conductor);
+                match self.netlist.crossed_ends([a, b], &[conductor]).is_empty() {
+                    true => Err(label.error(
+                        "this conductor ends on neither wire",
+                        "list the conductors that change from one wire to the other",
+                    )),
+                    false => Ok(()),
+                }
+            })?;
+        }
+        Ok(Fault::Swap(a, b, moved))
     }
 
     fn part_fault(self, item: Value) -> Result<Fault> {

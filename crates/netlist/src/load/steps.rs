@@ -35,6 +35,7 @@ const STEPS: &[&str] = &[
     "Meanwhile",
     "Inject",
     "Repair",
+    "NoFlicker",
     "Note",
     "Do",
     "For",
@@ -237,6 +238,10 @@ impl Reader<'_> {
             }
             "Inject" => Action::Inject(self.fault(item.arguments::<1>("fault")?[0])?),
             "Repair" => Action::Repair(self.fault(item.arguments::<1>("fault")?[0])?),
+            "NoFlicker" => {
+                let [rule] = item.arguments("\"rule\"")?;
+                Action::NoFlicker(self.labelled(rule, Netlist::rule)?)
+            }
             "Note" => Action::Note(
                 self.scope
                     .text(item.arguments::<1>("\"text\"")?[0])?

@@ -1,16 +1,19 @@
 //! `relayroom faults`: every fault, before every step of every scenario.
 
+mod checkpoint;
 mod forms;
 pub mod shards;
 mod summary;
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use relayroom_netlist::{Circuit, FaultKind, unknown_name, unmatched};
-use relayroom_study::faults::{self, Options, Pairs, Severity};
+use relayroom_study::faults::{self, Journal, Options, Pairs, Severity};
 
 use crate::shell::numbers::{whole, within};
 use crate::shell::{Error, Input, Outcome, Output, Progress, Status, Threads};
+use checkpoint::Checkpoint;
 pub use forms::Forms;
 use shards::Shard;
 
@@ -20,6 +23,7 @@ use shards::Shard;
   relayroom faults point-machine.ron
   relayroom faults two-earths.ron --double --html report.html
   relayroom faults single-cut.ron --cable lineside --kind Break,Short --pairs --all
+  relayroom faults point-machine.ron --checkpoint study.checkpoint
   relayroom faults point-machine.ron --shard 1/4 --json -o part-1.json")]
 pub struct Args {
     #[command(flatten)]
@@ -46,6 +50,15 @@ pub struct Args {
     /// Do only part K of N; `merge` joins the parts' --json
     #[arg(long, value_name = "K/N", value_parser = Shard::parse, help_heading = "Effort")]
     shard: Option<Shard>,
+
+    /// Keep the work done in this file, and resume from it if it is there
+    #[arg(
+        long,
+        value_name = "FILE",
+        conflicts_with = "list",
+        help_heading = "Effort"
+    )]
+    checkpoint: Option<PathBuf>,
 
     /// The events that one step of a faulty run may take before it is left unfinished
     #[arg(long, value_name = "N", value_parser = whole::<u64>, help_heading = "Effort")]
@@ -80,6 +93,10 @@ struct Choice {
     /// Make each fault come and go, for these numbers of seconds
     #[arg(long, value_names = ["ON", "OFF"], num_args = 2, value_parser = size, action = clap::ArgAction::Set)]
     intermittent: Vec<f64>,
+
+    /// Let no supply or shunt return once it has failed
+    #[arg(long)]
+    permanent: bool,
 
     /// The resistance of a leak between two wires
     #[arg(long, value_name = "OHMS", default_value_t = Severity::default().leak_ohms, value_parser = size)]
@@ -135,6 +152,7 @@ impl Choice {
             .map(|it| relayroom_netlist::normalized(it));
         options.texts = texts.map(String::from).collect();
         options.kinds = self.kind;
+        options.dips = !self.permanent;
         if let [on, off] = self.intermittent[..] {
             options.intermittent = Some((on, off));
         }
@@ -181,9 +199,14 @@ pub fn run(args: Args) -> Outcome {
     options.events = args.max_events;
     options.prunes = !args.no_pruning;
 
+    let checkpoint = args
+        .checkpoint
+        .map(|path| Checkpoint::new(path, options.shard));
+    let checkpoint = checkpoint.transpose()?;
+    let journal = checkpoint.as_ref().map(|it| it as &dyn Journal);
     let outputs = args.forms.open()?;
     let progress = Progress::new("");
-    let report = faults::study(&circuit, &options, &|unit, done, total| {
+    let report = faults::resume(&circuit, &options, journal, &|unit, done, total| {
         progress.show_in(unit, done, Some(total));
     })?;
     drop(progress);

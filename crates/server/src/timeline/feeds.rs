@@ -115,7 +115,7 @@ impl Sampler {
             let bridged = sim
                 .present_faults()
                 .filter_map(|fault| circuit.tapped_by(fault));
-            let nets = bridged.flatten().map(|wire| circuit.wires[wire].net);
+            let nets = bridged.flatten().map(|point| circuit.net(point));
             stirred.extend(nets.filter_map(|net| pieces.of_net[net as usize]));
         }
         stirred.retain(|piece| pieces.coils.contains_key(piece));

@@ -153,16 +153,19 @@ fn is_cut(sim: &Simulation, key: ConductorKey) -> bool {
 /// leave the wiring beyond its end `to`, if all are known and there is no other way round.
 fn drawn_beyond(sim: &Simulation, key: ConductorKey, from: Point, to: Point) -> Option<f64> {
     let circuit = sim.circuit();
-    let is_disturbed = |wire: WireKey| {
+    let is_disturbed = |point: Point| {
         sim.present_faults().any(|fault| {
             matches!(fault, Fault::Swap(..))
                 || circuit
                     .tapped_by(fault)
-                    .is_some_and(|wires| wires.contains(&wire))
+                    .is_some_and(|points| points.contains(&point))
         })
     };
     let (mut amps, mut stack, mut seen) = (0.0, vec![to], BTreeSet::from([to]));
     while let Some(point) = stack.pop() {
+        if is_disturbed(point) {
+            return None;
+        }
         let wire = match point {
             Point::Entry(element) | Point::Exit(element) => {
                 let sign = if point == Point::Entry(element) {
@@ -173,7 +176,6 @@ fn drawn_beyond(sim: &Simulation, key: ConductorKey, from: Point, to: Point) -> 
                 amps += sign * sim.element_amps(element);
                 continue;
             }
-            Point::Wire(wire) if is_disturbed(wire) => return None,
             Point::Wire(wire) => wire,
         };
         if let WireKind::Terminal(part, pole) = circuit.wires[wire].kind {

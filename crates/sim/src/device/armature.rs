@@ -50,8 +50,8 @@ pub(super) struct Armature {
     pub timer: Timer,
     pub magnet: Magnet,
     pub pull: Pull,
+    pub stroke: Stroke,
     style: Style,
-    stroke: Stroke,
     travel: Tick,
 }
 

@@ -27,7 +27,7 @@ impl<'a> Context<'a> {
 
     /// The time since the circuit was powered. Unlike the user's clock, it never restarts.
     pub(crate) fn now(&self) -> Tick {
-        self.world.solver.now()
+        self.world.now()
     }
 
     /// The state of any part's channel.

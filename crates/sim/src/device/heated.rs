@@ -12,7 +12,7 @@ use relayroom_timing::{Heater, Tick, ticks};
 
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
-use crate::portrait::Portrait;
+use crate::portrait::{Level, Portrait};
 
 /// The time constant of a lamp's heat.
 pub const FILAMENT_SECONDS: f64 = 0.02;
@@ -225,7 +225,16 @@ impl Behaviour for Heated {
     }
 
     fn portray(&self, portrait: &mut Portrait) {
-        portrait.level(self.heater.heat(portrait.now()), self.cold_amps.powi(2));
+        let (heat, lag) = (
+            self.heater.heat(portrait.now()),
+            self.heater.time_constant(),
+        );
+        portrait.add(Level::new(heat, self.cold_amps.powi(2)).lagging(lag));
+    }
+
+    fn postpone(&mut self, span: Tick) {
+        self.heater.postpone(span);
+        self.sampled += span;
     }
 
     fn report_feed(&mut self, cx: &mut Context) {

@@ -250,6 +250,10 @@ impl Behaviour for Relay {
         cx.set_fed(fed);
     }
 
+    fn postpone(&mut self, span: Tick) {
+        self.armatures().for_each(|it| it.stroke.postpone(span));
+    }
+
     fn fingerprint(&self, hasher: &mut dyn Hasher) {
         for armature in self.neutral.iter().chain(&self.polar) {
             hasher.write_u8(armature.pull as u8);

@@ -2,23 +2,22 @@
 
 use std::f64::consts::SQRT_2;
 
-use relayroom_netlist::{ConductorKey, ElementKey, Fault, Kind, PartKey, Point, WireKey};
+use relayroom_netlist::{ConductorKey, ElementKey, Fault, Kind, PartKey, Point};
 use relayroom_solver::{Branch, Law};
 
 use super::damage::Damage;
-use super::swap::swapped_ends;
 use super::wiring::Changes;
 use crate::plan::{Junction, Plan, branch_of, resistance};
 
 /// The joint effect of some faults.
 #[derive(Default)]
-pub(super) struct Effects {
+pub(crate) struct Effects {
     pub damage: Vec<Damage>,
     pub changes: Changes,
 }
 
 impl Effects {
-    pub(super) fn of<'a>(plan: &Plan, faults: impl Iterator<Item = &'a Fault>) -> Effects {
+    pub(crate) fn of<'a>(plan: &Plan, faults: impl Iterator<Item = &'a Fault>) -> Effects {
         let mut effects = Effects::default();
         faults.for_each(|fault| effects.add(plan, fault));
 
@@ -63,15 +62,12 @@ impl Effects {
         };
         match *fault {
             Fault::Break(_) | Fault::Cut(_) => self.changes.cuts.extend(circuit.opened_by(fault)),
-            Fault::Short(a, b) => self.join(a, b, Law::Closed),
-            Fault::Leak(a, b, ohms) => self.join(a, b, resistance(ohms)),
-            Fault::Earth(wire, ohms) => self.join(wire, circuit.earth(), resistance(ohms)),
+            Fault::Short(..) => self.join(plan, fault, Law::Closed),
+            Fault::Leak(.., ohms) | Fault::Earth(_, ohms) | Fault::EarthAt(_, ohms) => {
+                self.join(plan, fault, resistance(ohms))
+            }
             Fault::Foreign {
-                wire,
-                volts,
-                ohms,
-                hertz,
-                against,
+                volts, ohms, hertz, ..
             } => {
                 let law = match hertz > 0.0 {
                     true => Law::Wave {
@@ -82,9 +78,13 @@ impl Effects {
                     },
                     false => Law::Source { volts, ohms },
                 };
-                self.join(wire, against, law);
+                self.join(plan, fault, law);
             }
-            Fault::Swap(a, b) => self.changes.moved.extend(swapped_ends(plan, a, b)),
+            Fault::Swap(a, b, ref only) => {
+                for (conductor, end, wire) in circuit.crossed_ends([a, b], only) {
+                    (self.changes.moved).push((conductor, end, Junction::wire(wire)));
+                }
+            }
             Fault::Open(part, winding) => {
                 bodies(part, winding).for_each(|branch| self.on(branch).open = true)
             }
@@ -141,8 +141,11 @@ impl Effects {
         }
     }
 
-    fn join(&mut self, a: WireKey, b: WireKey, law: Law) {
-        self.changes.added.push(([a, b].map(Junction::wire), law));
+    fn join(&mut self, plan: &Plan, fault: &Fault, law: Law) {
+        if let Some(points) = plan.circuit.tapped_by(fault) {
+            let ends = points.map(|point| Junction::at(&plan.circuit, point));
+            self.changes.added.push((ends, law));
+        }
     }
 
     fn on(&mut self, branch: Branch) -> &mut Damage {

@@ -9,7 +9,7 @@ use crate::plan::{Junction, Plan};
 
 /// How the wiring differs from the drawing.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Changes {
+pub(crate) struct Changes {
     pub cuts: Vec<ConductorKey>,
     /// Shorts, leaks and foreign supplies.
     pub added: Vec<([Junction; 2], Law)>,

@@ -60,7 +60,7 @@ impl Crank {
             peak_volts: self.peak_volts,
             hertz: self.hertz,
             ohms: self.ohms,
-            since,
+            since: since.saturating_sub(cx.world.skipped),
         };
         cx.set_law(self.branch, wave);
         cx.set_state(cx.part().channel(0), Inductor::CRANKING);

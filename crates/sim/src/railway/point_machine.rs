@@ -5,11 +5,11 @@ use std::hash::{Hash, Hasher};
 use relayroom_netlist::railway::PointMachine as Values;
 use relayroom_netlist::{ChannelKey, Fault, State};
 use relayroom_solver::{Branch, Law, Probe};
-use relayroom_timing::{Drive, DriveRating, End, Motion, MotorRating, Phase};
+use relayroom_timing::{Drive, DriveRating, End, Motion, MotorRating, Phase, Tick};
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
-use crate::portrait::Portrait;
+use crate::portrait::{Level, Portrait};
 
 const TRAILED: State = 5;
 const OPEN: State = 2;
@@ -219,7 +219,11 @@ impl Behaviour for PointMachine {
     fn portray(&self, portrait: &mut Portrait) {
         let (stroke, speed) = self.0.drive.progress(portrait.now());
         portrait.span(stroke);
-        portrait.level(speed, 1.0);
+        portrait.add(Level::new(speed, 1.0));
+    }
+
+    fn postpone(&mut self, span: Tick) {
+        self.0.drive.postpone(span);
     }
 
     fn fingerprint(&self, mut hasher: &mut dyn Hasher) {

@@ -12,6 +12,7 @@ use super::task::{Outcome, Task, state_text};
 use super::{Failure, count_stroke};
 use crate::error::{Error, ErrorKind, Result};
 use crate::event::{Change, Event};
+use crate::orbit::Orbit;
 use crate::portrait::Portrait;
 use crate::simulation::{Settling, Simulation};
 
@@ -22,6 +23,7 @@ pub(super) struct Stage<'a> {
     pub failures: &'a mut Vec<Failure>,
     pub strokes: &'a mut [(ChannelKey, u32)],
     pub sink: &'a mut dyn FnMut(Event),
+    pub orbit: Option<&'a mut Orbit>,
     /// Strands that have just been started by `Meanwhile`.
     pub spawned: Vec<Strand>,
 }
@@ -29,12 +31,14 @@ pub(super) struct Stage<'a> {
 impl Stage<'_> {
     /// Runs to the next events, or to `limit`.
     pub(super) fn run(&mut self, limit: Tick) -> Result<()> {
-        self.sim.run_to_event(limit)
+        let look = self.orbit.as_deref().map_or(limit, Orbit::next_look);
+        self.sim.run_to_event(limit.min(look))
     }
 
     pub(super) fn deliver(&mut self) {
         for event in self.sim.world.events.drain(..) {
             count_stroke(self.strokes, event);
+            self.orbit.iter_mut().for_each(|orbit| orbit.note(event));
             (self.sink)(event);
         }
     }
@@ -81,6 +85,26 @@ impl Strand {
     /// When it must be looked at, even if nothing changes.
     pub(super) fn due(&self) -> Option<Tick> {
         self.task.as_ref().map(Task::due)
+    }
+
+    /// Until when a cycle that it has seen once makes no difference to it, if not for ever.
+    pub(super) fn indifferent_until(&self) -> Option<Tick> {
+        match self.task.as_ref()? {
+            Task::Settle { settling, .. } => settling.until(),
+            Task::Impulses(_) => Some(0),
+            task => Some(task.due()),
+        }
+    }
+
+    pub(super) fn awaits_stillness(&self) -> bool {
+        matches!(self.task, Some(Task::Settle { .. }))
+    }
+
+    /// Gives up a wait for stillness at its next look.
+    pub(super) fn despair(&mut self) {
+        if let Some(Task::Settle { settling, .. }) = &mut self.task {
+            settling.despair();
+        }
     }
 
     pub(super) fn portray(&self, sim: &Simulation, portrait: &mut Portrait) {
@@ -174,6 +198,7 @@ impl Strand {
                     state_text(sim, condition.channel)
                 )));
             }
+            Action::NoFlicker(rule) => sim.forbid_flicker(rule),
             Action::Expect(_) | Action::Note(_) => {}
             Action::Amps(part, element, range) => {
                 return Ok(measured(sim.amps_of(part, element), range, "A"));

@@ -48,7 +48,7 @@ impl Simulation {
         // Spans of up to `FOREVER` are added to the clock, and must not overflow it.
         let (wanted, end) = (limit.saturating_add(self.world.epoch), 3 * FOREVER);
         let limit = wanted.min(end);
-        while self.world.events.is_empty() && self.world.solver.now() < limit {
+        while self.world.events.is_empty() && self.world.now() < limit {
             let due = [
                 self.world.agenda.next(),
                 self.judge.clocks.next(),
@@ -68,7 +68,7 @@ impl Simulation {
 
     /// Finishes the present tick: solves until nothing more changes, then judges the rules.
     pub(crate) fn resolve(&mut self) -> Result<()> {
-        let now = self.world.solver.now();
+        let now = self.world.now();
         while self.world.unsolved
             || self.world.agenda.next() == Some(now)
             || !self.world.news.is_empty()
@@ -89,7 +89,7 @@ impl Simulation {
         if self.wakings == wakings {
             return Ok(());
         }
-        let now = self.world.solver.now();
+        let now = self.world.now();
         if now - self.pace.since > NO_TIME {
             self.pace = Pace {
                 since: now,
@@ -111,14 +111,17 @@ impl Simulation {
                 "the limit on events was reached at {} s",
                 seconds(self.now())
             );
-            let remedy = "simulate a shorter time, stop whatever keeps moving, or raise the limit (`--max-events`)";
-            return Err(Error::new(ErrorKind::Limit, message).with_remedy(remedy));
+            return Err(Error::new(ErrorKind::Limit, message).with_remedy(super::LIMIT_REMEDY));
         }
         Ok(())
     }
 
     fn work(&mut self, until: Tick) -> Result<()> {
         self.fired.clear();
+        if self.exposure.is_some() && self.world.unsolved {
+            self.note_exposure();
+        }
+        let until = until - self.world.skipped;
         if let Err(error) = self.world.solver.advance(until, &mut self.fired) {
             return Err(self.unsolved(error));
         }
@@ -128,7 +131,7 @@ impl Simulation {
             Probe::Amps(branch) => plan.owners[branch.0 as usize],
         };
         // Timers go first: a stroke that ends at the very tick at which it loses its pull is complete.
-        let now = self.world.solver.now();
+        let now = self.world.now();
         for _ in 0..self.world.agenda.pending().len() {
             let Some(timer) = self.world.agenda.pop(now) else {
                 break;
@@ -170,7 +173,7 @@ impl Simulation {
         // Whatever goes on changing after so many rounds is in the loop, or is driven by it.
         let mut ahead = self.clone();
         ahead.world.events.clear();
-        let end = self.world.solver.now() + NO_TIME;
+        let end = self.world.now() + NO_TIME;
         for _ in 0..ENDLESS_ROUNDS {
             let due = [ahead.world.agenda.next(), ahead.faults.next_turn()];
             if ahead

@@ -59,6 +59,16 @@ impl Settling {
         self.until.is_none() && (sim.world.changes > self.changes || sim.wakings > self.wakings)
     }
 
+    /// When the circuit counts as settled regardless.
+    pub(crate) fn until(&self) -> Option<Tick> {
+        self.until
+    }
+
+    /// Gives up at the next look.
+    pub(crate) fn despair(&mut self) {
+        self.wakings = 0;
+    }
+
     pub(crate) fn look(&self, sim: &Simulation) -> Stillness {
         let now = sim.now();
         let quiet = now
@@ -75,7 +85,7 @@ impl Settling {
                     .iter()
                     .all(|timer| lag(timer).is_some_and(|lag| quiet >= lag))
         } else {
-            let lingers = sim.world.solver.now() < sim.world.lingers_until;
+            let lingers = sim.world.now() < sim.world.lingers_until;
             timers.is_empty() && (sim.world.solver.is_still() && !lingers || quiet >= AGES)
         };
         if still || self.until.is_some_and(|until| now >= until) {
@@ -165,7 +175,7 @@ impl Simulation {
         self.deliver(discard);
         // Powering a large circuit needs long queues, which every clone could do without.
         self.world.events = Vec::new();
-        self.world.epoch = self.world.solver.now();
+        self.world.epoch = self.world.now();
         self.judging = true;
         self.world
             .touched_rules

@@ -2,7 +2,7 @@
 
 use relayroom_netlist::{
     Action, Circuit, ConductorKey, ElementKey, Fault, Kind, PartKey, Point, Role, Scenario,
-    WireKey, WireKind,
+    WireKind,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,8 +20,8 @@ pub(super) struct Likeness<'a> {
     attached: FxHashMap<Point, Vec<ConductorKey>>,
     /// By conductor: the first conductor that is in series with it.
     chains: Vec<usize>,
-    /// The wires and parts that another fault, or a meter, may touch.
-    wires: FxHashSet<WireKey>,
+    /// The points and parts that another fault, or a meter, may touch.
+    points: FxHashSet<Point>,
     parts: FxHashSet<PartKey>,
     /// The faults that scenarios inject or repair.
     own: Vec<&'a Fault>,
@@ -31,18 +31,19 @@ pub(super) struct Likeness<'a> {
 impl<'a> Likeness<'a> {
     /// `companions` are the faults that may be present too, besides those of the scenarios.
     pub fn new(circuit: &'a Circuit, companions: &[Fault]) -> Self {
-        let (mut wires, mut own) = (FxHashSet::default(), Vec::new());
+        let (mut points, mut own) = (FxHashSet::default(), Vec::new());
         for action in circuit.scenarios.iter().flat_map(Scenario::actions) {
             match action {
                 Action::Inject(fault) | Action::Repair(fault) => own.push(fault.inner()),
-                Action::Volts(a, b, _) => wires.extend([*a, *b]),
+                Action::Volts(a, b, _) => points.extend([*a, *b].map(Point::Wire)),
                 _ => {}
             }
         }
-        wires.extend(own.iter().filter_map(|it| circuit.tapped_by(it)).flatten());
+        points.extend(own.iter().filter_map(|it| circuit.tapped_by(it)).flatten());
         let earth = circuit.earth();
-        let earth_is_free = circuit.wires[earth].conductors.is_empty() && !wires.contains(&earth);
-        wires.extend(
+        let earth_is_free =
+            circuit.wires[earth].conductors.is_empty() && !points.contains(&Point::Wire(earth));
+        points.extend(
             companions
                 .iter()
                 .filter_map(|it| circuit.tapped_by(it))
@@ -61,7 +62,7 @@ impl<'a> Likeness<'a> {
             circuit,
             attached,
             chains: Vec::new(),
-            wires,
+            points,
             parts,
             own,
             earth_is_free,
@@ -82,7 +83,8 @@ impl<'a> Likeness<'a> {
                 let mut chains = cut.map(|conductor| self.chains[conductor.index()]);
                 let first = chains.next()?;
                 let is_one = chains.all(|chain| chain == first);
-                (is_one && !self.wires.contains(&wire)).then_some(Effect::Opens(first))
+                (is_one && !self.points.contains(&Point::Wire(wire)))
+                    .then_some(Effect::Opens(first))
             }
             Fault::Open(part, None) => {
                 let part = &self.circuit.parts[part];
@@ -106,17 +108,19 @@ impl<'a> Likeness<'a> {
     /// Whether it is the only tie to earth, unless another fault makes one, and so can carry no
     /// current.
     pub fn leads_nowhere(&self, fault: &Fault) -> bool {
-        let wires = self.circuit.tapped_by(fault);
+        let (points, earth) = (
+            self.circuit.tapped_by(fault),
+            Point::Wire(self.circuit.earth()),
+        );
         self.earth_is_free
             && !matches!(fault.inner(), Fault::Swap(..))
-            && wires
-                .is_some_and(|[a, b]| (a == self.circuit.earth()) != (b == self.circuit.earth()))
+            && points.is_some_and(|[a, b]| (a == earth) != (b == earth))
     }
 
     /// Whether it has anything to do with the earth.
     pub fn touches_earth(&self, fault: &Fault) -> bool {
-        let wires = self.circuit.tapped_by(fault);
-        wires.is_some_and(|wires| wires.contains(&self.circuit.earth()))
+        let points = self.circuit.tapped_by(fault);
+        points.is_some_and(|points| points.contains(&Point::Wire(self.circuit.earth())))
     }
 
     /// Whether a scenario's own `Inject` or `Repair` could override or remove it.
@@ -146,14 +150,16 @@ impl<'a> Likeness<'a> {
         let on = |point| self.attached.get(&point).map_or(&[][..], Vec::as_slice);
         match point {
             Point::Entry(element) | Point::Exit(element) => {
-                match (on(Point::Entry(element)), on(Point::Exit(element))) {
-                    (&[a], &[b]) => Some([a, b]),
+                let ends = [Point::Entry(element), Point::Exit(element)];
+                match ends.map(on) {
+                    _ if ends.iter().any(|end| self.points.contains(end)) => None,
+                    [&[a], &[b]] => Some([a, b]),
                     _ => None,
                 }
             }
             Point::Wire(wire) => match self.circuit.wires[wire].kind {
                 WireKind::Terminal(..) | WireKind::Earth => None,
-                _ if self.wires.contains(&wire) => None,
+                _ if self.points.contains(&point) => None,
                 _ => on(point).try_into().ok(),
             },
         }

@@ -1,16 +1,22 @@
 //! The healthy runs, from which the faulty ones fork and against which they are judged.
 
-use relayroom_netlist::{Action, Circuit, Kind, PartKey, Scenario, Step, quoted};
-use relayroom_sim::{Portrait, Progress, Result, ScenarioRun, Simulation, seconds};
+use relayroom_netlist::{Action, Circuit, Fault, PartKey, Scenario, Step, quoted};
+use relayroom_sim::{Portrait, Progress, Result, ScenarioRun, Simulation, Tick, seconds};
 
+use super::dips::Moment;
+use super::idle::{Idle, Unreached};
 use crate::history::History;
 
 /// A circuit without scenarios is watched at rest for this long.
 const REST_SECONDS: f64 = 60.0;
+/// After its last step a run is left alone for this long: 1,000 s.
+pub(super) const AFTERMATH: Tick = 1_000_000_000_000;
+/// The events that a healthy circuit may take meanwhile.
+const AFTERMATH_EVENTS: u64 = 200_000;
 /// Snapshots are kept while their parts number fewer than this: about 200 MB.
 const SNAPSHOT_PARTS: usize = 200_000;
-/// How many currents are read, in all, to find the parts that never carry any.
-const READINGS: usize = 5_000_000;
+/// Finding which faults are excited takes as long as running one for every so many parts.
+const PARTS_PER_RUN: usize = 10;
 
 pub(super) struct Baseline {
     pub settled: Simulation,
@@ -22,6 +28,9 @@ pub(super) struct Baseline {
     pub fails: bool,
     /// The parts that never change state, or if they have none, never carry current.
     pub unexercised: Vec<PartKey>,
+    pub unreached: Unreached,
+    /// The rules whose forbidden state keeps coming back by design, as that of a flashing lamp does.
+    pub flashing: Vec<usize>,
     /// The most events that one scenario takes.
     pub events: u64,
 }
@@ -29,8 +38,14 @@ pub(super) struct Baseline {
 /// One scenario and its healthy run.
 pub(super) struct Script {
     pub start: ScenarioRun,
-    /// The run before each step, unless that would take too much memory.
+    /// The run before each step and after the last, unless that would take too much memory.
     pub snapshots: Vec<(ScenarioRun, Portrait)>,
+    /// By step, the faults that it excites, as bits; or nothing if that is not known.
+    excited: Vec<Vec<u64>>,
+    /// By step, if any fault is to end.
+    pub moments: Vec<Vec<Moment>>,
+    /// Left alone after the last step, it breaks no rule.
+    pub ends_safely: bool,
     pub history: History,
     /// The steps that fail, with what they expect.
     pub failing: Vec<(usize, String)>,
@@ -42,84 +57,158 @@ impl Script {
     pub fn steps(&self) -> &[Step] {
         &self.start.scenario().steps
     }
-}
 
-/// The parts that have not yet been seen at work.
-struct Idle {
-    moved: Vec<bool>,
-    passive: Vec<PartKey>,
-    readings: usize,
-}
+    /// Whether the fault of this index could make any difference to the healthy run in a step.
+    pub fn excites(&self, step: usize, fault: usize) -> bool {
+        (self.excited.get(step)).is_none_or(|bits| bits[fault / 64] >> (fault % 64) & 1 == 1)
+    }
 
-impl Idle {
-    fn read_currents(&mut self, sim: &Simulation) {
-        self.readings += self.passive.len();
-        if self.readings > READINGS {
-            // Nothing is claimed of parts that were not watched throughout.
-            self.passive.clear();
+    /// Takes the healthy run through its steps, and keeps what the faulty runs need of it.
+    fn survey(&mut self, faults: &[Fault], keep: bool, has_dips: bool) -> Result<()> {
+        let (mut cursor, steps) = (self.start.clone(), self.steps().len());
+        for step in 0..=steps {
+            if keep {
+                self.snapshots.push((cursor.clone(), cursor.portrait()));
+            }
+            if has_dips {
+                let mut moments =
+                    Vec::from_iter((step == 0).then(|| Moment::at_rest(cursor.simulation())));
+                if step < steps {
+                    moments.extend(Moment::within_step(&cursor)?);
+                }
+                self.moments.push(moments);
+            }
+            cursor.step(&mut |_| {})?;
         }
-        self.passive
-            .retain(|&part| sim.amps_of(part, None).abs() < 1e-9);
+        let end = left_alone(cursor.into_simulation());
+        self.ends_safely = end.is_ok_and(|sim| sim.violations().is_empty());
+
+        // A meter could see a fault that no part does, as in the sharing of a current.
+        let is_meter = |it: &&Action| matches!(it, Action::Amps(..) | Action::Volts(..));
+        let parts = self.start.simulation().circuit().parts.len();
+        if faults.len() * PARTS_PER_RUN > parts
+            && !self.start.scenario().actions().iter().any(is_meter)
+        {
+            self.find_excited(faults)?;
+        }
+        Ok(())
     }
 
-    fn parts(mut self, circuit: &Circuit) -> Vec<PartKey> {
-        let still = circuit.parts.iter().filter(|(_, part)| {
-            !is_passive(&part.kind)
-                && !part.shape.is_supply()
-                && !part.shape.channels.is_empty()
-                && !part.channels().any(|channel| self.moved[channel.index()])
-        });
-        self.passive.extend(still.map(|(key, _)| key));
-        self.passive.sort();
-        self.passive
+    fn find_excited(&mut self, faults: &[Fault]) -> Result<()> {
+        let (mut cursor, steps) = (self.start.clone(), self.steps().len());
+        cursor.simulation_mut().watch_exposure(faults);
+        for step in 0..=steps {
+            cursor.step(&mut |_| {})?;
+            let sim = cursor.simulation_mut();
+            if step == steps && self.ends_safely {
+                sim.leave_alone(sim.now() + AFTERMATH, &mut |_| {})?;
+            }
+            let word =
+                |flags: &[bool]| flags.iter().rfold(0, |bits, &it| bits << 1 | u64::from(it));
+            self.excited
+                .push(sim.take_exposure().chunks(64).map(word).collect());
+        }
+        Ok(())
     }
 }
 
-fn is_passive(kind: &Kind) -> bool {
-    use Kind::*;
-    matches!(
-        kind,
-        Resistor(_) | Line(_) | Capacitor(_) | Rectifier(_) | Fuse(_) | Transformer(_)
-    )
+fn left_alone(mut sim: Simulation) -> Result<Simulation> {
+    sim.set_event_limit(AFTERMATH_EVENTS);
+    sim.leave_alone(sim.now() + AFTERMATH, &mut |_| {})?;
+    Ok(sim)
+}
+
+/// The settled circuit, with flicker forbidden by every rule but these.
+fn without_flicker(settled: &Simulation, flashing: &[usize]) -> Simulation {
+    let mut sim = settled.clone();
+    let rules = 0..settled.circuit().rules.len();
+    (rules.filter(|rule| !flashing.contains(rule))).for_each(|rule| sim.forbid_flicker(rule));
+    sim
+}
+
+/// The rules whose forbidden state keeps coming back in a healthy run, or would if it waited.
+fn flashing_rules(settled: &Simulation, scenarios: &[Scenario]) -> Vec<usize> {
+    let mut flashing = Vec::new();
+    // A wait ends at the first rule that flickers, so the others are found in later rounds.
+    loop {
+        let (start, known) = (without_flicker(settled, &flashing), flashing.len());
+        let mut note = |sim: &Simulation| {
+            flashing.extend(
+                sim.violations()
+                    .iter()
+                    .filter(|it| it.flickers)
+                    .map(|it| it.rule),
+            )
+        };
+        left_alone(start.clone()).iter().for_each(&mut note);
+        for scenario in scenarios {
+            let mut run = ScenarioRun::new(start.clone(), scenario)
+                .keep_going()
+                .skip_cycles();
+            while run.step(&mut |_| {}) == Ok(Progress::Running) {
+                if run.simulation().has_been_forbidden() {
+                    left_alone(run.simulation().clone())
+                        .iter()
+                        .for_each(&mut note);
+                }
+            }
+            note(run.simulation());
+            left_alone(run.into_simulation()).iter().for_each(&mut note);
+        }
+        flashing.sort_unstable();
+        flashing.dedup();
+        if flashing.len() == known {
+            return flashing;
+        }
+    }
 }
 
 impl Baseline {
-    pub fn new(circuit: &Circuit) -> Result<Baseline> {
-        let mut baseline = Baseline {
-            settled: Simulation::settled(circuit)?,
-            scripts: Vec::new(),
-            troubles: Vec::new(),
-            fails: false,
-            unexercised: Vec::new(),
-            events: 0,
-        };
+    /// With `has_dips`, some of the faults are also to be tried ending.
+    pub fn new(circuit: &Circuit, faults: &[Fault], has_dips: bool) -> Result<Baseline> {
         let at_rest = [Scenario::new("at rest", [Action::Wait(REST_SECONDS)])];
         let scenarios = match circuit.scenarios.is_empty() {
             true => &at_rest[..],
             false => &circuit.scenarios[..],
         };
-        let passive = circuit.parts.iter().filter(|(_, it)| is_passive(&it.kind));
-        let mut idle = Idle {
-            moved: vec![false; circuit.channels.len()],
-            passive: passive.map(|(key, _)| key).collect(),
-            readings: 0,
+        let settled = Simulation::settled(circuit)?;
+        let (mut idle, mut room) = (Idle::new(&settled), SNAPSHOT_PARTS);
+        let mut baseline = Baseline {
+            flashing: flashing_rules(&settled, scenarios),
+            settled,
+            scripts: Vec::new(),
+            troubles: Vec::new(),
+            fails: false,
+            unexercised: Vec::new(),
+            unreached: Unreached::default(),
+            events: 0,
         };
-        idle.read_currents(&baseline.settled);
-        let mut room = SNAPSHOT_PARTS;
         for scenario in scenarios {
             let size = (scenario.steps.len() + 1).saturating_mul(circuit.parts.len().max(10));
             let keep = room.checked_sub(size).inspect(|&left| room = left);
-            if let Err(error) = baseline.add(scenario, keep.is_some(), &mut idle) {
-                let (name, error) = (quoted(&scenario.name), error.message());
-                let trouble = format!("{name} cannot be finished, and is left out: {error}");
-                baseline.troubles.push(trouble);
+            let surveyed = baseline.script(scenario, &mut idle).and_then(|script| {
+                let Some(mut script) = script else {
+                    return Ok(None);
+                };
+                script.survey(faults, keep.is_some(), has_dips)?;
+                Ok(Some(script))
+            });
+            match surveyed {
+                Ok(script) => baseline.scripts.extend(script),
+                Err(error) => {
+                    let (name, error) = (quoted(&scenario.name), error.message());
+                    let trouble = format!("{name} cannot be finished, and is left out: {error}");
+                    baseline.troubles.push(trouble);
+                }
             }
         }
         baseline.unexercised = idle.parts(circuit);
+        baseline.unreached = idle.conditions(circuit);
         Ok(baseline)
     }
 
-    fn add(&mut self, scenario: &Scenario, keep: bool, idle: &mut Idle) -> Result<()> {
+    /// Runs a scenario as a test. It is of no use to the study if it breaks a rule.
+    fn script(&mut self, scenario: &Scenario, idle: &mut Idle) -> Result<Option<Script>> {
         let start = ScenarioRun::new(self.settled.clone(), scenario).keep_going();
         let (mut run, mut history) = (start.clone(), History::new(self.settled.states()));
         run.finish(&mut |event| history.note(event))?;
@@ -131,7 +220,7 @@ impl Baseline {
                 "{name} breaks the rule {} at {at:.4} s, and is left out",
                 quoted(rule)
             ));
-            return Ok(());
+            return Ok(None);
         }
         for failure in run.failures() {
             self.fails = true;
@@ -143,29 +232,26 @@ impl Baseline {
         let events = run.simulation().event_count() - self.settled.event_count();
         self.events = self.events.max(events);
         for channel in circuit.channels.keys() {
-            idle.moved[channel.index()] |= history.of(channel).len() > 1;
+            (history.of(channel).iter()).for_each(|&(_, state)| idle.note(channel, state));
         }
-        let mut watched = start.clone();
-        while !idle.passive.is_empty()
-            && watched.advance(u64::MAX, &mut |_| {})? == Progress::Running
+        let mut watched = start;
+        while idle.wants_currents() && watched.advance(Tick::MAX, &mut |_| {})? == Progress::Running
         {
             idle.read_currents(watched.simulation());
         }
 
-        let (mut snapshots, mut cursor) = (Vec::new(), start.clone());
-        while keep && snapshots.len() < scenario.steps.len().max(1) {
-            snapshots.push((cursor.clone(), cursor.portrait()));
-            cursor.step(&mut |_| {})?;
-        }
+        let start = ScenarioRun::new(without_flicker(&self.settled, &self.flashing), scenario);
         let failing = run.failures().iter();
-        self.scripts.push(Script {
-            shared: self.longest_prefix(scenario),
-            failing: failing.map(|it| (it.step, it.expected.clone())).collect(),
-            start,
-            snapshots,
+        Ok(Some(Script {
+            start: start.keep_going().skip_cycles(),
+            snapshots: Vec::new(),
+            excited: Vec::new(),
+            moments: Vec::new(),
+            ends_safely: false,
             history,
-        });
-        Ok(())
+            failing: failing.map(|it| (it.step, it.expected.clone())).collect(),
+            shared: self.longest_prefix(scenario),
+        }))
     }
 
     /// The first script that has the longest beginning in common with a scenario.

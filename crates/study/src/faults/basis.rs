@@ -3,15 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use relayroom_netlist::{Action, Circuit, Fault, FaultKind, quoted};
+use relayroom_netlist::{Action, Circuit, Condition, Fault, FaultKind, Part, Rule, quoted, words};
+use relayroom_sim::seconds;
 
 use super::Options;
 use super::baseline::Baseline;
+use super::dips::{LONGEST_OUTAGE, LONGEST_SHUNT_LOSS};
 use super::report::Basis;
 
 /// What a list of faults lacks if the circuit has no cables.
 pub const NO_CABLES: &str =
     "the circuit has no cables, so no short, leak, swap or foreign supply was tried";
+
+/// Raised whenever the same faults could get other verdicts, so that old work is not mixed with new.
+const METHOD: u32 = 2;
 
 pub(super) fn basis(
     baseline: &Baseline,
@@ -22,9 +27,10 @@ pub(super) fn basis(
     let circuit = baseline.settled.circuit();
     let scripts = baseline.scripts.iter();
     let idle = baseline.unexercised.iter();
+    let void = |rule: &Rule| Some((rule.name.clone(), rule.void(circuit)?.text(circuit)));
     Basis {
         title: circuit.title.clone(),
-        digest: digest(circuit, options, faults),
+        digest: String::new(),
         rules: circuit.rules.len(),
         scenarios: scripts.len(),
         has_scenarios: !circuit.scenarios.is_empty(),
@@ -34,7 +40,27 @@ pub(super) fn basis(
         assumptions: assumptions(circuit, ruled_out),
         unexercised: idle.map(|&it| circuit.parts[it].name.clone()).collect(),
         notes: notes(baseline, options, faults),
+        void: circuit.rules.iter().filter_map(void).collect(),
+        unreached: Vec::new(),
+        is_narrowed: options.is_narrowed(),
     }
+}
+
+/// The conditions that no run met, given those that faulty runs did.
+pub(super) fn unreached(baseline: &Baseline, reached: &BTreeSet<usize>) -> Vec<(String, String)> {
+    let circuit = baseline.settled.circuit();
+    let all = baseline.unreached.0.iter().enumerate();
+    let text = |(_, &(condition, rule)): (_, &(Condition, usize))| {
+        let part = quoted(&circuit.channel_name(condition.channel));
+        let states = quoted(&circuit.states_text(condition));
+        (
+            circuit.rules[rule].name.clone(),
+            format!("{part} is never {states} in any run"),
+        )
+    };
+    all.filter(|(place, _)| !reached.contains(place))
+        .map(text)
+        .collect()
 }
 
 /// Kinds of fault among `ruled_out`, each with the parts that are declared proof against them.
@@ -77,6 +103,7 @@ fn notes(baseline: &Baseline, options: &Options, faults: &[Fault]) -> Vec<String
                     faults were not tried";
         notes.push(note.into());
     }
+    notes.extend(limits(baseline, options, faults));
     let injects = |action: &&Action| matches!(action, Action::Inject(_));
     let own: Vec<_> = (baseline.scripts.iter())
         .filter(|script| script.start.scenario().actions().iter().any(injects))
@@ -91,11 +118,61 @@ fn notes(baseline: &Baseline, options: &Options, faults: &[Fault]) -> Vec<String
     notes
 }
 
+/// What was left out of the faults, and of their runs.
+fn limits(baseline: &Baseline, options: &Options, faults: &[Fault]) -> Vec<String> {
+    let circuit = baseline.settled.circuit();
+    let mut notes = Vec::new();
+    let note = |text: &str, names: Vec<&String>| {
+        let names: Vec<_> = names.into_iter().map(|it| quoted(it)).collect();
+        (!names.is_empty()).then(|| format!("{text} {}", names.join(", ")))
+    };
+    if options.intermittent.is_none() && options.faults.is_empty() {
+        notes.push(match options.dips {
+            true => format!(
+                "faults begin between steps and stay; supplies also fail for up to {} s, and shunts \
+                 for up to {} s",
+                seconds(LONGEST_OUTAGE),
+                seconds(LONGEST_SHUNT_LOSS)
+            ),
+            false => "faults begin between steps and stay; no supply or shunt returns".into(),
+        });
+    }
+    let flashing = baseline.flashing.iter().map(|&it| &circuit.rules[it].name);
+    notes.extend(note(
+        "the healthy circuit flashes, so flicker is allowed by",
+        flashing.collect(),
+    ));
+    let unsafe_ends = baseline.scripts.iter().filter(|it| !it.ends_safely);
+    let names = unsafe_ends.map(|it| &it.start.scenario().name).collect();
+    notes.extend(note(
+        "even the healthy circuit cannot be left alone, and so none was, after",
+        names,
+    ));
+    let is_unwired = |part: &&Part| {
+        let mut terminals =
+            (0..part.shape.terminals.len()).map(|it| &circuit.wires[part.terminal(it)]);
+        part.shape.faults.contains(&FaultKind::PoorShunt)
+            && terminals.all(|it| it.conductors.is_empty())
+    };
+    if !options.is_narrowed() && circuit.parts.values().any(|part| is_unwired(&part)) {
+        notes.push("a section whose rails are not wired is taken to detect every train".into());
+    }
+    let is_partial = |fault: &&Fault| matches!(fault, Fault::Swap(a, b, only) if only.is_empty() && circuit.divisions([*a, *b]).is_partial);
+    if let count @ 1.. = faults.iter().filter(is_partial).count() {
+        let pairs = words::count(count, "pair");
+        notes.push(format!(
+            "{pairs} of wires with many ends could be crossed in more ways than were tried"
+        ));
+    }
+    notes
+}
+
 /// Changes with anything that could change a verdict, but not with the machine or the file's name.
-fn digest(circuit: &Circuit, options: &Options, faults: &[Fault]) -> String {
+pub(super) fn digest(circuit: &Circuit, options: &Options, faults: &[Fault]) -> String {
     let mut text = format!(
-        "{} {:?} {:?} {:?}",
+        "{} {METHOD} {} {:?} {:?} {:?}",
         env!("CARGO_PKG_VERSION"),
+        options.dips,
         options.pairs,
         options.events,
         circuit.settle_seconds
@@ -111,8 +188,10 @@ fn digest(circuit: &Circuit, options: &Options, faults: &[Fault]) -> String {
         let _ = write!(text, "{name}{when:?}{unless:?}{}", rule.longer_than);
     }
     let _ = write!(text, "{:?}", circuit.railway.locking);
-    let _ = write!(text, "{:?}", circuit.railway.layout.pieces);
-    let _ = write!(text, "{:?}", circuit.railway.layout.posts);
+    let _ = write!(text, "{:?}", circuit.railway.layout);
+    for conductor in circuit.conductors.values() {
+        let _ = write!(text, "{:?}", conductor.ends);
+    }
     for scenario in &circuit.scenarios {
         text += &scenario.name;
         text.extend(
@@ -123,9 +202,12 @@ fn digest(circuit: &Circuit, options: &Options, faults: &[Fault]) -> String {
         );
     }
     text.extend(faults.iter().map(|fault| circuit.fault_text(fault)));
-    // FNV-1a, which unlike the standard hasher is the same in every build.
-    let hash = text.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+    format!("{:016x}", checksum(text.as_bytes()))
+}
+
+/// FNV-1a, which unlike the standard hasher is the same in every build.
+pub fn checksum(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-    });
-    format!("{hash:016x}")
+    })
 }

@@ -1,13 +1,17 @@
 //! Shares the faults and pairs out among shards and threads, and runs each effect once.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, OnceLock};
+
 use relayroom_netlist::{Circuit, Error, Fault};
 use relayroom_sim::Result;
 use rustc_hash::FxHashMap;
 
 use super::alike::Likeness;
 use super::baseline::Baseline;
+use super::outcome::{Journal, Outcome, Record};
 use super::report::{Finding, Verdict};
-use super::sweep::{Outcome, Sweep};
+use super::sweep::Sweep;
 use super::witness::Injection;
 use super::{Options, PAIR_LIMIT, Pairs};
 use crate::pool::Pool;
@@ -28,7 +32,15 @@ pub(super) struct Campaign<'a> {
     pub options: &'a Options,
     pub faults: &'a [Fault],
     pub pool: Pool<'a>,
+    pub journal: Option<&'a dyn Journal>,
+    /// What the journal held at the start.
+    pub done: FxHashMap<Faults, Outcome>,
+    /// The conditions that only faulty runs have met.
+    pub reached: Mutex<BTreeSet<usize>>,
 }
+
+/// A fault that lies in wait, if there is one, and the fault that is injected.
+type Faults = (Option<usize>, usize);
 
 impl Campaign<'_> {
     /// This shard's findings with their places in the whole study, and the size of the whole.
@@ -45,7 +57,7 @@ impl Campaign<'_> {
         let wanted: Vec<_> = (0..self.faults.len())
             .filter(|index| has_pairs || is_ours(index))
             .collect();
-        let singles = self.singles(&likeness, &leaders, &wanted);
+        let singles = self.singles(&likeness, &leaders, &wanted)?;
 
         let (pairs, count) = match has_pairs {
             true => self.pairs(&singles)?,
@@ -71,15 +83,38 @@ impl Campaign<'_> {
         leaders.collect()
     }
 
-    /// Runs one of `count` faults or pairs.
-    fn sweep(
+    /// The outcomes of some of `count` faults or pairs, from the journal or by running them.
+    fn outcomes(
         &self,
+        unit: &'static str,
         likeness: &Likeness,
         count: usize,
-        first: Option<usize>,
-        fault: usize,
-    ) -> Outcome {
-        let (first, fault) = (first.map(|it| &self.faults[it]), &self.faults[fault]);
+        runs: &[Faults],
+    ) -> Result<Vec<Outcome>> {
+        let failure = OnceLock::new();
+        let outcomes = self.pool.map(unit, runs, |&faults| {
+            if let Some(outcome) = self.done.get(&faults) {
+                return outcome.clone();
+            } else if failure.get().is_some() {
+                return Outcome::default();
+            }
+            let outcome = self.sweep(likeness, count, faults);
+            let record = Record { faults, outcome };
+            if let Some(Err(error)) = self.journal.map(|journal| journal.add(&record)) {
+                failure.get_or_init(|| error);
+            }
+            record.outcome
+        });
+        if let Ok(mut reached) = self.reached.lock() {
+            reached.extend(outcomes.iter().flat_map(|it| &it.reached));
+        }
+        failure
+            .into_inner()
+            .map_or(Ok(outcomes), |error| Err(error.into()))
+    }
+
+    fn sweep(&self, likeness: &Likeness, count: usize, (first, index): Faults) -> Outcome {
+        let (first, fault) = (first.map(|it| &self.faults[it]), &self.faults[index]);
         let usual = EVENTS_FACTOR * self.baseline.events;
         let (budget, patience) = match self.options.events {
             Some(events) => (events, usize::MAX),
@@ -91,33 +126,45 @@ impl Campaign<'_> {
         let collides = first
             .and_then(part)
             .is_some_and(|it| Some(it) == part(fault));
-        let sweep = Sweep {
+        let mut sweep = Sweep {
             baseline: self.baseline,
             first,
             fault,
+            index,
+            ends: false,
             budget,
             patience,
             prunes: self.options.prunes && !collides && !likeness.is_entangled(fault),
         };
-        sweep.run()
+        let mut outcome = Outcome::default();
+        sweep.run(&mut outcome);
+        sweep.ends = self.options.dips && fault.may_end() && first.is_none();
+        if sweep.ends && outcome.broken.is_none() {
+            sweep.run(&mut outcome);
+        }
+        outcome
     }
 
-    fn singles(&self, likeness: &Likeness, leaders: &[usize], wanted: &[usize]) -> Vec<Finding> {
+    fn singles(
+        &self,
+        likeness: &Likeness,
+        leaders: &[usize],
+        wanted: &[usize],
+    ) -> Result<Vec<Finding>> {
         let runs: Vec<_> = (wanted.iter().copied())
             .filter(|&index| leaders[index] == index)
             .filter(|&it| !(self.options.prunes && likeness.leads_nowhere(&self.faults[it])))
+            .map(|index| (None, index))
             .collect();
-        let outcomes = (self.pool).map("distinct faults", &runs, |&it| {
-            self.sweep(likeness, self.faults.len(), None, it)
-        });
-        self.pool.map("witnesses", wanted, |&index| {
+        let outcomes = self.outcomes("distinct faults", likeness, self.faults.len(), &runs)?;
+        Ok(self.pool.map("witnesses", wanted, |&index| {
             let (first, fault) = (None, &self.faults[index]);
             let mut finding = Finding::latent(self.circuit.fault_text(fault));
-            if let Ok(run) = runs.binary_search(&leaders[index]) {
+            if let Ok(run) = runs.binary_search(&(None, leaders[index])) {
                 Injection { first, fault }.describe(self.baseline, &outcomes[run], &mut finding);
             }
             finding
-        })
+        }))
     }
 
     /// This shard's pairs, and how many there are in all.
@@ -153,13 +200,11 @@ impl Campaign<'_> {
             both.filter(move |&(first, _)| !is_settled && waits(first))
         };
         let mut runs: Vec<_> = (ours.iter().flat_map(|&(_, (a, b))| orders(a, b)))
-            .map(|(a, b)| (leaders[a], leaders[b]))
+            .map(|(a, b)| (Some(leaders[a]), leaders[b]))
             .collect();
         runs.sort_unstable();
         runs.dedup();
-        let sweep =
-            |&(first, second): &(usize, usize)| self.sweep(&likeness, count, Some(first), second);
-        let outcomes = self.pool.map("pairs", &runs, sweep);
+        let outcomes = self.outcomes("pairs", &likeness, count, &runs)?;
 
         let findings = self.pool.map("witnesses", &ours, |&(number, (a, b))| {
             let worse = &singles[if singles[b].verdict < singles[a].verdict {
@@ -170,7 +215,7 @@ impl Campaign<'_> {
             let mut finding = worse.clone();
             finding.alone = (worse.verdict != Verdict::Latent).then(|| worse.fault.clone());
             for (first, second) in orders(a, b) {
-                let run = runs.partition_point(|&it| it < (leaders[first], leaders[second]));
+                let run = runs.partition_point(|&it| it < (Some(leaders[first]), leaders[second]));
                 let (first, fault) = (Some(&self.faults[first]), &self.faults[second]);
                 let mut together = Finding::latent(String::new());
                 Injection { first, fault }.describe(self.baseline, &outcomes[run], &mut together);

@@ -59,9 +59,9 @@ pub(crate) fn is_ruled_out(circuit: &Circuit, fault: &Fault) -> bool {
 fn in_wires(circuit: &Circuit, faults: &mut Vec<Fault>) {
     faults.extend(circuit.conductors.keys().map(Fault::Cut));
     let earth = circuit.wires[circuit.earth()].net;
+    let mut earthed = FxHashSet::from_iter([earth]);
     for (key, wire) in &circuit.wires {
         let is_named = matches!(wire.kind, WireKind::Named(_));
-        // Rails lie on the ground, and their leakage is the ballast's.
         let is_pole = matches!(wire.kind, WireKind::Terminal(part, _) if circuit.parts[part].shape.is_supply());
         if wire.conductors.is_empty() {
             continue;
@@ -70,36 +70,59 @@ fn in_wires(circuit: &Circuit, faults: &mut Vec<Fault>) {
             faults.push(Fault::Break(key));
         }
         if (is_named || is_pole) && wire.net != earth {
+            earthed.insert(wire.net);
             faults.push(Fault::Earth(key, 0.0));
+        }
+    }
+    // Wire that has no name can chafe as well. One conductor stands for all that are joined to it.
+    for (key, conductor) in &circuit.conductors {
+        if earthed.insert(circuit.net(conductor.ends[0])) {
+            faults.push(Fault::EarthAt(key, 0.0));
         }
     }
 }
 
 fn in_cables(circuit: &Circuit, severity: Severity, faults: &mut Vec<Fault>) {
     let volts = (severity.foreign_volts).unwrap_or_else(|| highest_volts(circuit));
-    let net = |wire: WireKey| circuit.wires[wire].net;
-    let mut seen = FxHashSet::default();
-    for cable in &circuit.cables {
-        for (index, &a) in cable.wires.iter().enumerate() {
-            if seen.insert((a, a)) && volts != 0.0 {
-                faults.extend([volts, -volts].map(|volts| Fault::Foreign {
-                    wire: a,
-                    volts,
-                    ohms: Fault::FOREIGN_OHMS,
-                    hertz: 0.0,
-                    against: circuit.earth(),
-                }));
-            }
-            for &b in &cable.wires[index + 1..] {
-                if a != b && seen.insert((a.min(b), a.max(b))) {
-                    faults.push(Fault::Short(a, b));
-                    if net(a) != net(b) {
-                        faults.extend([Fault::Leak(a, b, severity.leak_ohms), Fault::Swap(a, b)]);
-                    }
-                }
-            }
+    let (net, earth) = (|wire: WireKey| circuit.wires[wire].net, circuit.earth());
+    let cores = circuit.cables.iter().flat_map(|cable| &cable.wires);
+    for &wire in FxHashSet::from_iter(cores) {
+        let foreign = [volts, -volts].map(|volts| Fault::Foreign {
+            wire,
+            volts,
+            ohms: Fault::FOREIGN_OHMS,
+            hertz: 0.0,
+            against: earth,
+        });
+        faults.extend(foreign.into_iter().filter(|_| volts != 0.0));
+        // A dead earth may blow the fuse, where wet insulation only feeds the relay.
+        if !circuit.wires[earth].conductors.is_empty() && net(wire) != net(earth) {
+            faults.push(Fault::Earth(wire, severity.leak_ohms));
         }
     }
+    for [a, b] in pairs_of_cores(circuit) {
+        faults.push(Fault::Short(a, b));
+        if net(a) != net(b) {
+            faults.push(Fault::Leak(a, b, severity.leak_ohms));
+            let divisions = [Vec::new()]
+                .into_iter()
+                .chain(circuit.divisions([a, b]).others);
+            faults.extend(divisions.map(|moved| Fault::Swap(a, b, moved)));
+        }
+    }
+}
+
+/// Each two wires that share a cable.
+fn pairs_of_cores(circuit: &Circuit) -> Vec<[WireKey; 2]> {
+    let (mut pairs, mut seen) = (Vec::new(), FxHashSet::default());
+    for cable in &circuit.cables {
+        for (index, &a) in cable.wires.iter().enumerate() {
+            let others = cable.wires[index + 1..].iter();
+            let others = others.filter(|&&b| a != b && seen.insert((a.min(b), a.max(b))));
+            pairs.extend(others.map(|&b| [a, b]));
+        }
+    }
+    pairs
 }
 
 /// That of the highest direct supply, or if there is none, of the highest alternator.
@@ -139,7 +162,7 @@ fn in_part(circuit: &Circuit, key: PartKey, severity: Severity, faults: &mut Vec
         };
         match kind {
             FaultKind::Open if !blows => faults.extend(each(Fault::Open)),
-            FaultKind::Shorted if !blows => faults.extend(each(Fault::Shorted)),
+            FaultKind::Shorted => faults.extend(each(Fault::Shorted)),
             FaultKind::Reversed if has_polarity(part) => faults.extend(each(Fault::Reversed)),
             FaultKind::Blown if !bodies.is_empty() => faults.push(Fault::Blown(key)),
             FaultKind::Stuck => {

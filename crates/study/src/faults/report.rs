@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use relayroom_netlist::quoted;
 use serde::{Deserialize, Serialize};
 
 /// The worst that a fault was seen to do. Ordered from the most dangerous.
@@ -66,6 +67,15 @@ pub struct Finding {
     /// When it is broken, in seconds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub t: Option<f64>,
+    /// The forbidden state does not last, but keeps coming back.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flickers: bool,
+    /// The fault is repaired after this many seconds. It begins within its step, not before.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lasts: Option<f64>,
+    /// The rule is broken only in a wait that the scenario does not have.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub left_alone: bool,
     /// The first difference from the healthy run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub divergence: Option<Divergence>,
@@ -94,6 +104,9 @@ impl Finding {
             before_step: None,
             rule: None,
             t: None,
+            flickers: false,
+            lasts: None,
+            left_alone: false,
             divergence: None,
             expected: None,
             actual: None,
@@ -105,7 +118,11 @@ impl Finding {
     /// The broken rule, the cause or the failed expectation, in one line.
     pub fn consequence(&self) -> String {
         match (&self.rule, &self.cause, &self.expected, &self.actual) {
-            (Some(rule), ..) => format!("breaks {}", relayroom_netlist::quoted(rule)),
+            (Some(rule), ..) => {
+                let lasts = self.lasts.map(|seconds| format!("for {seconds} s only, "));
+                let how = if self.flickers { " by flickering" } else { "" };
+                format!("{}breaks {}{how}", lasts.unwrap_or_default(), quoted(rule))
+            }
             (_, Some(cause), ..) => cause.clone(),
             (.., Some(expected), Some(actual)) => format!("{expected}: {actual}"),
             _ => String::new(),
@@ -181,6 +198,32 @@ pub struct Basis {
     pub unexercised: Vec<String>,
     /// Other limits of the study, in words.
     pub notes: Vec<String>,
+    /// The rules that guard nothing by their own text, each with the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub void: Vec<(String, String)>,
+    /// Each rule that has a condition which no run met, with that as the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unreached: Vec<(String, String)>,
+    /// Only some of the faults were asked for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_narrowed: bool,
+}
+
+impl Basis {
+    /// The rules that could not have been broken, each with one reason.
+    pub fn empty_rules(&self) -> BTreeMap<&str, &str> {
+        let all = self.unreached.iter().chain(&self.void).rev();
+        all.map(|(rule, reason)| (&**rule, &**reason)).collect()
+    }
+
+    /// Whether any rule could have been broken. In a part of a study, a condition may be unmet only
+    /// for want of the other faults.
+    pub fn has_judged(&self, is_shard: bool) -> bool {
+        match is_shard || self.is_narrowed {
+            true => self.void.len() < self.rules,
+            false => self.empty_rules().len() < self.rules,
+        }
+    }
 }
 
 /// A study, or one shard of it.

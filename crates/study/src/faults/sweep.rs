@@ -2,35 +2,28 @@
 //!
 //! The faulty runs of a scenario go through its steps side by side. Before each step a new one
 //! forks from the healthy run, unless an earlier one is already in that state, and runs that have
-//! come to the same state become one. So the first witness is the same with and without pruning:
-//! that of the first scenario, then of the first step to break a rule, then of the first injection.
+//! come to the same state become one. A run in the healthy state is not made at all through steps
+//! that do not excite its fault. So the first witness is the same with and without pruning: that
+//! of the first scenario, then of the first step to break a rule, then of the first injection.
 
 use relayroom_netlist::Fault;
-use relayroom_sim::{Error, ErrorKind, Failure, Portrait, ScenarioRun};
+use relayroom_sim::{
+    Change, Error, ErrorKind, Event, Failure, Portrait, Result, ScenarioRun, Simulation, Violation,
+};
 
-use super::baseline::{Baseline, Script};
-
-/// Where a fault is injected: before a step of a script.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Place {
-    pub script: usize,
-    pub step: usize,
-}
-
-/// The first run of each sort that a fault leads to.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Outcome {
-    /// With the step in which a rule is broken.
-    pub broken: Option<(Place, usize)>,
-    pub unfinished: Option<(Place, String)>,
-    pub noticed: Option<(Place, Failure)>,
-}
+use super::baseline::{AFTERMATH, Baseline, Script};
+use super::dips::{self, Dip};
+use super::outcome::{Breach, Outcome, Place};
 
 pub(super) struct Sweep<'a> {
     pub baseline: &'a Baseline,
     /// A fault that lies in wait from the start.
     pub first: Option<&'a Fault>,
     pub fault: &'a Fault,
+    /// Its place in the list that the baseline watched.
+    pub index: usize,
+    /// It is repaired a moment after it begins.
+    pub ends: bool,
     /// The events that a run may take for one step.
     pub budget: u64,
     /// The search for a broken rule ends once this many scenarios have had a run overspend.
@@ -38,21 +31,32 @@ pub(super) struct Sweep<'a> {
     pub prunes: bool,
 }
 
+/// One faulty run.
+#[derive(Clone)]
+struct Faulty {
+    /// The step before which, or for a dip in which, it had the fault injected.
+    injected: usize,
+    dip: Option<Dip>,
+    run: ScenarioRun,
+}
+
 /// The runs of a script as they stand before one step.
 #[derive(Clone)]
 struct Front {
-    /// Each with the step before which it had the fault injected, in that order.
-    runs: Vec<(usize, ScenarioRun)>,
+    /// In order of injection.
+    runs: Vec<Faulty>,
     /// The run without the fault, where no snapshot stands for it.
     sound: Option<ScenarioRun>,
+    /// The first injection of a run that the healthy one stands for, until the fault is excited.
+    dormant: Option<usize>,
     /// A run has been stopped at the limit on events.
     overspent: bool,
 }
 
 impl Sweep<'_> {
-    pub fn run(&self) -> Outcome {
-        let scripts = &self.baseline.scripts;
-        let (mut outcome, mut overspent) = (Outcome::default(), 0);
+    /// Adds what the runs show to `outcome`.
+    pub fn run(&self, outcome: &mut Outcome) {
+        let (scripts, mut overspent) = (&self.baseline.scripts, 0);
         // By script: the runs with which it goes on from the steps that it shares.
         let mut inherited: Vec<Option<Front>> = vec![None; scripts.len()];
         for (index, script) in scripts.iter().enumerate() {
@@ -72,12 +76,12 @@ impl Sweep<'_> {
                     script: index,
                     step,
                 };
-                if step < script.steps().len().max(1) {
-                    self.fork(&mut front, place, &mut outcome);
+                if let Err(error) = self.fork(&mut front, place) {
+                    note_error(outcome, place, &error);
                 }
-                self.advance(&mut front, place, &mut outcome);
+                self.advance(&mut front, place, outcome);
                 if outcome.broken.is_some() {
-                    return outcome;
+                    return;
                 }
             }
             overspent += usize::from(front.overspent);
@@ -85,7 +89,6 @@ impl Sweep<'_> {
                 break;
             }
         }
-        outcome
     }
 
     fn has_snapshots(&self, script: &Script) -> bool {
@@ -101,6 +104,7 @@ impl Sweep<'_> {
         Front {
             runs: Vec::new(),
             sound,
+            dormant: None,
             overspent: false,
         }
     }
@@ -110,86 +114,186 @@ impl Sweep<'_> {
             return None;
         }
         let mut front = front.clone();
-        let runs = front.runs.iter_mut().map(|(_, run)| run);
+        let runs = front.runs.iter_mut().map(|faulty| &mut faulty.run);
         runs.chain(&mut front.sound)
             .for_each(|run| run.go_on_as(&heir.start));
         Some(front)
     }
 
-    /// Adds the run that has the fault injected here, and drops the runs that repeat others.
-    fn fork(&self, front: &mut Front, place: Place, outcome: &mut Outcome) {
-        let script = &self.baseline.scripts[place.script];
+    /// Drops the runs that repeat others, and gives the portraits of the rest.
+    fn merge(&self, runs: &mut Vec<Faulty>) -> Vec<Portrait> {
         let mut portraits: Vec<Portrait> = Vec::new();
         if self.prunes {
-            front.runs.retain(|(_, run)| {
-                let portrait = run.portrait();
+            runs.retain(|faulty| {
+                let portrait = faulty.run.portrait();
                 let is_new = !portraits.iter().any(|known| known.agrees(&portrait));
                 portraits.extend(is_new.then_some(portrait));
                 is_new
             });
         }
-        let is_known = |portrait: &Portrait| portraits.iter().any(|known| known.agrees(portrait));
-        let sound = match &front.sound {
-            Some(run) => (!is_known(&run.portrait())).then_some(run),
+        portraits
+    }
+
+    /// Adds the runs that have the fault injected here.
+    fn fork(&self, front: &mut Front, place: Place) -> Result<()> {
+        let script = &self.baseline.scripts[place.script];
+        let Front { runs, dormant, .. } = front;
+        let portraits = self.merge(runs);
+        let own_portrait;
+        let (sound, healthy) = match &front.sound {
+            Some(run) => {
+                own_portrait = run.portrait();
+                (run, &own_portrait)
+            }
             None if self.has_snapshots(script) => {
                 let (run, portrait) = &script.snapshots[place.step];
-                (!is_known(portrait)).then_some(run)
+                (run, portrait)
             }
-            None => None,
+            None => return Ok(()),
         };
-        let Some(mut run) = sound.cloned() else {
-            return;
-        };
-        run.simulation_mut().set_event_limit(self.budget);
-        run.inject(self.fault);
-        if !portraits.is_empty() {
-            // What the fault does at once may be all that set the earlier runs apart.
-            if let Err(error) = run.catch_up() {
-                return note_error(outcome, place, &error);
-            }
-            if run.violations().is_empty() && is_known(&run.portrait()) {
-                return;
-            }
+        let twin = portraits.iter().position(|known| known.agrees(healthy));
+        let is_excited =
+            !self.prunes || self.first.is_some() || script.excites(place.step, self.index);
+        if self.ends {
+            twin.map(|index| runs.remove(index));
+            let mut add = |dip, run| {
+                runs.push(Faulty {
+                    injected: place.step,
+                    dip: Some(dip),
+                    run,
+                })
+            };
+            return match is_excited {
+                true => dips::begin(self, script, place.step, sound, &mut add),
+                false => Ok(()),
+            };
         }
-        front.runs.push((place.step, run));
+
+        let is_place = place.step < script.steps().len().max(1);
+        let twin_injected = twin.map(|index| runs[index].injected);
+        let earliest = [
+            dormant.take(),
+            twin_injected,
+            is_place.then_some(place.step),
+        ];
+        let Some(injected) = earliest.into_iter().flatten().min() else {
+            return Ok(());
+        };
+        let twin = twin.map(|index| runs.remove(index).run);
+        if !is_excited {
+            *dormant = Some(injected);
+            return Ok(());
+        }
+        let run = match twin {
+            Some(run) => run,
+            None => {
+                let mut run = sound.clone();
+                run.simulation_mut().set_event_limit(self.budget);
+                run.inject(self.fault);
+                if !portraits.is_empty() && injected == place.step {
+                    // What the fault does at once may be all that set the earlier runs apart.
+                    run.catch_up()?;
+                    let portrait = run.portrait();
+                    if run.violations().is_empty()
+                        && portraits.iter().any(|it| it.agrees(&portrait))
+                    {
+                        return Ok(());
+                    }
+                }
+                run
+            }
+        };
+        let index = runs.partition_point(|faulty| faulty.injected < injected);
+        runs.insert(
+            index,
+            Faulty {
+                injected,
+                dip: None,
+                run,
+            },
+        );
+        Ok(())
     }
 
     /// Takes every run through one step.
     fn advance(&self, front: &mut Front, now: Place, outcome: &mut Outcome) {
-        let script = &self.baseline.scripts[now.script];
-        let step = |run: &mut ScenarioRun| {
-            run.simulation_mut().set_event_limit(self.budget);
-            run.step(&mut |_| {})
-        };
-        front.runs.retain_mut(|(injected, run)| {
+        front.runs.retain_mut(|faulty| {
             if outcome.broken.is_some() {
                 return false;
             }
+            let result = self.take_step(faulty, now, outcome);
+            front.overspent |= (result.as_ref()).is_err_and(|it| it.kind() == ErrorKind::Limit);
             let place = Place {
-                step: *injected,
+                step: faulty.injected,
                 ..now
             };
-            let result = step(run);
-            front.overspent |= (result.as_ref()).is_err_and(|it| it.kind() == ErrorKind::Limit);
-            if !run.violations().is_empty() {
-                outcome.broken = Some((place, now.step));
-            }
-            if outcome.noticed.is_none() {
-                let is_new = |it: &&Failure| {
-                    let mut failing = script.failing.iter();
-                    !failing.any(|(step, expected)| (*step, expected) == (it.step, &it.expected))
-                };
-                let failure = run.failures().iter().find(is_new);
-                outcome.noticed = failure.map(|failure| (place, failure.clone()));
-            }
             result
                 .inspect_err(|error| note_error(outcome, place, error))
                 .is_ok()
         });
-        if let Some(Err(error)) = front.sound.as_mut().map(step) {
-            note_error(outcome, now, &error);
-            front.sound = None;
+        if let Some(run) = &mut front.sound {
+            run.simulation_mut().set_event_limit(self.budget);
+            if let Err(error) = run.step(&mut |_| {}) {
+                note_error(outcome, now, &error);
+                front.sound = None;
+            }
         }
+    }
+
+    fn take_step(&self, faulty: &mut Faulty, now: Place, outcome: &mut Outcome) -> Result<()> {
+        let (script, Faulty { injected, dip, run }) = (&self.baseline.scripts[now.script], faulty);
+        let place = Place {
+            step: *injected,
+            ..now
+        };
+        let breach = |violation: &Violation, waits| Breach {
+            place,
+            last: now.step,
+            dip: *dip,
+            at: violation.at,
+            flicker: violation.flickers.then_some(violation.rule),
+            waits,
+        };
+        let reached = &mut outcome.reached;
+        let sink = &mut |event: Event| {
+            if let Change::State(channel, state) = event.change {
+                self.baseline.unreached.note(channel, state, reached);
+            }
+        };
+        let returns = run.simulation().returns();
+        run.simulation_mut().set_event_limit(self.budget);
+        let result = run.step(sink);
+        outcome.broken = run.violations().first().map(|it| breach(it, false));
+
+        // What a fault does to an expectation is told by the runs in which it stays.
+        if outcome.noticed.is_none() && !self.ends {
+            let is_new = |it: &&Failure| {
+                let mut failing = script.failing.iter();
+                !failing.any(|(step, expected)| (*step, expected) == (it.step, &it.expected))
+            };
+            let failure = run.failures().iter().find(is_new);
+            outcome.noticed = failure.map(|it| (place, it.expected.clone(), it.actual.clone()));
+        }
+        result?;
+        if outcome.broken.is_some() {
+            return Ok(());
+        }
+
+        // The harm may come only after the last step, and a flicker may need longer than it is given.
+        let is_over = now.step == script.steps().len() && script.ends_safely;
+        if is_over || run.simulation().returns() > returns {
+            let mut sim = run.simulation().clone();
+            let result = self.leave_alone(&mut sim, sink);
+            let violation = sim.violations().first().filter(|it| is_over || it.flickers);
+            outcome.broken = violation.map(|it| breach(it, true));
+            return result;
+        }
+        Ok(())
+    }
+
+    fn leave_alone(&self, sim: &mut Simulation, sink: &mut dyn FnMut(Event)) -> Result<()> {
+        sim.set_event_limit(self.budget);
+        sim.leave_alone(sim.now() + AFTERMATH, sink)
     }
 }
 

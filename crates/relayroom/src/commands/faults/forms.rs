@@ -124,7 +124,10 @@ impl Outputs<'_> {
         Ok(
             if has(Verdict::WrongSide) || report.basis.fails_when_healthy {
                 Status::Failed
-            } else if has(Verdict::Unfinished) || !report.basis.troubles.is_empty() {
+            } else if has(Verdict::Unfinished)
+                || !report.basis.troubles.is_empty()
+                || !report.basis.has_judged(shard.is_some())
+            {
                 Status::Open
             } else {
                 Status::Held

@@ -126,7 +126,14 @@ impl Merger {
             return Err(format!("shard {} is given twice", mark.shard));
         }
         self.shards.insert(mark.shard.number);
-        self.basis = self.basis.take().or(mark.basis.zip(mark.file));
+        match (&mut self.basis, mark.basis.zip(mark.file)) {
+            // A condition is unmet only if it is so in every shard.
+            (Some((known, _)), Some((basis, _))) => {
+                known.unreached.retain(|it| basis.unreached.contains(it))
+            }
+            (known @ None, given) => *known = given,
+            _ => {}
+        }
         Ok(())
     }
 

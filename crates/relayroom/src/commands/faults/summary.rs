@@ -83,9 +83,19 @@ impl Summary<'_> {
         let time = finding.t.map(|t| format!(" at {t:.4} s"));
         let (what, time) = (finding.consequence(), time.unwrap_or_default());
         writeln!(out, "      {}{time}", printable(&what))?;
+        let when = if finding.lasts.is_some() {
+            "at"
+        } else {
+            "before"
+        };
+        let then = if finding.left_alone {
+            ", and then left alone"
+        } else {
+            ""
+        };
         writeln!(
             out,
-            "      injected before step {step} of {}",
+            "      injected {when} step {step} of {}{then}",
             quoted(scenario)
         )?;
         if let Some(divergence) = &finding.divergence {
@@ -94,8 +104,9 @@ impl Summary<'_> {
         }
         if !finding.steps.is_empty() {
             let (step, steps) = (step.to_string(), finding.steps.join(", "));
+            let is_plain = !(finding.flickers || finding.left_alone || finding.lasts.is_some());
             let options: &[(&str, &str)] =
-                match finding.pair.is_none() && self.report.basis.has_scenarios {
+                match is_plain && finding.pair.is_none() && self.report.basis.has_scenarios {
                     true => &[
                         ("scenario", scenario),
                         ("fault", &finding.fault),
@@ -122,8 +133,15 @@ impl Summary<'_> {
                 self.names(&basis.unexercised)
             )?;
         }
+        let empty = basis.empty_rules();
+        for (rule, reason) in empty.iter().take(self.most) {
+            writeln!(out, "Empty rule {}: {}", quoted(rule), printable(reason))?;
+        }
+        if let more @ 1.. = empty.len().saturating_sub(self.most) {
+            writeln!(out, "and {more} more empty rules; --all lists them")?;
+        }
         for note in &basis.notes {
-            writeln!(out, "{}: {note}", style.warning("note"))?;
+            writeln!(out, "{}: {}", style.warning("note"), printable(note))?;
         }
         for trouble in &basis.troubles {
             let heading = style.bad("without any fault");
@@ -131,6 +149,13 @@ impl Summary<'_> {
         }
         if basis.scenarios == 0 {
             return writeln!(out, "No fault was tried: mend the healthy circuit first.");
+        }
+        if !basis.has_judged(self.shard.is_some()) {
+            let heading = style.warning("The answer is open");
+            writeln!(
+                out,
+                "{heading}: no rule could have been broken. Write one, and a scenario that tests it."
+            )?;
         }
         let (singles, pairs): (Vec<_>, Vec<_>) =
             (self.report.findings.iter()).partition(|finding| finding.pair.is_none());

@@ -1,0 +1,243 @@
+//! Which faults would have made no difference to a healthy run.
+//!
+//! A fault needs no run while it is not *excited* (Ulrich and Baker, 1974): a cut in a wire that
+//! carries nothing, or a short between points at one potential. Both follow from the shape of the
+//! network alone. Current flows only round a loop that holds a supply or a store of energy, and
+//! two edges share a loop just if they are in one biconnected component.
+
+use std::sync::Arc;
+
+use relayroom_netlist::{Fault, Kind, Sets};
+use relayroom_solver::{Branch, Core, Law};
+
+use crate::fault::Effects;
+use crate::plan::{Junction, Lists};
+use crate::simulation::Simulation;
+
+/// What must be so for a fault to change nothing. Edges are the branches, then the conductors.
+#[derive(Debug, Default)]
+struct Footprint {
+    /// These edges carry no current.
+    idle: Vec<usize>,
+    /// These pairs are at one potential, or if there is just one pair, are not connected at all.
+    level: Vec<[Junction; 2]>,
+}
+
+impl Footprint {
+    /// None if the fault does more than open, join or alter edges.
+    fn of(sim: &Simulation, fault: &Fault) -> Option<Footprint> {
+        use Fault::*;
+        let (plan, circuit) = (&*sim.plan, sim.circuit());
+        match *fault {
+            Blown(part) if matches!(circuit.parts[part].kind, Kind::Lamp(_)) => {}
+            Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | EarthAt(..) | Swap(..) => {}
+            Open(..) | Shorted(..) | Reversed(..) | Low(..) | Dead(_) => {}
+            Weld(_) | Bridged(_) | Resistive(..) => {}
+            _ => return None,
+        }
+        let Effects { damage, changes } = Effects::of(plan, [fault].into_iter());
+        let (mut print, conductors) = (Footprint::default(), plan.ends.len());
+        for damage in damage {
+            let branch = damage.branch.0 as usize;
+            match damage.bridged || damage.welded.is_some() {
+                true => print.level.push(plan.ends[branch]),
+                false => print.idle.push(branch),
+            }
+        }
+        (print.idle).extend(changes.cuts.iter().map(|cut| conductors + cut.index()));
+        print.level.extend(changes.added.iter().map(|it| it.0));
+        for (conductor, end, to) in changes.moved {
+            let from = Junction::at(circuit, circuit.conductors[conductor].ends[end]);
+            print.idle.push(conductors + conductor.index());
+            print.level.push([from.min(to), from.max(to)]);
+        }
+        for Branch(branch) in changes.turned {
+            print.idle.push(branch as usize);
+            print.level.push(plan.ends[branch as usize]);
+        }
+        print.level.sort_unstable();
+        print.level.dedup();
+        Some(print)
+    }
+}
+
+/// The faults that are watched, and those that have been excited.
+#[derive(Clone, Debug)]
+pub(crate) struct Exposure {
+    prints: Arc<[Option<Footprint>]>,
+    excited: Vec<bool>,
+}
+
+impl Simulation {
+    /// From now on, notes which of these faults would make a difference.
+    pub fn watch_exposure(&mut self, faults: &[Fault]) {
+        self.exposure = Some(Box::new(Exposure {
+            prints: faults.iter().map(|it| Footprint::of(self, it)).collect(),
+            excited: vec![false; faults.len()],
+        }));
+        self.note_exposure();
+    }
+
+    /// For each of the watched faults, whether it has been excited since the last call.
+    pub fn take_exposure(&mut self) -> Vec<bool> {
+        let fresh = |it: &mut Box<Exposure>| {
+            std::mem::replace(&mut it.excited, vec![false; it.prints.len()])
+        };
+        let excited = self.exposure.as_mut().map(fresh).unwrap_or_default();
+        self.note_exposure();
+        excited
+    }
+
+    /// Examines the network as it stands. Until it next changes, no idle edge can come alive.
+    pub(crate) fn note_exposure(&mut self) {
+        let Some(mut exposure) = self.exposure.take() else {
+            return;
+        };
+        if self.faults().next().is_some() {
+            exposure.excited.fill(true);
+        } else {
+            let mut flow = Flow::of(self);
+            for (excited, print) in exposure.excited.iter_mut().zip(&*exposure.prints) {
+                *excited = *excited || print.as_ref().is_none_or(|it| flow.excites(it));
+            }
+        }
+        self.exposure = Some(exposure);
+    }
+
+    /// Whether a branch could drive a current.
+    fn drives(&self, branch: Branch, windings: &[u8]) -> bool {
+        match self.world.solver.law(branch) {
+            Law::Closed | Law::Resistor { .. } => false,
+            Law::Rectifier { forward_volts, .. } => forward_volts < 0.0,
+            Law::Capacitor { .. } => !self.charge_level(branch).is_nil(),
+            Law::Winding { core, .. } => {
+                windings[core.0 as usize] > 1 || !self.flux_level(core).is_nil()
+            }
+            _ => true,
+        }
+    }
+}
+
+/// Where current can flow in a network.
+struct Flow {
+    /// By edge.
+    is_live: Vec<bool>,
+    /// Junctions that are surely at one potential, and those that are connected at all.
+    level: Sets,
+    connected: Sets,
+}
+
+impl Flow {
+    fn of(sim: &Simulation) -> Flow {
+        let (plan, circuit) = (&*sim.plan, sim.circuit());
+        let law = |edge: usize| match edge < plan.ends.len() {
+            true => sim.world.solver.law(Branch(edge as u32)),
+            false => Law::Closed,
+        };
+        let conductors = circuit.conductors.values();
+        let conductors = conductors.map(|it| it.ends.map(|end| Junction::at(circuit, end)));
+        let edges: Vec<_> = (plan.ends.iter().copied().chain(conductors))
+            .map(|ends| ends.map(Junction::index))
+            .enumerate()
+            .filter(|&(edge, _)| law(edge) != Law::Open)
+            .collect();
+        let mut windings = vec![0; plan.core_owners.len()];
+        for &(edge, _) in &edges {
+            if let Law::Winding {
+                core: Core(core), ..
+            } = law(edge)
+            {
+                windings[core as usize] += 1;
+            }
+        }
+        let drives = |edge| edge < plan.ends.len() && sim.drives(Branch(edge as u32), &windings);
+        let mut flow = Flow {
+            is_live: vec![false; plan.ends.len() + circuit.conductors.len()],
+            level: Sets::new(plan.junctions),
+            connected: Sets::new(plan.junctions),
+        };
+        biconnected(plan.junctions, &edges, |component| {
+            let is_driven = component.iter().any(|&(edge, _)| drives(edge));
+            for &(edge, [a, b]) in component {
+                flow.is_live[edge] = is_driven && component.len() > 1;
+                flow.connected.join(a, b);
+                if !is_driven || law(edge) == Law::Closed {
+                    flow.level.join(a, b);
+                }
+            }
+        });
+        flow
+    }
+
+    fn excites(&mut self, print: &Footprint) -> bool {
+        let joins =
+            |sets: &mut Sets, [a, b]: [Junction; 2]| sets.find(a.index()) == sets.find(b.index());
+        print.idle.iter().any(|&edge| self.is_live[edge])
+            || print.level.iter().any(|&pair| {
+                !joins(&mut self.level, pair)
+                    && (print.level.len() > 1 || joins(&mut self.connected, pair))
+            })
+    }
+}
+
+/// An edge's number and its two ends.
+type Edge = (usize, [usize; 2]);
+
+/// Gives each biconnected component of a graph (Hopcroft and Tarjan, 1973).
+fn biconnected(vertices: usize, edges: &[Edge], mut take: impl FnMut(&[Edge])) {
+    let ends = edges.iter().flat_map(|&edge| edge.1.map(|at| (at, edge)));
+    let around = Lists::new(vertices, ends);
+    // By vertex: when the search reached it, counted from 1.
+    let (mut order, mut reached, mut open) = (vec![0; vertices], 0, Vec::new());
+    /// A vertex on the path of the search.
+    struct Visit {
+        at: usize,
+        by: usize,
+        tried: usize,
+        /// The earliest vertex that an edge from its subtree leads back to.
+        low: usize,
+        /// The open edges before the one that led here.
+        height: usize,
+    }
+    let (mut roots, mut path) = (0..vertices, Vec::<Visit>::new());
+    loop {
+        let (at, by, height) = match path.last_mut() {
+            None => match roots.find(|&at| order[at] == 0) {
+                Some(root) => (root, usize::MAX, 0),
+                None => return,
+            },
+            Some(visit) => {
+                let Some(&edge @ (number, [a, b])) = around.of(visit.at).get(visit.tried) else {
+                    let (low, height) = (visit.low, visit.height);
+                    path.pop();
+                    match path.last_mut() {
+                        Some(parent) if low < order[parent.at] => parent.low = parent.low.min(low),
+                        Some(_) => take(open.drain(height..).as_slice()),
+                        None => {}
+                    }
+                    continue;
+                };
+                visit.tried += 1;
+                let other = a + b - visit.at;
+                if number == visit.by || order[other] >= order[visit.at] {
+                    continue;
+                }
+                open.push(edge);
+                if order[other] > 0 {
+                    visit.low = visit.low.min(order[other]);
+                    continue;
+                }
+                (other, number, open.len() - 1)
+            }
+        };
+        reached += 1;
+        order[at] = reached;
+        path.push(Visit {
+            at,
+            by,
+            tried: 0,
+            low: reached,
+            height,
+        });
+    }
+}
