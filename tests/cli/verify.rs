@@ -105,3 +105,37 @@ fn any_fault_says_which_faults_were_taken_on_trust() {
         .exits(0)
         .prints(r#"Assumed proof against Weld, Stuck: "TR"."#);
 }
+
+#[test]
+fn empty_rules_are_named_and_leave_the_answer_open() {
+    let shell = Shell::new();
+    for (file, empty) in [("no-rules-holds", 0), ("vacuous-rules-hold", 3)] {
+        let line = format!("relayroom verify fixtures/verdicts/{file}.ron");
+        shell.run(&line).exits(3).prints("nothing was judged");
+        let last = shell.run(&format!("{line} --json")).exits(3).json().pop();
+        let last = last.unwrap();
+        assert_eq!(last["verdict"], "open");
+        assert_eq!(last["empty_rules"].as_array().unwrap().len(), empty);
+    }
+}
+
+#[test]
+fn any_fault_lets_a_supply_return() {
+    Shell::new()
+        .run("relayroom verify fixtures/verdicts/power-dip-releases-route.ron --any-fault")
+        .exits(1)
+        .prints(r#"Repair(Dead("TB"))"#);
+    Shell::new()
+        .run("relayroom verify fixtures/verdicts/power-dip-releases-route-sound.ron --any-fault")
+        .exits(0)
+        .prints("may also end");
+}
+
+#[test]
+fn a_fault_that_never_rests_is_reported_under_a_time_limit() {
+    Shell::new()
+        .run(
+            r#"relayroom verify fixtures/verdicts/intermittent-ignores-max-seconds.ron --max-seconds 600 --fault 'Intermittent(Weld("track clear"), 10, 10)'"#,
+        )
+        .exits(1);
+}

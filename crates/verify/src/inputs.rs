@@ -1,5 +1,6 @@
 //! Which inputs are free, and what may be done with each.
 
+use relayroom_netlist::part::states::{PRESSED, RELEASED};
 use relayroom_netlist::railway::{PointMachine, Train};
 use relayroom_netlist::words::natural;
 use relayroom_netlist::{ChannelKey, Circuit, Kind, State};
@@ -21,17 +22,41 @@ mod train {
     use relayroom_netlist::State;
 
     pub const AWAY: State = 0;
+    pub const RUNNING: State = 1;
     pub const WAITING: State = 2;
     pub const STOPPED: State = 3;
+}
+
+/// Whether a train is running, or only halted by the search. It is in `state`, and was last sent
+/// to `asked`.
+pub(crate) fn is_under_way(state: State, asked: State) -> bool {
+    state == train::RUNNING || (state == train::STOPPED && asked == order::STOP)
+}
+
+/// Something that is done to the circuit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Act {
+    /// Sends the free input of this index to a position.
+    Set(u32, State),
+    /// Begins the fault of this index in `any_fault`.
+    Inject(u32),
+    /// Ends it.
+    Repair(u32),
+    /// Lets a circuit that is never still go on, so that the next action meets each of its stages.
+    Wait,
 }
 
 /// Something that the search works.
 pub(crate) struct Input {
     pub channel: ChannelKey,
     pub manner: Manner,
+    /// It is a lever that takes time to move.
+    pub travels: bool,
 }
 
 pub(crate) enum Manner {
+    /// It is pressed, and let go.
+    Button,
     /// It goes to any position that it is not in. For each, the state of the same name.
     Plain(Vec<Option<State>>),
     /// It takes time to arrive, so it goes to any of this many positions but the last asked for.
@@ -45,7 +70,7 @@ pub(crate) enum Manner {
 pub(crate) struct Inputs {
     pub free: Vec<Input>,
     pub fixed: Vec<ChannelKey>,
-    overrun: bool,
+    pub overrun: bool,
     turn_back: bool,
 }
 
@@ -72,6 +97,7 @@ fn manner(circuit: &Circuit, channel: ChannelKey) -> Manner {
             stands: (Train::ORDERS.len() + train.from.len()) as State,
             end,
         },
+        Kind::Button(_) => Manner::Button,
         Kind::Lever(_) | Kind::TimeRelease(_) => Manner::Slow(end),
         _ => {
             let state = |name| (0..).zip(&shape.states).find(|(_, known)| *known == name);
@@ -95,6 +121,7 @@ impl Inputs {
         let input = |channel| Input {
             channel,
             manner: manner(circuit, channel),
+            travels: matches!(&circuit.parts[circuit.channels[channel].part].kind, Kind::Lever(lever) if lever.seconds() > 0.0),
         };
         Inputs {
             free: free.into_iter().map(input).collect(),
@@ -110,6 +137,10 @@ impl Inputs {
             .any(|input| matches!(input.manner, Manner::Train { stands, end } if stands < end))
     }
 
+    pub(crate) fn has_buttons(&self) -> bool {
+        (self.free.iter()).any(|input| matches!(input.manner, Manner::Button))
+    }
+
     /// The positions to try for an input that is in `state`, and was last sent to `asked`.
     pub(crate) fn choices(
         &self,
@@ -119,6 +150,7 @@ impl Inputs {
         offer: &mut dyn FnMut(State),
     ) {
         match input.manner {
+            Manner::Button => offer(if asked == PRESSED { RELEASED } else { PRESSED }),
             Manner::Plain(ref states) => {
                 let others = (0..).zip(states).filter(|(_, at)| **at != Some(state));
                 others.for_each(|(position, _)| offer(position));
@@ -138,7 +170,7 @@ impl Inputs {
                     allowed.for_each(|(_, order)| offer(order));
                 }
                 train::STOPPED => {
-                    let at_buffer = asked != order::STOP;
+                    let at_buffer = asked != order::STOP && asked < stands;
                     if !at_buffer {
                         offer(order::GO);
                     }
@@ -162,7 +194,7 @@ mod tests {
         use train::*;
         let orders = [GO, STOP, OVERRUN, TURN_BACK].map(|at| Train::ORDERS[usize::from(at)]);
         assert_eq!(orders, ["go", "stop", "overrun", "turn back"]);
-        let states = [AWAY, WAITING, STOPPED].map(|at| Train::STATES[usize::from(at)]);
-        assert_eq!(states, ["away", "waiting", "stopped"]);
+        let states = [AWAY, RUNNING, WAITING, STOPPED].map(|at| Train::STATES[usize::from(at)]);
+        assert_eq!(states, ["away", "running", "waiting", "stopped"]);
     }
 }

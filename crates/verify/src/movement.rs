@@ -3,20 +3,24 @@
 //!
 //! Everything that the search does falls on a whole millisecond, so its scenarios read plainly.
 
+mod moments;
 mod rest;
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey};
+use std::time::Instant;
+
+use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey, StateSet};
 use relayroom_sim::{Change, Error, Event, Tick, ticks};
 
+pub(crate) use moments::{Marks, Moment, Rank};
+
+use crate::braking::Braking;
 use crate::inputs::{Inputs, Manner, order};
+use crate::options::Options;
 use crate::script::Entry;
 use crate::working::Situation;
 
 pub(crate) const MILLISECOND: Tick = 1_000_000;
-const SECOND: Tick = 1000 * MILLISECOND;
-/// A stage this long is tried near both its ends, by [`MARGIN`]; a shorter one in its middle.
-const LONG_STAGE: Tick = SECOND;
-const MARGIN: Tick = 50 * MILLISECOND;
+pub(crate) const SECOND: Tick = 1000 * MILLISECOND;
 /// A train halts only if it has run this long since its last joint, so that the circuit sees it
 /// pass joints that are close together at full speed.
 const CLEAR_RUN: Tick = SECOND;
@@ -34,21 +38,6 @@ enum Timing {
     Lever,
     /// The free input of this index, a train, is on its way to a joint.
     Train(usize, ChannelKey),
-}
-
-/// The times at which the stages of a movement begin.
-pub(crate) struct Marks(Vec<Tick>);
-
-impl Marks {
-    pub(crate) fn new(start: Tick) -> Marks {
-        Marks(vec![start])
-    }
-
-    fn add(&mut self, time: Tick) {
-        if self.0.last() != Some(&time) {
-            self.0.push(time);
-        }
-    }
 }
 
 /// What the running timers have in store.
@@ -86,6 +75,10 @@ pub(crate) struct Motion {
     pub patience: Tick,
     /// By rule, its `longer_than`.
     allowed: Vec<Tick>,
+    pub braking: Braking,
+    /// The rules whose breach ends a movement on the spot.
+    pub fatal: Vec<usize>,
+    pub deadline: Option<Instant>,
 }
 
 /// The last whole millisecond that is at least one short of a joint.
@@ -94,7 +87,7 @@ fn short_of(joint: Tick) -> Tick {
 }
 
 impl Motion {
-    pub(crate) fn new(circuit: &Circuit, inputs: &Inputs, shortest_stage: f64) -> Motion {
+    pub(crate) fn new(circuit: &Circuit, inputs: &Inputs, options: &Options) -> Motion {
         let kinds = || circuit.parts.values().map(|part| &part.kind);
         let timing = |kind: &Kind| match kind {
             Kind::Lever(_) => Timing::Lever,
@@ -125,31 +118,19 @@ impl Motion {
         Motion {
             timings,
             is_train,
-            shortest_stage: ticks(shortest_stage),
+            shortest_stage: ticks(options.shortest_stage),
             takes_time: !kinds().all(instant) || allowed.iter().any(|&allowed| allowed > 0),
             remembers: kinds().any(|kind| matches!(kind, Kind::Capacitor(_) | Kind::Thermal(_))),
             patience: (heats.chain(circuit.settle_seconds).map(ticks)).fold(PATIENCE, Tick::max),
             allowed,
+            braking: Braking::new(circuit, inputs, options),
+            fatal: Vec::new(),
+            deadline: None,
         }
     }
 
-    /// The times at which to act in a movement with these stages.
-    pub(crate) fn moments(&self, Marks(marks): &Marks) -> Vec<Tick> {
-        let (start, end) = (marks[0], marks[marks.len() - 1]);
-        let mut moments = Vec::from_iter((end > start).then_some(start));
-        for stage in marks.windows(2) {
-            let (from, to) = (stage[0], stage[1]);
-            if to - from >= LONG_STAGE.max(self.shortest_stage) {
-                moments.extend((from > start).then_some(from + MARGIN));
-                moments.push(to - MARGIN);
-            } else if to - from >= self.shortest_stage {
-                moments.push(from.midpoint(to));
-            }
-        }
-        moments.extend(self.remembers.then_some(end + MARGIN));
-        (moments.iter_mut()).for_each(|time| *time -= *time % MILLISECOND);
-        moments.dedup();
-        moments
+    pub(crate) fn is_late(&self) -> bool {
+        (self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Runs part of a movement.
@@ -168,6 +149,7 @@ impl Motion {
         {
             at.trouble = Some(cause);
         }
+        self.braking.rest(at);
     }
 
     fn timing(&self, part: PartKey) -> Timing {
@@ -206,6 +188,9 @@ impl Motion {
         limit: Tick,
         marks: &mut Option<&mut Marks>,
     ) -> Result<bool, Trouble> {
+        if self.is_late() {
+            return Err(Trouble("the time ran out".into()));
+        }
         let Outlook {
             lever, joint, halt, ..
         } = self.outlook(at);
@@ -218,27 +203,43 @@ impl Motion {
             broken,
             log,
             train_moved,
+            passed,
             ..
         } = at;
+        let mut signalled = false;
         let any = sim.step(limit, &mut |Event { at, change }| match change {
             Change::Violation(rule) if !broken.contains(&rule) => {
                 broken.push(rule);
                 log.iter_mut()
                     .for_each(|log| log.push((at, Entry::Broke(rule))));
             }
-            Change::State(channel, _) if self.is_train[channel.index()] => *train_moved = at,
+            Change::State(channel, state) => {
+                passed[channel.index()].0 |= StateSet::only(state).0;
+                signalled |= self.braking.is_signal[channel.index()];
+                if self.is_train[channel.index()] {
+                    *train_moved = at;
+                }
+            }
             _ => {}
         })?;
+        if broken.iter().any(|rule| self.fatal.contains(rule)) {
+            return Err(Trouble("a rule is broken".into()));
+        }
         let now = sim.now();
         if joint == Some(now) {
             *train_moved = now;
         }
-        if let Some(marks) = marks
-            && (any || lever == Some(now) || joint == Some(now))
-        {
-            marks.add(now);
+        if signalled {
+            self.braking.read_signals(at);
         }
-        if halt == Some(now) && now >= *train_moved + CLEAR_RUN && !self.outlook(at).busy {
+        if any || lever == Some(now) || joint == Some(now) {
+            at.stage_began = now;
+            if let Some(marks) = marks {
+                marks.add(&at.sim);
+                at.drivers.stops().for_each(|stop| marks.add_stop(stop));
+            }
+        }
+        if halt == Some(now) && now >= at.train_moved + CLEAR_RUN && !self.outlook(at).busy {
             self.halt_trains(at)?;
             // The halt's own events belong to this step.
             return self.step(at, now, marks);

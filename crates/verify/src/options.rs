@@ -15,7 +15,8 @@ pub const MAX_OVERLAP: usize = 8;
 pub struct Options {
     /// How many more actions may follow one before the circuit has come to rest.
     pub overlap: usize,
-    /// No action is tried in a stage of a movement that lasts less than this many seconds.
+    /// Stages of a movement that last less than this many seconds are tried only once in that
+    /// time, except for letting go and putting back.
     pub shortest_stage: f64,
     /// Inputs to work although they would be left alone.
     pub free: Vec<ChannelKey>,
@@ -23,11 +24,14 @@ pub struct Options {
     pub fixed: Vec<ChannelKey>,
     /// Trains may pass signals at stop.
     pub overrun: bool,
+    /// Trains stop at any signal that is put back, however near they are.
+    pub stop_dead: bool,
     /// Trains may turn back wherever they stand, and not only at a buffer.
     pub turn_back: bool,
     /// Faults that are present from the start.
     pub faults: Vec<Fault>,
-    /// Faults of which any one may begin at any time.
+    /// Faults of which any one may begin at any time, and end again if it
+    /// [may](Fault::may_end).
     pub any_fault: Vec<Fault>,
     /// What `any_fault` leaves out, in sentences for the assumptions.
     pub not_tried: Vec<String>,
@@ -49,10 +53,11 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             overlap: 1,
-            shortest_stage: 0.1,
+            shortest_stage: 0.0,
             free: Vec::new(),
             fixed: Vec::new(),
             overrun: false,
+            stop_dead: false,
             turn_back: false,
             faults: Vec::new(),
             any_fault: Vec::new(),
@@ -60,7 +65,7 @@ impl Default for Options {
             rules: Vec::new(),
             all: false,
             max_states: 1_000_000,
-            max_runs: 10_000_000,
+            max_runs: 100_000_000,
             max_time: None,
             threads: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
         }

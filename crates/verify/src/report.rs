@@ -2,9 +2,9 @@
 
 use relayroom_netlist::{Action, ChannelKey};
 
+use crate::empty::EmptyRule;
 use crate::frame::Frame;
-use crate::inputs::Inputs;
-use crate::search::{End, Outcome};
+use crate::search::{Counts, End};
 
 /// What a search found.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +32,13 @@ pub struct Report {
     pub assumptions: Vec<String>,
     /// What it learnt of the levers, if the circuit has a frame.
     pub frame: Option<Frame>,
+    /// How many rules it judged.
+    pub rules: usize,
+    /// Those of them that could never apply. Unless the search is whole, only those whose own text
+    /// shows it.
+    pub empty_rules: Vec<EmptyRule>,
+    /// The circuit is a lever frame without wiring or rules, searched for its combinations.
+    pub only_frame: bool,
 }
 
 /// A way to break a rule.
@@ -65,25 +72,13 @@ pub enum Verdict {
     Holds,
     /// A rule can be broken.
     Broken,
-    /// None was seen to break, but not everything was searched.
+    /// None was seen to break, but not everything was searched, or there was nothing to judge.
     Open,
 }
 
 impl Report {
-    pub(crate) fn new<Move>(outcome: &Outcome<Move>, inputs: &Inputs) -> Report {
-        Report {
-            hazards: Vec::new(),
-            end: outcome.end,
-            states: outcome.states,
-            runs: outcome.runs,
-            depth: outcome.depth,
-            unfinished_runs: 0,
-            unfinished: None,
-            free: inputs.free.iter().map(|input| input.channel).collect(),
-            fixed: inputs.fixed.clone(),
-            assumptions: Vec::new(),
-            frame: None,
-        }
+    pub(crate) fn count(&mut self, counts: Counts) {
+        (self.states, self.runs, self.depth) = (counts.states, counts.runs, counts.depth);
     }
 
     pub(crate) fn add_unfinished(&mut self, runs: u64, example: Unfinished) {
@@ -91,11 +86,17 @@ impl Report {
         self.unfinished.get_or_insert(example);
     }
 
+    /// Whether it had no rules, or only empty ones.
+    pub fn judged_nothing(&self) -> bool {
+        self.empty_rules.len() == self.rules
+    }
+
     /// The answer in a word.
     pub fn verdict(&self) -> Verdict {
+        let whole = self.end == End::Complete && self.unfinished_runs == 0;
         if !self.hazards.is_empty() {
             Verdict::Broken
-        } else if self.end == End::Complete && self.unfinished_runs == 0 {
+        } else if whole && (self.only_frame || !self.judged_nothing()) {
             Verdict::Holds
         } else {
             Verdict::Open

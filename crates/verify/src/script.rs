@@ -1,8 +1,9 @@
 //! Turns a path of the search into a scenario, and proves it by running it.
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, Scenario, quoted};
-use relayroom_sim::{ScenarioRun, Simulation, Tick, seconds, ticks};
+use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Kind, Scenario, quoted};
+use relayroom_sim::{Progress, ScenarioRun, Tick, seconds, ticks};
 
+use crate::braking::SIGHTING;
 use crate::inputs::order;
 use crate::movement::MILLISECOND;
 use crate::report::{Hazard, Unfinished};
@@ -16,6 +17,10 @@ pub(crate) enum Entry {
     Rested {
         moved: bool,
     },
+    /// A circuit that is never still was left to go on from its rest.
+    Waited,
+    /// A signal went to proceed.
+    Cleared,
     Broke(usize),
 }
 
@@ -77,6 +82,9 @@ fn write(circuit: &Circuit, log: &[(Tick, Entry)], end: Tick, rests: Rests) -> V
     };
     // The time of the last step; none while the circuit rests.
     let mut since = Some(0);
+    // A train that cannot stop must have had time to see its signal clear.
+    let overruns = (log.iter()).any(|(_, entry)| matches!(entry, Entry::Did(Action::Note(_))));
+    let mut cleared = false;
     for (time, entry) in log {
         match entry {
             Entry::Did(action) => {
@@ -93,8 +101,11 @@ fn write(circuit: &Circuit, log: &[(Tick, Entry)], end: Tick, rests: Rests) -> V
                 if *moved || rests == Rests::Settle {
                     writer.steps.push(Action::Settle);
                 }
-                (since, writer.pause) = (None, 0);
+                let sighted = std::mem::take(&mut cleared);
+                (since, writer.pause) = (None, if sighted { SIGHTING } else { 0 });
             }
+            Entry::Cleared => cleared = overruns,
+            Entry::Waited => since = since.or(Some(*time)),
             Entry::Rested { .. } | Entry::Broke(_) => {}
         }
     }
@@ -108,36 +119,46 @@ fn write(circuit: &Circuit, log: &[(Tick, Entry)], end: Tick, rests: Rests) -> V
 
 /// When some steps break a rule, if they do so with no step refused. They are read back from their
 /// text, as a user's copy will be.
-fn replay(settled: &Simulation, steps: &[Action], rule: usize) -> Option<Tick> {
+fn replay(working: &Working, steps: &[Action], rule: usize) -> Option<Tick> {
+    let settled = working.settled;
     let circuit = settled.circuit();
     let text: Vec<_> = steps.iter().map(|step| circuit.step_text(step)).collect();
     let steps = circuit
         .parse_steps(&format!("[{}]", text.join(", ")))
         .ok()?;
     let mut run = ScenarioRun::new(settled.clone(), &Scenario::new("", steps));
-    // What stops the run after the rule is broken does not mend it.
-    let _ = run.finish(&mut |_| {});
-    let broken = run.violations().iter().find(|broken| broken.rule == rule)?;
-    run.failures().is_empty().then_some(broken.at)
+    // The steps end with the breach, but for rounding. What would stop the run later is no matter.
+    loop {
+        let progress = run.advance(Tick::MAX, &mut |_| {});
+        if let Some(broken) = run.violations().iter().find(|broken| broken.rule == rule) {
+            return run.failures().is_empty().then_some(broken.at);
+        }
+        if progress != Ok(Progress::Running) || working.motion.is_late() {
+            return None;
+        }
+    }
 }
 
 /// The plainest scenario that follows a path and breaks its rule.
-pub(crate) fn hazard(
-    working: &Working,
-    settled: &Simulation,
-    rule: usize,
-    path: &[Move],
-) -> Result<Hazard, Unfinished> {
-    let circuit = settled.circuit();
+pub(crate) fn hazard(working: &Working, rule: usize, path: &[Move]) -> Result<Hazard, Unfinished> {
+    let circuit = working.settled.circuit();
     let log = working.retrace(path).log.unwrap_or_default();
     let breach = log
         .iter()
         .position(|(_, entry)| *entry == Entry::Broke(rule));
     let (log, end) = breach.map_or((&log[..0], 0), |index| (&log[..index], log[index].0));
     let mut steps = Vec::new();
-    for rests in [Rests::SettleIfMoved, Rests::Settle, Rests::Exact] {
+    // `Settle` would wait in vain under a fault that comes and goes.
+    let turns = |(_, entry): &(Tick, Entry)| {
+        matches!(entry, Entry::Did(Action::Inject(Fault::Intermittent(..))))
+    };
+    let ways: &[_] = match log.iter().any(turns) {
+        true => &[Rests::Exact],
+        false => &[Rests::SettleIfMoved, Rests::Settle, Rests::Exact],
+    };
+    for &rests in ways {
         steps = write(circuit, log, end, rests);
-        if let Some(at) = replay(settled, &steps, rule) {
+        if let Some(at) = replay(working, &steps, rule) {
             return Ok(Hazard {
                 rule,
                 steps,

@@ -33,8 +33,12 @@ pub(crate) trait Model: Sync {
 
     fn start(&self) -> Self::State;
 
-    /// Makes every move of exactly `length` actions, always in the same order.
-    fn moves(&self, from: &Self::State, length: usize, visit: &mut Visit<Self>);
+    /// The most actions in a move from the state of this number. It never rises with the number.
+    fn longest_move(&self, state: usize) -> usize;
+
+    /// Makes every move of exactly `length` actions from a state, which comes with its number,
+    /// always in the same order.
+    fn moves(&self, from: (usize, &Self::State), length: usize, visit: &mut Visit<Self>);
 
     /// Makes one of those moves again, with exactly the same result.
     fn apply(&self, from: &Self::State, step: &Self::Move) -> Self::State;
@@ -49,17 +53,34 @@ pub(crate) trait Model: Sync {
     fn sight(&self, state: &Self::State) -> Box<[u8]>;
 }
 
+/// Is told what a search finds.
+pub(crate) trait Watcher<Move> {
+    /// The sight of each distinct state.
+    fn state(&mut self, _sight: &[u8]) {}
+
+    /// The first path that breaks a rule.
+    fn breach(&mut self, _rule: usize, _path: &[Move]) {}
+
+    /// How far it has got. A search that is stopped here counts as complete.
+    fn progress(&mut self, counts: Counts) -> ControlFlow<()>;
+}
+
 /// What to look for, and for how long.
 pub(crate) struct Plan {
     /// By rule, whether it is judged.
     pub wanted: Vec<bool>,
-    pub longest_move: usize,
     /// Go on after a rule is broken.
     pub exhaust: bool,
     pub max_states: usize,
     pub max_runs: u64,
     pub deadline: Option<Instant>,
     pub threads: usize,
+}
+
+impl Plan {
+    fn is_late(&self) -> bool {
+        (self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
+    }
 }
 
 /// Why a search stopped.
@@ -78,14 +99,17 @@ pub enum End {
     TimeLimit,
 }
 
-pub(crate) struct Outcome<Move> {
-    pub end: End,
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
     pub states: usize,
     pub runs: u64,
     /// Every order of up to this many actions was tried.
     pub depth: usize,
-    /// The rules that were broken, each with the first path that did it.
-    pub breaches: Vec<(usize, Vec<Move>)>,
+}
+
+pub(crate) struct Outcome<Move> {
+    pub end: End,
+    pub counts: Counts,
     pub unfinished: u64,
     pub first_unfinished: Option<Vec<Move>>,
 }
@@ -100,16 +124,14 @@ struct Search<'a, M: Model> {
     /// One for each thread.
     trails: Vec<Trail<M::State>>,
     outcome: Outcome<M::Move>,
-    found: &'a mut dyn FnMut(&[u8]),
-    progress: &'a dyn Fn(usize),
+    watcher: &'a mut dyn Watcher<M::Move>,
 }
 
-/// Searches a model, and shows `found` each distinct state.
+/// Searches a model.
 pub(crate) fn search<M: Model>(
     model: &M,
     plan: &Plan,
-    found: &mut dyn FnMut(&[u8]),
-    progress: &dyn Fn(usize),
+    watcher: &mut dyn Watcher<M::Move>,
 ) -> Outcome<M::Move> {
     let mut search = Search {
         model,
@@ -120,20 +142,16 @@ pub(crate) fn search<M: Model>(
         trails: (0..plan.threads.min(BATCH)).map(|_| Trail::new()).collect(),
         outcome: Outcome {
             end: End::Complete,
-            states: 0,
-            runs: 0,
-            depth: 0,
-            breaches: Vec::new(),
+            counts: Counts::default(),
             unfinished: 0,
             first_unfinished: None,
         },
-        found,
-        progress,
+        watcher,
     };
     if let ControlFlow::Break(end) = search.run() {
         search.outcome.end = end;
     }
-    search.outcome.states = search.seen.len();
+    search.outcome.counts.states = search.seen.len();
     search.outcome
 }
 
@@ -143,34 +161,40 @@ impl<M: Model> Search<'_, M> {
         // By depth, the states that are first reached there.
         let mut levels: Vec<Range<usize>> = Vec::from_iter(Some(0..self.seen.len()));
         loop {
-            let sources = levels.iter().rev().take(self.plan.longest_move);
+            let sources = levels.iter().rev().take(self.model.longest_move(0));
             if sources.clone().all(|level| level.is_empty()) {
                 return ControlFlow::Continue(());
             }
             let before = self.seen.len();
             for (level, length) in sources.zip(1..) {
-                for first in level.clone().step_by(BATCH) {
-                    self.expand(first..level.end.min(first + BATCH), length)?;
+                let able = |&state: &usize| self.model.longest_move(state) >= length;
+                let end = level.start + level.clone().take_while(able).count();
+                for first in (level.start..end).step_by(BATCH) {
+                    self.expand(first..end.min(first + BATCH), length)?;
                 }
             }
             levels.push(before..self.seen.len());
-            self.outcome.depth += 1;
-            let Outcome { depth, runs, .. } = self.outcome;
+            self.outcome.counts.depth += 1;
+            let Counts { depth, runs, .. } = self.outcome.counts;
             tracing::info!(depth, states = self.seen.len(), runs, "searched");
         }
     }
 
     fn begin(&mut self) -> ControlFlow<End> {
         let start = self.model.start();
-        match self.model.key(&start) {
-            Some(key) => {
-                self.seen.insert(key);
-                (self.found)(&self.model.sight(&start));
-            }
-            None => (self.outcome.unfinished, self.outcome.first_unfinished) = (1, Some(vec![])),
+        let key = self.model.key(&start);
+        if let Some(key) = key {
+            self.seen.insert(key);
+            self.watcher.state(&self.model.sight(&start));
         }
         for &rule in self.model.broken(&start) {
             self.breach(rule, |_| Vec::new())?;
+        }
+        if self.plan.is_late() {
+            return ControlFlow::Break(End::TimeLimit);
+        }
+        if key.is_none() {
+            (self.outcome.unfinished, self.outcome.first_unfinished) = (1, Some(vec![]));
         }
         ControlFlow::Continue(())
     }
@@ -181,21 +205,20 @@ impl<M: Model> Search<'_, M> {
             tree: &self.tree,
             seen: &self.seen,
             wanted: &self.wanted,
-            exhaust: self.plan.exhaust,
+            plan: self.plan,
             length,
-            deadline: self.plan.deadline,
-            max_runs: self.plan.max_runs.saturating_sub(self.outcome.runs),
+            max_runs: self.plan.max_runs.saturating_sub(self.outcome.counts.runs),
         };
         let results = batch.work(states.clone(), &mut self.trails)?;
         for (parent, successors) in states.zip(results) {
             self.merge(parent, successors)?;
         }
-        (self.progress)(self.seen.len());
-        ControlFlow::Continue(())
+        self.outcome.counts.states = self.seen.len();
+        (self.watcher.progress(self.outcome.counts)).map_break(|()| End::Complete)
     }
 
     fn merge(&mut self, parent: usize, successors: Successors<M::Move>) -> ControlFlow<End> {
-        self.outcome.runs += successors.runs;
+        self.outcome.counts.runs += successors.runs;
         self.outcome.unfinished += successors.unfinished;
         if let (Some(step), None) = (successors.first_unfinished, &self.outcome.first_unfinished) {
             self.outcome.first_unfinished = Some(self.tree.path(parent, step));
@@ -210,7 +233,7 @@ impl<M: Model> Search<'_, M> {
                 }
                 self.seen.insert(key);
                 self.tree.add(parent, step);
-                (self.found)(&sight);
+                self.watcher.state(&sight);
             }
         }
         ControlFlow::Continue(())
@@ -222,7 +245,7 @@ impl<M: Model> Search<'_, M> {
         path: impl FnOnce(&Tree<M::Move>) -> Vec<M::Move>,
     ) -> ControlFlow<End> {
         if std::mem::take(&mut self.wanted[rule]) {
-            self.outcome.breaches.push((rule, path(&self.tree)));
+            self.watcher.breach(rule, &path(&self.tree));
             if !self.plan.exhaust {
                 return ControlFlow::Break(End::Hazard);
             }

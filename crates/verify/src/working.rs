@@ -3,30 +3,30 @@
 //! A state is the circuit at rest. A move is one action and all that follows from it, or that with
 //! further actions at moments of the movement.
 
-use std::hash::{DefaultHasher, Hasher};
-use std::ops::ControlFlow;
+mod moves;
 
-use relayroom_netlist::{Action, ChannelKey, ElementKey, Kind, Point, State};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use relayroom_netlist::{
+    Action, ChannelKey, ElementKey, Fault, Kind, Point, State, StateSet, quoted,
+};
 use relayroom_sim::{ErrorKind, Simulation, Tick};
 use smallvec::SmallVec;
 
-use crate::inputs::{Inputs, Manner, order};
+use crate::braking::Drivers;
+use crate::empty::Reached;
+use crate::inputs::{Act, Inputs, Manner, order};
 use crate::movement::{Marks, Motion};
 use crate::options::Options;
+use crate::overlap::{Near, Overlap};
 use crate::script::Entry;
-use crate::search::{Model, Visit};
+use crate::search::{Model, Plan, Visit};
 
 /// The most events in the movement that follows one action.
 const EVENTS_PER_RUN: u64 = 5_000_000;
-
-/// Something that is done to the circuit.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Act {
-    /// Sends the free input of this index to a position.
-    Set(u32, State),
-    /// Begins the fault of this index in `any_fault`.
-    Inject(u32),
-}
+/// Capacitors are told apart in steps of this share of their volts, plus [`LEAST_VOLTS`].
+const CHARGE_STEP: f64 = 0.02;
+const LEAST_VOLTS: f64 = 0.5;
 
 /// Actions, each after the number of its moment in the movement of the one before.
 pub(crate) type Move = SmallVec<[(u32, Act); 2]>;
@@ -41,6 +41,12 @@ pub(crate) struct Situation {
     untouched: bool,
     /// One of `any_fault` has begun.
     faulted: bool,
+    /// Its index, while it is there and may end.
+    ending: Option<u32>,
+    pub drivers: Drivers,
+    pub stage_began: Tick,
+    /// By channel, the states that it has had in the present move.
+    pub passed: Vec<StateSet>,
     /// When a train last started, or passed a joint.
     pub train_moved: Tick,
     /// The rules that the present move has broken.
@@ -51,7 +57,17 @@ pub(crate) struct Situation {
     pub log: Option<Vec<(Tick, Entry)>>,
 }
 
+fn present_states(sim: &Simulation) -> Vec<StateSet> {
+    sim.states().iter().copied().map(StateSet::only).collect()
+}
+
 impl Situation {
+    fn for_next_move(&self) -> Situation {
+        let mut next = self.clone();
+        (next.broken, next.passed) = (Vec::new(), present_states(&self.sim));
+        next
+    }
+
     pub(crate) fn note(&mut self, entry: impl FnOnce() -> Entry) {
         if let Some(log) = &mut self.log {
             log.push((self.sim.now(), entry()));
@@ -60,13 +76,15 @@ impl Situation {
 }
 
 pub(crate) struct Working<'a> {
-    settled: &'a Simulation,
+    pub settled: &'a Simulation,
     inputs: &'a Inputs,
     options: &'a Options,
     pub motion: Motion,
-    pub capacitors: Vec<ElementKey>,
+    overlap: Overlap,
+    reached: &'a Reached,
+    capacitors: Vec<ElementKey>,
     /// The channels whose states make a sight.
-    watched: Vec<ChannelKey>,
+    pub watched: Vec<ChannelKey>,
 }
 
 impl<'a> Working<'a> {
@@ -74,19 +92,29 @@ impl<'a> Working<'a> {
         settled: &'a Simulation,
         inputs: &'a Inputs,
         options: &'a Options,
-        watched: Vec<ChannelKey>,
+        plan: &Plan,
+        reached: &'a Reached,
     ) -> Self {
         let circuit = settled.circuit();
         let capacitors = (circuit.parts.values())
             .filter(|part| matches!(part.kind, Kind::Capacitor(_)))
             .flat_map(|part| part.elements.iter().copied());
+        let mut motion = Motion::new(circuit, inputs, options);
+        let is_fatal = |&rule: &usize| plan.wanted[rule] && !plan.exhaust;
+        motion.fatal = (0..circuit.rules.len()).filter(is_fatal).collect();
+        motion.deadline = plan.deadline;
+        let brings_free = inputs.has_buttons()
+            || options.any_fault.iter().any(Fault::may_end)
+            || !motion.braking.trains.is_empty();
         Self {
             settled,
             inputs,
             options,
-            motion: Motion::new(circuit, inputs, options.shortest_stage),
+            overlap: Overlap::new(options, Near::of(circuit), motion.takes_time, brings_free),
+            motion,
+            reached,
             capacitors: capacitors.collect(),
-            watched,
+            watched: Vec::new(),
         }
     }
 
@@ -103,9 +131,13 @@ impl<'a> Working<'a> {
         let mut start = Situation {
             asked: free.map(|input| sim.state_of(input.channel)).collect(),
             broken: sim.violations().iter().map(|broken| broken.rule).collect(),
+            drivers: self.motion.braking.drivers(&sim),
+            stage_began: 0,
+            passed: present_states(&sim),
             sim,
             untouched: self.inputs.has_stands(),
             faulted: false,
+            ending: None,
             train_moved: 0,
             trouble: None,
             log,
@@ -117,7 +149,7 @@ impl<'a> Working<'a> {
                 break;
             }
         }
-        self.motion.finish(&mut start, None);
+        self.finish(&mut start);
         start
     }
 
@@ -127,10 +159,15 @@ impl<'a> Working<'a> {
             let stands = (at.sim.state_of(input.channel), asked);
             let offer = &mut |position| acts.push(Act::Set(index, position));
             self.inputs.choices(input, stands, at.untouched, offer);
+            if (at.drivers).cannot_stop(&at.sim, index as usize, input.channel) {
+                offer(order::OVERRUN);
+            }
         }
         if !at.faulted {
             acts.extend((0..self.options.any_fault.len() as u32).map(Act::Inject));
         }
+        acts.extend(at.ending.map(Act::Repair));
+        acts.extend((!at.sim.is_still()).then_some(Act::Wait));
         acts
     }
 
@@ -147,16 +184,34 @@ impl<'a> Working<'a> {
                 }
                 if let Manner::Train { stands, .. } = input.manner {
                     (puts_down, at.train_moved) = (position >= stands, at.sim.now());
+                    if position >= order::TURN_BACK {
+                        at.drivers.start_afresh(index as usize);
+                    }
+                    if position == order::OVERRUN && !self.inputs.overrun {
+                        let train = quoted(&self.settled.circuit().channel_name(input.channel));
+                        let text = format!("{train} stands for a train that is too near to stop");
+                        at.note(|| Entry::Did(Action::Note(text)));
+                    }
                 }
-                at.asked[index as usize] = if puts_down { order::STOP } else { position };
+                at.asked[index as usize] = position;
                 at.note(|| Entry::Did(Action::Set(input.channel, position)));
                 result
             }
             Act::Inject(index) => {
                 let fault = &self.options.any_fault[index as usize];
-                at.faulted = true;
+                (at.faulted, at.ending) = (true, fault.may_end().then_some(index));
                 at.note(|| Entry::Did(Action::Inject(fault.clone())));
                 at.sim.inject_fault(fault)
+            }
+            Act::Repair(index) => {
+                let fault = &self.options.any_fault[index as usize];
+                at.ending = None;
+                at.note(|| Entry::Did(Action::Repair(fault.clone())));
+                at.sim.repair_fault(fault)
+            }
+            Act::Wait => {
+                at.note(|| Entry::Waited);
+                Ok(())
             }
         };
         at.untouched &= puts_down;
@@ -178,44 +233,17 @@ impl<'a> Working<'a> {
         )
     }
 
-    /// Tries each action now, and then `more` in the movement that it starts.
-    fn branch(
-        &self,
-        at: &Situation,
-        (moment, more): (u32, usize),
-        path: &mut Move,
-        visit: &mut Visit<Self>,
-    ) -> ControlFlow<()> {
-        let mut spare = None;
-        for act in self.acts(at) {
-            let mut next = spare.take().unwrap_or_else(|| at.clone());
-            if !self.act(&mut next, act) {
-                spare = self.leaves_no_trace(act).then_some(next);
-                continue;
-            }
-            path.push((moment, act));
-            if more == 0 {
-                self.motion.finish(&mut next, None);
-                visit(path, &next)?;
-            } else {
-                for (time, moment) in self.moments(&next).into_iter().zip(0..) {
-                    self.motion.run_to(&mut next, time);
-                    self.branch(&next, (moment, more - 1), path, visit)?;
-                }
-            }
-            path.pop();
-        }
-        ControlFlow::Continue(())
+    /// Runs the last movement of a move.
+    fn finish(&self, at: &mut Situation) {
+        self.motion.finish(at, None);
+        self.reached.add(&at.passed);
     }
 
-    /// The times at which to act in the movement that has just begun.
-    fn moments(&self, begun: &Situation) -> Vec<Tick> {
-        let (mut scout, mut marks) = (begun.clone(), Marks::new(begun.sim.now()));
-        self.motion.finish(&mut scout, Some(&mut marks));
-        match scout.trouble {
-            Some(_) => Vec::new(),
-            None => self.motion.moments(&marks),
-        }
+    /// Where the movement that has just begun ends if it is left alone, and its stages.
+    fn scout(&self, begun: &Situation) -> Option<(Situation, Marks)> {
+        let (mut end, mut marks) = (begun.clone(), Marks::new(&begun.sim));
+        self.motion.finish(&mut end, Some(&mut marks));
+        end.trouble.is_none().then_some((end, marks))
     }
 }
 
@@ -234,6 +262,20 @@ impl Hasher for Bytes {
     }
 }
 
+impl Bytes {
+    fn digest(mut self) -> u128 {
+        let high = self.finish();
+        self.write_u8(0);
+        u128::from(high) << 64 | u128::from(self.finish())
+    }
+}
+
+fn digest(value: impl Hash) -> u128 {
+    let mut bytes = Bytes(Vec::with_capacity(512));
+    value.hash(&mut bytes);
+    bytes.digest()
+}
+
 impl Model for Working<'_> {
     type State = Situation;
     type Move = Move;
@@ -242,22 +284,23 @@ impl Model for Working<'_> {
         self.begin(None)
     }
 
-    fn moves(&self, from: &Situation, length: usize, visit: &mut Visit<Self>) {
-        if length == 1 || self.motion.takes_time {
-            let mut from = from.clone();
-            from.broken.clear();
-            let _ = self.branch(&from, (0, length - 1), &mut Move::new(), visit);
-        }
+    fn longest_move(&self, state: usize) -> usize {
+        self.overlap.longest(state)
+    }
+
+    fn moves(&self, from: (usize, &Situation), length: usize, visit: &mut Visit<Self>) {
+        moves::make(self, from, length, visit);
     }
 
     fn apply(&self, from: &Situation, step: &Move) -> Situation {
-        let mut at = from.clone();
-        at.broken.clear();
+        let mut at = from.for_next_move();
         for (index, &(moment, act)) in step.iter().enumerate() {
-            if index > 0 {
+            if index > 0
+                && let Some((_, marks)) = self.scout(&at)
+            {
                 // Stopping at each earlier moment keeps the solver's steps as they were.
-                for time in self.moments(&at).into_iter().take(moment as usize + 1) {
-                    self.motion.run_to(&mut at, time);
+                for earlier in self.motion.moments(&marks).iter().take(moment as usize + 1) {
+                    self.motion.run_to(&mut at, earlier.time);
                 }
             }
             self.act(&mut at, act);
@@ -274,17 +317,18 @@ impl Model for Working<'_> {
         at.sim.fingerprint(&mut bytes);
         bytes.write(&[at.untouched.into(), at.faulted.into()]);
         for (input, &asked) in self.inputs.free.iter().zip(&at.asked) {
-            if let Manner::Train { .. } = input.manner {
-                bytes.write_u8((asked == order::STOP).into());
+            if let Manner::Train { stands, .. } = input.manner {
+                bytes.write(&[(asked == order::STOP).into(), (asked >= stands).into()]);
             }
         }
         for &capacitor in &self.capacitors {
             let volts = (at.sim).point_volts(Point::Entry(capacitor), Point::Exit(capacitor));
-            bytes.write_i32(volts.unwrap_or(0.0).round() as i32);
+            let volts = volts.unwrap_or(0.0);
+            let steps = (volts.abs() / LEAST_VOLTS).ln_1p() / CHARGE_STEP;
+            bytes.write_i32(steps.copysign(volts).round() as i32);
         }
-        let high = bytes.finish();
-        bytes.write_u8(0);
-        Some(u128::from(high) << 64 | u128::from(bytes.finish()))
+        at.drivers.fingerprint(at.sim.now(), &mut bytes);
+        Some(bytes.digest())
     }
 
     fn broken<'s>(&self, at: &'s Situation) -> &'s [usize] {

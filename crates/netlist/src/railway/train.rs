@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::fields::{MOST_NAMES, distinct, in_order, names, texts};
 use crate::error::{Error, Result};
-use crate::part::{Describe, Shape, positive};
+use crate::part::{Describe, Shape, not_negative, positive};
 
 /// A train. Its positions are the five orders, then `from …` for each of `from`, then `at …` for
 /// each of `stands`.
@@ -18,6 +18,9 @@ pub struct Train {
     pub metres: f64,
     /// Its speed whenever it runs.
     pub metres_per_second: f64,
+    /// How far it runs after the brakes go on. Only a search heeds it.
+    #[serde(default)]
+    pub braking_metres: Option<f64>,
     /// The open ends at which it can enter.
     #[serde(default)]
     pub from: Vec<String>,
@@ -44,6 +47,19 @@ impl Train {
     ];
     /// Its first positions. Its [`starts`](super::Layout::starts) follow.
     pub const ORDERS: [&str; 5] = ["away", "go", "stop", "overrun", "turn back"];
+    /// In m/s², for a train that gives no `braking_metres`.
+    pub const DECELERATION: f64 = 0.9;
+
+    /// How far it runs after the brakes go on: as given, or v² / 2a.
+    pub fn braking_distance(&self) -> f64 {
+        let usual = self.metres_per_second.powi(2) / (2.0 * Train::DECELERATION);
+        self.braking_metres.unwrap_or(usual)
+    }
+
+    /// How long it takes to stop. Under even braking its mean speed is half the full one.
+    pub fn braking_seconds(&self) -> f64 {
+        2.0 * self.braking_distance() / self.metres_per_second
+    }
 }
 
 impl Describe for Train {
@@ -68,6 +84,7 @@ impl Describe for Train {
     fn validate(&self) -> Result<()> {
         positive("metres", self.metres)?;
         positive("metres_per_second", self.metres_per_second)?;
+        not_negative("braking_metres", self.braking_metres.unwrap_or(0.0))?;
         if self.metres_per_second > 1000.0 {
             return Err(Error::new("`metres_per_second` is above 1000")
                 .with_remedy("give the speed in metres a second: 72 km/h is 20"));

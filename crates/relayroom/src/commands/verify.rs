@@ -27,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Options::default().overlap)]
     overlap: usize,
 
-    /// Try no action in a stage of a movement that is shorter than this
+    /// Let the stages of a movement that are shorter than this share one try
     #[arg(long, value_name = "SECONDS", default_value_t = Options::default().shortest_stage, value_parser = time)]
     shortest_stage: f64,
 
@@ -43,6 +43,10 @@ pub struct Args {
     #[arg(long)]
     overrun: bool,
 
+    /// Let trains stop at any signal that is put back, however near they are
+    #[arg(long, conflicts_with = "overrun")]
+    stop_dead: bool,
+
     /// Let trains turn back wherever they stand, and not only at a buffer
     #[arg(long)]
     turn_back: bool,
@@ -51,7 +55,7 @@ pub struct Args {
     #[arg(long = "fault", value_name = "FAULT")]
     faults: Vec<String>,
 
-    /// Let any one fault of those that `faults` lists begin at any time
+    /// Let any one fault of those that `faults` lists begin at any time, and a dip or lost shunt end
     #[arg(long)]
     any_fault: bool,
 
@@ -146,6 +150,7 @@ fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
     options.free = inputs(circuit, &args.free)?;
     options.fixed = inputs(circuit, &args.fixed)?;
     options.overrun = args.overrun;
+    options.stop_dead = args.stop_dead;
     options.turn_back = args.turn_back;
     for fault in &args.faults {
         options.faults.push(circuit.parse_fault(fault)?);

@@ -2,8 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
-use relayroom_netlist::PartKey;
 use relayroom_netlist::railway::{Layout, PieceEnd};
+use relayroom_netlist::{PartKey, State};
 use relayroom_timing::{Tick, seconds};
 
 use crate::plan::Timer;
@@ -33,6 +33,21 @@ pub(super) struct Span {
 }
 
 impl Span {
+    /// The way over a piece from one of its ends, with any blades in the state `lie`.
+    pub fn through(PieceEnd { piece, end: entry }: PieceEnd, lie: State) -> Span {
+        let exit = if entry > 0 {
+            0
+        } else {
+            1 + usize::from(lie == 1)
+        };
+        Span {
+            piece,
+            entry,
+            exit,
+            forced: false,
+        }
+    }
+
     /// 1 for plain line or the normal leg of points, 2 for the reverse leg.
     pub fn leg(&self) -> usize {
         self.entry.max(self.exit)

@@ -7,6 +7,7 @@ use relayroom_timing::ticks;
 use super::run::{HAIR, Run, Span, Status};
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::simulation::Simulation;
 
 /// A handle on one of the railway's runs.
 #[derive(Clone, Debug)]
@@ -87,6 +88,39 @@ impl Behaviour for Train {
 
     fn set(&mut self, cx: &mut Context, _: usize, order: State) -> Result<(), String> {
         self.with_traffic(cx, |traffic, index| traffic.order(index, order.into()))
+    }
+}
+
+impl Simulation {
+    /// The places with a signal that lie within `metres` of a train's head, over the points as they
+    /// lie, the nearest first. Each is the end by which the train would enter a piece.
+    pub fn signals_ahead(&self, train: ChannelKey, metres: f64) -> Vec<PieceEnd> {
+        let (circuit, mut found) = (self.circuit(), Vec::new());
+        let (layout, train) = (&circuit.railway.layout, circuit.channels[train].part);
+        let mut runs = self.world.railway.runs.iter();
+        let Some(mut run) = runs.find(|run| run.train == train).cloned() else {
+            return found;
+        };
+        run.advance(self.world.solver.now());
+        let (mut next, mut distance) = match run.head_to_go(layout) {
+            Some((end, left)) => (layout.beyond(end), left),
+            None => (run.outside, 0.0),
+        };
+        // A track may be a ring, but then no piece is entered more than once from each end.
+        for _ in 0..3 * layout.pieces.len() {
+            let Some(entry) = next.filter(|_| distance < metres + HAIR) else {
+                break;
+            };
+            if layout.posts_into(entry).next().is_some() && !found.contains(&entry) {
+                found.push(entry);
+            }
+            let piece = &layout.pieces[entry.piece];
+            let lie = piece.blades.map_or(0, |blades| self.state_of(blades));
+            let end = Span::through(entry, lie).exit;
+            next = layout.beyond(PieceEnd { end, ..entry });
+            distance += piece.metres;
+        }
+        found
     }
 }
 
@@ -200,21 +234,11 @@ impl Traffic<'_, '_> {
     }
 
     /// The way over a piece from one of its ends, and whether the blades lie right for it.
-    fn way_through(&self, PieceEnd { piece, end: entry }: PieceEnd) -> (Span, bool) {
-        let lie = self.layout.pieces[piece]
+    fn way_through(&self, entry: PieceEnd) -> (Span, bool) {
+        let lie = self.layout.pieces[entry.piece]
             .blades
             .map_or(0, |blades| self.cx.state(blades));
-        let exit = if entry > 0 {
-            0
-        } else {
-            1 + usize::from(lie == 1)
-        };
-        let span = Span {
-            piece,
-            entry,
-            exit,
-            forced: false,
-        };
+        let span = Span::through(entry, lie);
         (span, span.leg() == usize::from(lie) + 1)
     }
 

@@ -2,7 +2,8 @@
 
 use std::hash::{DefaultHasher, Hasher};
 
-use relayroom_sim::{Simulation, Tick};
+use relayroom_netlist::Fault;
+use relayroom_sim::{Event, Simulation, Tick};
 use rustc_hash::FxHashSet;
 
 use super::{MILLISECOND, Marks, Motion, SECOND, Trouble};
@@ -53,6 +54,10 @@ impl Motion {
             } else if let Some(due) = self.lasting_clock(&at.sim, novel) {
                 self.step(at, due, marks)?;
             } else if changed <= novel && self.creep(at, marks)? {
+                // A slow flasher or an intermittent fault creeps from change to change for ever.
+                if !at.sim.is_still() && !seen.insert(fingerprint(&at.sim)) {
+                    return self.rest(at, true, at.sim.now());
+                }
                 novel = at.sim.now();
             } else {
                 return self.rest(at, true, now);
@@ -65,7 +70,14 @@ impl Motion {
     /// is charging, or to stillness. Says whether either ever comes.
     fn creep(&self, at: &mut Situation, marks: &mut Option<&mut Marks>) -> Result<bool, Trouble> {
         let (mut ahead, mut first) = (at.sim.clone(), None);
-        let settled = ahead.settle(&mut |event| first = first.or(Some(event.at)));
+        let sink = &mut |event: Event| first = first.or(Some(event.at));
+        // Settling would go on long past the first change, and with such a fault it never ends.
+        let turns = |fault: &Fault| matches!(fault, Fault::Intermittent(..));
+        let is_direct = at.sim.frequencies().next().is_none();
+        let mut near = at.sim.clone();
+        let changes = (is_direct || at.sim.faults().any(turns))
+            && near.step(near.now() + 1000 * LULL, sink)?;
+        let settled = if changes { Ok(()) } else { ahead.settle(sink) };
         if let Some(time) = first {
             return self.step(at, time, marks).map(|_| true);
         }

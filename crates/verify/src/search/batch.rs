@@ -4,15 +4,14 @@ use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::thread;
-use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
 use super::tree::{Trail, Tree};
-use super::{End, Model};
+use super::{End, Model, Plan};
 
 /// The most new states that may wait to be merged. It bounds the memory of a batch.
-const MOST_WAITING: usize = 1_000_000;
+const MOST_WAITING: u64 = 1_000_000;
 
 /// What the moves from one state lead to.
 pub(super) struct Successors<Move> {
@@ -29,18 +28,44 @@ pub(super) struct Batch<'a, M: Model> {
     pub tree: &'a Tree<M::Move>,
     pub seen: &'a FxHashSet<u128>,
     pub wanted: &'a [bool],
-    pub exhaust: bool,
+    pub plan: &'a Plan,
     /// The number of actions in each move.
     pub length: usize,
     pub max_runs: u64,
-    pub deadline: Option<Instant>,
 }
 
-/// What the threads have used between them.
-#[derive(Default)]
+/// An amount that the threads use between them, by the place of its state in the batch.
+struct Meter {
+    total: AtomicU64,
+    each: Vec<AtomicU64>,
+}
+
+impl Meter {
+    fn new(states: usize) -> Meter {
+        Meter {
+            total: AtomicU64::new(0),
+            each: (0..states).map(|_| AtomicU64::new(0)).collect(),
+        }
+    }
+
+    fn add(&self, index: usize) {
+        self.each[index].fetch_add(1, Relaxed);
+        self.total.fetch_add(1, Relaxed);
+    }
+
+    /// Whether the states up to this one have used too much. How far the later ones have got
+    /// depends on the threads, and they may not be needed.
+    fn exceeds(&self, index: usize, most: u64) -> bool {
+        let each = self.each.iter().take(index.saturating_add(1));
+        self.total.load(Relaxed) > most && each.map(|it| it.load(Relaxed)).sum::<u64>() > most
+    }
+}
+
 struct Spent {
-    runs: AtomicU64,
-    states: AtomicUsize,
+    runs: Meter,
+    states: Meter,
+    /// The place of the last state that is needed: the first with a breach that ends the search.
+    last: AtomicUsize,
 }
 
 impl<M: Model> Batch<'_, M> {
@@ -52,15 +77,21 @@ impl<M: Model> Batch<'_, M> {
         trails: &mut [Trail<M::State>],
     ) -> ControlFlow<End, Vec<Successors<M::Move>>> {
         let results: Vec<_> = states.clone().map(|_| OnceLock::new()).collect();
-        let (next, spent) = (AtomicUsize::new(0), Spent::default());
+        let next = AtomicUsize::new(0);
+        let spent = Spent {
+            runs: Meter::new(states.len()),
+            states: Meter::new(states.len()),
+            last: AtomicUsize::new(states.len() - 1),
+        };
         let work = |trail: &mut Trail<M::State>| {
-            while self.limit(&spent).is_none() {
+            loop {
                 let index = next.fetch_add(1, Relaxed);
-                let Some(result) = results.get(index) else {
+                if !self.goes_on(index, &spent) {
                     break;
-                };
-                let from = trail.reach(self.model, self.tree, states.start + index);
-                result.get_or_init(|| self.successors(from, &spent));
+                }
+                let number = states.start + index;
+                let from = trail.reach(self.model, self.tree, number);
+                results[index].get_or_init(|| self.successors((number, from), index, &spent));
             }
         };
         thread::scope(|scope| {
@@ -72,28 +103,34 @@ impl<M: Model> Batch<'_, M> {
             }
             own.into_iter().for_each(work);
         });
-        match self.limit(&spent) {
+        let last = spent.last.load(Relaxed);
+        let needed = results.into_iter().take(last + 1);
+        match self.limit(last, &spent) {
             Some(end) => ControlFlow::Break(end),
-            None => ControlFlow::Continue(
-                (results.into_iter().filter_map(OnceLock::into_inner)).collect(),
-            ),
+            None => ControlFlow::Continue(needed.filter_map(OnceLock::into_inner).collect()),
         }
     }
 
-    fn limit(&self, spent: &Spent) -> Option<End> {
-        if spent.runs.load(Relaxed) > self.max_runs {
+    fn limit(&self, index: usize, spent: &Spent) -> Option<End> {
+        if spent.runs.exceeds(index, self.max_runs) {
             Some(End::RunLimit)
-        } else if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        } else if self.plan.is_late() {
             Some(End::TimeLimit)
         } else {
-            (spent.states.load(Relaxed) > MOST_WAITING).then_some(End::StateLimit)
+            (spent.states.exceeds(index, MOST_WAITING)).then_some(End::StateLimit)
         }
     }
 
-    fn successors(&self, from: &M::State, spent: &Spent) -> Successors<M::Move> {
+    fn goes_on(&self, index: usize, spent: &Spent) -> bool {
+        index <= spent.last.load(Relaxed) && self.limit(index, spent).is_none()
+    }
+
+    fn successors(
+        &self,
+        from: (usize, &M::State),
+        index: usize,
+        spent: &Spent,
+    ) -> Successors<M::Move> {
         let mut out = Successors {
             runs: 0,
             states: Vec::new(),
@@ -104,15 +141,19 @@ impl<M: Model> Batch<'_, M> {
         let mut keys = FxHashSet::default();
         self.model.moves(from, self.length, &mut |step, state| {
             out.runs += 1;
-            spent.runs.fetch_add(1, Relaxed);
+            spent.runs.add(index);
             for &rule in self.model.broken(state) {
                 if self.wanted[rule] && out.breaches.iter().all(|(known, _)| *known != rule) {
                     out.breaches.push((rule, step.clone()));
                 }
             }
+            if !self.plan.exhaust && !out.breaches.is_empty() {
+                spent.last.fetch_min(index, Relaxed);
+                return ControlFlow::Break(());
+            }
             match self.model.key(state) {
                 Some(key) if !self.seen.contains(&key) && keys.insert(key) => {
-                    spent.states.fetch_add(1, Relaxed);
+                    spent.states.add(index);
                     (out.states).push((key, step.clone(), self.model.sight(state)));
                 }
                 Some(_) => {}
@@ -121,9 +162,9 @@ impl<M: Model> Batch<'_, M> {
                     out.first_unfinished.get_or_insert_with(|| step.clone());
                 }
             }
-            match self.limit(spent).is_some() || !(self.exhaust || out.breaches.is_empty()) {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
+            match self.goes_on(index, spent) {
+                true => ControlFlow::Continue(()),
+                false => ControlFlow::Break(()),
             }
         });
         out

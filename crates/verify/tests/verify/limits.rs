@@ -6,7 +6,7 @@ use std::time::Duration;
 use relayroom_netlist::Circuit;
 use relayroom_verify::{End, Verdict};
 
-use super::{load, parse, search};
+use super::{fixture, load, parse, search};
 
 /// Levers that nothing locks, though they are of one frame.
 fn levers(count: usize) -> Circuit {
@@ -109,4 +109,50 @@ fn a_fixed_input_is_left_alone_unless_it_is_freed() {
         search(&circuit, |options| options.free = vec![switch]).verdict(),
         Verdict::Broken
     );
+}
+
+#[test]
+fn a_fault_that_comes_and_goes_slowly_is_searched() {
+    let name = "intermittent-ignores-max-seconds";
+    for (name, verdict) in [
+        (name, Verdict::Broken),
+        (&format!("{name}-sound"), Verdict::Holds),
+    ] {
+        let circuit = fixture(name, &[]);
+        let fault = circuit.parse_fault(r#"Intermittent(Weld("track clear in HR"), 10, 10)"#);
+        let report = search(&circuit, |options| options.faults = vec![fault.unwrap()]);
+        assert_eq!(report.verdict(), verdict);
+    }
+}
+
+/// Points that go to and fro for ever once the switch is on.
+fn restless(rule: &str) -> Circuit {
+    parse(&format!(
+        r#"parts: {{"S": Switch(positions: ["off", "on"]), "M": Mover(seconds: 1, to: {{
+            "reverse": [("S", "on"), ("M", "normal")], "normal": [("M", "reverse")]}})}},
+        rules: {{"rule": Never(when: [{rule}])}}"#
+    ))
+}
+
+#[test]
+fn a_breach_ends_a_movement_that_would_never_rest() {
+    let report = search(&restless(r#"("M", "reverse")"#), |_| {});
+    assert_eq!(
+        (report.verdict(), report.unfinished_runs),
+        (Verdict::Broken, 0)
+    );
+    let report = search(&restless(r#"("M", "trailed")"#), |_| {});
+    assert_eq!(report.verdict(), Verdict::Open);
+}
+
+#[test]
+fn the_time_can_run_out_while_the_circuit_is_powered() {
+    // Powering this buzzer for 100 days would end in an error, at the limit on events.
+    let circuit = parse(&format!(
+        r#"parts: {{"B": Battery(volts: 12, ohms: 0.1), "K": {}}}, settle_seconds: 8640000,
+        paths: [[Plus("B"), LateBack("K"), Coil("K"), Minus("B")]]"#,
+        super::RELAY
+    ));
+    let report = search(&circuit, |options| options.max_time = Some(Duration::ZERO));
+    assert_eq!((report.end, report.states), (End::TimeLimit, 0));
 }

@@ -1,8 +1,10 @@
 //! Searches of circuits whose answers are known from a book, or by counting.
 
+mod empty;
 mod frames;
 mod limits;
 mod moments;
+mod presses;
 mod stations;
 mod trains;
 
@@ -16,6 +18,20 @@ use relayroom_verify::{Options, Report, verify};
 fn load(name: &str) -> Circuit {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../circuits");
     Circuit::load(folder.join(name)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+const RELAY: &str = "Relay(ohms: 500, pickup_volts: 5, release_volts: 2, rated_volts: 12, \
+                     pickup_seconds: 0.06, release_seconds: 0.04)";
+
+/// A file under `fixtures/verdicts/`, with some of its text replaced.
+fn fixture(name: &str, changes: &[(&str, &str)]) -> Circuit {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/verdicts");
+    let mut text = std::fs::read_to_string(folder.join(format!("{name}.ron"))).unwrap();
+    for (old, new) in changes {
+        assert!(text.contains(old), "{name} has no {old}");
+        text = text.replace(old, new);
+    }
+    Circuit::parse(&text).unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn parse(fields: &str) -> Circuit {

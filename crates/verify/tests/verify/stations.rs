@@ -10,6 +10,8 @@ use super::{broken, load, search};
 /// Bridges out contacts, and expects a rule to break.
 fn is_caught(circuit: &Circuit, bridges: &[&str], rule: &str, choose: impl FnOnce(&mut Options)) {
     let report = search(circuit, |options| {
+        // The lone points have no approach locking, and it is the bridge that must break the rule.
+        options.stop_dead = true;
         options.faults = bridges
             .iter()
             .map(|text| circuit.parse_fault(text).unwrap())
@@ -33,7 +35,7 @@ fn the_point_circuits_hold() {
         "remote-control/point.ron",
     ] {
         assert_eq!(
-            search(&load(name), |_| {}).verdict(),
+            search(&load(name), |options| options.stop_dead = true).verdict(),
             Verdict::Holds,
             "{name}"
         );

@@ -3,7 +3,7 @@
 use relayroom_netlist::Circuit;
 use relayroom_verify::Verdict::{Broken, Holds};
 
-use super::{parse, search, steps};
+use super::{fixture, parse, search, steps};
 
 /// A line to a buffer, with a signal half way that is `clear` as given.
 fn line(clear: &str, rule: &str) -> Circuit {
@@ -71,5 +71,56 @@ fn points_can_be_thrown_in_front_of_a_train_and_under_it() {
         assert_eq!(report.verdict(), Broken);
         // One at a time, the train must also be sent on to the points.
         assert_eq!(report.hazards[0].actions, 3 - overlap);
+    }
+}
+
+const UNLOCKED: &str = "train-stops-dead-no-approach-locking";
+const LOCKED: &str = "train-stops-dead-no-approach-locking-sound";
+
+#[test]
+fn a_train_passes_a_signal_that_is_put_back_too_late() {
+    let circuit = fixture(UNLOCKED, &[]);
+    let report = search(&circuit, |_| {});
+    assert!(steps(&circuit, &report).contains(&r#"Set("express", "overrun")"#.into()));
+    assert_eq!(
+        search(&circuit, |options| options.overlap = 0).verdict(),
+        Broken
+    );
+
+    let dead = search(&circuit, |options| options.stop_dead = true);
+    assert_eq!(dead.verdict(), Holds);
+    assert!(
+        dead.assumptions
+            .concat()
+            .contains("do not test approach locking")
+    );
+}
+
+#[test]
+fn a_time_release_must_outlast_the_braking() {
+    // From 40 m/s at 0.9 m/s² a train stops in 44.4 s, and in 10 s if it needs only 200 m.
+    let short = ("second: 40,", "second: 40, braking_metres: 200,");
+    for (seconds, brakes, verdict) in [
+        (45, &[][..], Holds),
+        (43, &[], Broken),
+        (11, &[short], Holds),
+        (9, &[short], Broken),
+    ] {
+        let release = format!("seconds: {seconds}");
+        let circuit = fixture(LOCKED, &[&[("seconds: 60", &*release)], brakes].concat());
+        assert_eq!(search(&circuit, |_| {}).verdict(), verdict, "{seconds}");
+    }
+}
+
+#[test]
+fn the_approach_section_must_cover_the_braking_distance() {
+    // 40² / (2 × 0.9) is 889 m.
+    for (metres, verdict) in [(900, Holds), (880, Broken)] {
+        let track = format!(
+            r#"Plain(from: "west", to: "a", metres: 2000), Plain(section: "A", from: "a", to: "s", metres: {metres})"#
+        );
+        let approach = r#"Plain(section: "A", from: "west", to: "s", metres: 1000)"#;
+        let circuit = fixture(LOCKED, &[(approach, &track)]);
+        assert_eq!(search(&circuit, |_| {}).verdict(), verdict, "{metres}");
     }
 }

@@ -21,7 +21,10 @@ pub fn write(
         });
         writeln!(out, "{line}")?;
     }
-    let is_judged = |rule: &usize| options.rules.is_empty() || options.rules.contains(rule);
+    let empty = report
+        .empty_rules
+        .iter()
+        .map(|it| json!({"rule": circuit.rules[it.rule].name, "reason": it.cause.text(circuit)}));
     let mut summary = json!({
         "verdict": match report.verdict() {
             Verdict::Holds => "holds",
@@ -38,7 +41,9 @@ pub fn write(
             _ => None,
         },
         "depth": report.depth,
-        "rules": (0..circuit.rules.len()).filter(is_judged).count(),
+        "rules": report.rules,
+        "empty_rules": empty.collect::<Value>(),
+        "judged_nothing": report.judged_nothing(),
         "unfinished_runs": report.unfinished_runs,
         "unfinished": report.unfinished.as_ref().map(|run| {
             json!({"cause": run.cause, "steps": circuit.step_texts(&run.steps)})

@@ -37,7 +37,11 @@ pub fn write(
         }
         writeln!(out)?;
     }
-    answer(out, circuit, report)
+    for empty in &report.empty_rules {
+        let (rule, reason) = (&circuit.rules[empty.rule].name, empty.cause.text(circuit));
+        writeln!(out, "{} {}: {reason}", style.warning("EMPTY"), quoted(rule))?;
+    }
+    answer(out, report)
 }
 
 fn scenario(
@@ -126,7 +130,7 @@ fn write_frame(out: &mut Output, circuit: &Circuit, frame: &Frame) -> io::Result
     writeln!(out)
 }
 
-fn answer(out: &mut Output, circuit: &Circuit, report: &Report) -> io::Result<()> {
+fn answer(out: &mut Output, report: &Report) -> io::Result<()> {
     let style = out.style();
     let runs = |runs: u64| count(runs as usize, "run");
     let size = format!("{}, {}", count(report.states, "state"), runs(report.runs));
@@ -150,6 +154,16 @@ fn answer(out: &mut Output, circuit: &Circuit, report: &Report) -> io::Result<()
             "{runs} could not be finished, and nothing beyond was searched."
         )?;
     }
+    if report.verdict() == Verdict::Open && report.judged_nothing() && !report.only_frame {
+        let lack = match report.rules {
+            0 => "The circuit has no rules",
+            _ => "Every rule is empty",
+        };
+        writeln!(
+            out,
+            "{lack}, so nothing was judged. Write under `rules` what must never be so."
+        )?;
+    }
     match report.verdict() {
         Verdict::Broken => {
             let rules = count(report.hazards.len(), "rule");
@@ -160,7 +174,7 @@ fn answer(out: &mut Output, circuit: &Circuit, report: &Report) -> io::Result<()
             )
         }
         Verdict::Open => writeln!(out, "{}: {size}", style.warning("The answer is open")),
-        Verdict::Holds if circuit.rules.is_empty() => {
+        Verdict::Holds if report.only_frame => {
             writeln!(
                 out,
                 "The circuit has no rules, so nothing was judged: {size}"
