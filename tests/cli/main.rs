@@ -4,6 +4,7 @@ mod bad_input;
 mod check;
 mod compat;
 mod coverage;
+mod design_errors;
 mod docs;
 mod drawings;
 mod examples;
