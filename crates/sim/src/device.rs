@@ -74,6 +74,9 @@ pub(crate) trait Behaviour {
     /// The clock jumps on while the part stands still: add the span to every moment that it keeps.
     /// Its timers are moved for it.
     fn postpone(&mut self, _span: Tick) {}
+
+    /// Moves its [free](crate::portrait::Level::free) level on, as the cycles left out would have.
+    fn creep(&mut self, _by: f64) {}
 }
 
 macro_rules! devices {

@@ -61,20 +61,32 @@ impl Footprint {
     }
 }
 
-/// The faults that are watched, and those that have been excited.
+/// Some faults of one circuit, and which of them have been excited.
 #[derive(Clone, Debug)]
-pub(crate) struct Exposure {
+pub struct Exposure {
     prints: Arc<[Option<Footprint>]>,
     excited: Vec<bool>,
 }
 
+impl Exposure {
+    /// None of them has been excited yet.
+    pub fn new(sim: &Simulation, faults: &[Fault]) -> Exposure {
+        Exposure {
+            prints: faults.iter().map(|it| Footprint::of(sim, it)).collect(),
+            excited: vec![false; faults.len()],
+        }
+    }
+
+    /// Whether the fault of this index acts only through the currents.
+    pub fn is_electrical(&self, fault: usize) -> bool {
+        self.prints[fault].is_some()
+    }
+}
+
 impl Simulation {
     /// From now on, notes which of these faults would make a difference.
-    pub fn watch_exposure(&mut self, faults: &[Fault]) {
-        self.exposure = Some(Box::new(Exposure {
-            prints: faults.iter().map(|it| Footprint::of(self, it)).collect(),
-            excited: vec![false; faults.len()],
-        }));
+    pub fn watch_exposure(&mut self, faults: &Exposure) {
+        self.exposure = Some(Box::new(faults.clone()));
         self.note_exposure();
     }
 

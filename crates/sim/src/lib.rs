@@ -47,6 +47,7 @@ mod world;
 
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Change, Event};
+pub use exposure::Exposure;
 pub use orbit::{Orbit, Repetition};
 pub use portrait::Portrait;
 pub use relayroom_timing::{Tick, seconds, ticks};

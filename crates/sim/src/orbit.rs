@@ -5,6 +5,7 @@
 //! energy [`drift`]s so that it could reach a threshold. Timers that run down beside the cycle,
 //! such as a train's, bound how long it is sure to last.
 
+mod apart;
 mod drift;
 mod rhythm;
 
@@ -14,6 +15,7 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::event::{Change, Event};
+use crate::portrait::Portrait;
 use crate::simulation::Simulation;
 use drift::{Due, Sample, Series};
 use rhythm::{Beat, Group, Rhythms};
@@ -48,6 +50,8 @@ pub struct Orbit {
     pacers: Vec<Pacer>,
     /// The combinations of phases in which the other groups have met the slowest.
     met: FxHashSet<u64>,
+    /// The period of a cycle that was found, if no other part has changed since.
+    steady: Option<Tick>,
 }
 
 /// Marks the cycles of one group.
@@ -73,12 +77,14 @@ pub struct Repetition {
     pub until: Tick,
     /// The events in one period.
     pub events: u64,
-    /// The groups have met in every phase, so the cycle has shown all that it can do.
+    /// The groups have met in every phase or have nothing to do with each other, so the cycle has shown all that it can do.
     pub is_known: bool,
     /// Leaving out whole periods keeps every rhythm in its phase.
     pub keeps_phase: bool,
     /// The timers that run down beside it.
     beside: Vec<Due>,
+    /// The parts that move a little further in each period, and how far.
+    creep: Vec<(PartKey, f64)>,
 }
 
 impl Orbit {
@@ -91,6 +97,7 @@ impl Orbit {
             rhythms: Rhythms::default(),
             pacers: Vec::new(),
             met: FxHashSet::default(),
+            steady: None,
         }
     }
 
@@ -102,6 +109,7 @@ impl Orbit {
             _ => return,
         };
         self.beats.push(Beat { at, source, state });
+        self.steady = self.steady.filter(|_| self.rhythms.has(source));
         for pacer in &mut self.pacers {
             match pacer.group {
                 Some(group) if group.leader == source => pacer.count += 1,
@@ -111,6 +119,12 @@ impl Orbit {
                 (pacer.count, pacer.marked, pacer.is_fresh) = (0, at, true);
             }
         }
+    }
+
+    /// If the circuit is in a cycle, all that its future depends on but the phase.
+    pub(crate) fn portrait(&self, sim: &Simulation) -> Option<Portrait> {
+        let cycles = |channel| self.rhythms.has(channel as u32);
+        Some(sim.portrait_of_cycle(cycles, self.steady?))
     }
 
     /// The time at which it must next look, even if there is no event.
@@ -137,10 +151,15 @@ impl Orbit {
         }
         // An analysis costs as much as the beats that it reads, so with many it is made rarely.
         let is_due = self.beats.len() >= self.next_analysis;
-        let is_cheap = self.beats.len() < 256 || self.next_look() < Tick::MAX;
+        let is_cheap = self.beats.len() < 1024 || self.next_look() < Tick::MAX;
         if is_marked && (is_due || is_cheap) || self.beats.len() >= 2 * self.next_analysis {
             self.analyse(sim, limit);
-            return is_marked.then(|| self.repetition(sim, limit)).flatten();
+            let found = is_marked.then(|| self.repetition(sim, limit)).flatten();
+            let known = found
+                .as_ref()
+                .filter(|it| it.is_known && !self.beats.is_empty());
+            self.steady = known.map(|it| it.period).or(self.steady);
+            return found;
         }
         if is_due && self.pacers.first().is_none_or(|it| it.group.is_none()) {
             self.analyse(sim, limit);
@@ -197,7 +216,7 @@ impl Orbit {
             }
         }
         if self.rhythms.since > self.since {
-            self.since = self.rhythms.since;
+            (self.since, self.steady) = (self.rhythms.since, None);
             self.met.clear();
             (self.pacers.iter_mut()).for_each(|pacer| pacer.samples.forget_before(self.since));
         }
@@ -208,7 +227,18 @@ impl Orbit {
         let [before, last] = slowest.samples.last_two().filter(|it| it[1].at == now)?;
         let beside = last.timers_beside(before);
         let until = (beside.iter().map(|it| it.at)).fold(limit, Tick::min);
-        let until = until.min(sim.judge.flicker_due(sim, before.at));
+        let mut until = until.min(sim.judge.flicker_due(sim, before.at));
+        let is_exact = self.pacers.len() == 1
+            && self.rhythms.is_exact
+            && sim.world.solver.lowest_hertz().is_none();
+        // A point that a buzzer drives in jerks goes on so until its next cam.
+        let (mut creep, period) = (Vec::new(), last.at - before.at);
+        for (part, change, cycles) in last.creeping(before, &drift::timed_parts(sim, &beside)) {
+            if is_exact {
+                until = until.min(now.saturating_add((cycles * period as f64) as Tick));
+                creep.push((part, change));
+            }
+        }
         let evidence = drift::Evidence {
             sim,
             series: self.pacers.iter().map(|it| &it.samples).collect(),
@@ -216,18 +246,19 @@ impl Orbit {
             beside: &beside,
             watched: now - self.since,
             wanted: until.saturating_sub(now),
-            is_exact: self.pacers.len() == 1
-                && self.rhythms.is_exact
-                && sim.world.solver.lowest_hertz().is_none(),
+            is_exact,
         };
         let others = self.pacers.len() as u32 - 1;
         (evidence.wanted >= slowest.period && evidence.shows_no_drift()).then(|| Repetition {
-            period: last.at - before.at,
+            period,
             until,
             events: last.events - before.events,
-            is_known: others == 0 || PHASES.checked_pow(others) == Some(self.met.len() as u64),
+            is_known: others == 0
+                || PHASES.checked_pow(others) == Some(self.met.len() as u64)
+                || apart::are_apart(sim, &self.rhythms.members),
             keeps_phase: others == 0 && self.rhythms.is_exact,
             beside,
+            creep,
         })
     }
 
@@ -240,6 +271,10 @@ impl Orbit {
             return;
         }
         sim.postpone(span, &cycle.beside);
+        for &(part, change) in &cycle.creep {
+            let device = sim.devices[part.index()].behaviour_mut();
+            device.creep(change * (span / cycle.period) as f64);
+        }
         self.since += span;
         self.beats.retain(|beat| self.rhythms.has(beat.source));
         self.beats.iter_mut().for_each(|beat| beat.at += span);

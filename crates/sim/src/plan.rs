@@ -3,9 +3,12 @@
 mod builder;
 mod lists;
 
-use relayroom_netlist::{Circuit, ElementKey, PartKey, Point, StateSet, WireKey};
+use std::sync::Mutex;
+
+use relayroom_netlist::{Circuit, ConductorKey, ElementKey, PartKey, Point, StateSet, WireKey};
 use relayroom_solver::{Branch, Law};
 use relayroom_timing::Tick;
+use rustc_hash::FxHashMap;
 
 pub(crate) use builder::{Builder, Built};
 pub(crate) use lists::Lists;
@@ -71,7 +74,12 @@ pub(crate) struct Plan {
     pub listeners: Lists<PartKey>,
     /// By channel: the rules that mention it.
     pub rules: Lists<u32>,
+    /// Where a plain `Swap` crosses two wires. That is slow to find, and a study asks at every step.
+    pub crossings: Mutex<FxHashMap<[WireKey; 2], Crossing>>,
 }
+
+/// The conductor ends that change wires, each with the wire that it is moved to.
+pub(crate) type Crossing = Vec<(ConductorKey, usize, WireKey)>;
 
 /// The law of a resistance that may be 0.
 pub(crate) fn resistance(ohms: f64) -> Law {

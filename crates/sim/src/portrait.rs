@@ -25,8 +25,12 @@ pub(crate) struct Level {
     pub grain: f64,
     /// The longest time constant with which it can move, in seconds.
     pub lag: f64,
+    /// Its model's own steps make it wander by this much.
+    pub wobble: f64,
     /// The solver keeps it, and not its part.
     pub is_in_network: bool,
+    /// Nothing else depends on it between these values, as on a point's stroke between its cams.
+    pub free: Option<(f64, f64)>,
 }
 
 impl Level {
@@ -36,7 +40,17 @@ impl Level {
             value,
             grain: GRAIN * value.abs().max(scale),
             lag: f64::INFINITY,
+            wobble: 0.0,
             is_in_network: false,
+            free: None,
+        }
+    }
+
+    /// A span of time.
+    pub fn span(value: f64) -> Level {
+        Level {
+            value,
+            ..Level::new(0.0, TIME_SCALE)
         }
     }
 
@@ -94,10 +108,7 @@ impl Portrait {
 
     /// Adds a span of time.
     pub(crate) fn span(&mut self, value: f64) {
-        self.add(Level {
-            value,
-            ..Level::new(0.0, TIME_SCALE)
-        });
+        self.add(Level::span(value));
     }
 
     /// Adds a moment to come.
@@ -105,8 +116,9 @@ impl Portrait {
         self.span(seconds(due.saturating_sub(self.now)));
     }
 
-    fn agenda(&mut self, agenda: &Agenda) {
+    fn agenda(&mut self, agenda: &Agenda, counts: impl Fn(u32) -> bool) {
         let mut pending = agenda.pending().to_vec();
+        pending.retain(|&(_, timer)| counts(timer));
         pending.sort_unstable_by_key(|&(_, timer)| timer);
         self.write_usize(pending.len());
         for (due, timer) in pending {
@@ -143,12 +155,57 @@ impl Simulation {
         world.railway.portray(&mut portrait);
         self.faults.portray(&mut portrait);
         self.judge.portray(&mut portrait);
-        portrait.agenda(&world.agenda);
-        portrait.agenda(&self.judge.clocks);
+        portrait.agenda(&world.agenda, |_| true);
+        portrait.agenda(&self.judge.clocks, |_| true);
         portrait.due(world.lingers_until);
         if !self.plan.waves.is_empty() || self.wiring.has_foreign_wave() {
             // The solver's clock gives the phase of every wave.
             portrait.span(seconds(self.now() - world.skipped));
+        }
+        portrait
+    }
+
+    /// As [`portrait`](Self::portrait), for a circuit that only repeats itself: without the phase of
+    /// the channels that `cycle`, and with times good to a `period` either way.
+    pub(crate) fn portrait_of_cycle(
+        &self,
+        cycles: impl Fn(usize) -> bool,
+        period: Tick,
+    ) -> Portrait {
+        let (world, circuit) = (&self.world, self.circuit());
+        let mut portrait = Portrait::at(world.now());
+        for (channel, &state) in world.states.iter().enumerate() {
+            portrait.write_u8(if cycles(channel) { u8::MAX } else { state });
+        }
+        let moves = |part: PartKey| circuit.parts[part].channels().any(|it| cycles(it.index()));
+        for part in circuit.parts.keys() {
+            let (exact, levels) = (portrait.exact.len(), portrait.levels.len());
+            self.portray_part(part, &mut portrait);
+            if moves(part) {
+                portrait.exact.truncate(exact);
+            }
+            // What has a time constant of its own has been seen to follow the cycle.
+            let own = portrait.levels.split_off(levels);
+            (portrait.levels).extend(own.into_iter().filter(|it| it.lag.is_infinite()));
+        }
+        let spans = portrait.levels.len();
+        world.railway.portray(&mut portrait);
+        self.faults.portray(&mut portrait);
+        let is_beside = |timer: u32| {
+            let timer = self.plan.timers[timer as usize];
+            timer.lag.is_none() && !moves(timer.part)
+        };
+        portrait.agenda(&world.agenda, is_beside);
+        let is_steady = |rule: u32| {
+            let rule = &circuit.rules[rule as usize];
+            !(rule.when.iter().chain(&rule.unless)).any(|it| cycles(it.channel.index()))
+        };
+        portrait.agenda(&self.judge.clocks, is_steady);
+        self.judge.portray(&mut portrait);
+        for (index, level) in portrait.levels.iter_mut().enumerate() {
+            if index >= spans || level.free.is_some() {
+                level.grain = seconds(period);
+            }
         }
         portrait
     }

@@ -165,11 +165,17 @@ impl ScenarioRun {
         }
     }
 
-    /// Between two steps, all that the rest of the run depends on.
+    /// All that the rest of the run depends on.
     pub fn portrait(&self) -> Portrait {
-        let mut portrait = self.sim.portrait();
+        let cycle = self
+            .cycles
+            .orbit
+            .as_ref()
+            .and_then(|it| it.portrait(&self.sim));
+        let mut portrait = cycle.unwrap_or_else(|| self.sim.portrait());
         self.strokes.hash(&mut portrait);
-        for strand in &self.beside {
+        let within_step = Some(&self.main).filter(|main| !main.is_idle());
+        for strand in self.beside.iter().chain(within_step) {
             strand.portray(&self.sim, &mut portrait);
         }
         portrait
@@ -190,13 +196,25 @@ impl ScenarioRun {
     /// Runs one whole step, and so stands before the next: the place to fork. With no step left,
     /// runs to the end.
     pub fn step(&mut self, sink: &mut dyn FnMut(Event)) -> Result<Progress> {
+        self.step_until(Tick::MAX, sink)?;
+        Ok(if self.done {
+            Progress::Done
+        } else {
+            Progress::Running
+        })
+    }
+
+    /// As [`step`](Self::step), but not past `limit`. Says whether the step is over.
+    pub fn step_until(&mut self, limit: Tick, sink: &mut dyn FnMut(Event)) -> Result<bool> {
         let last = self.main.is_over(&self.scenario);
-        while self.advance(Tick::MAX, sink)? == Progress::Running {
+        while self.advance(limit, sink)? == Progress::Running {
             if !last && self.main.is_idle() {
-                return Ok(Progress::Running);
+                return Ok(true);
+            } else if self.sim.now() >= limit {
+                return Ok(false);
             }
         }
-        Ok(Progress::Done)
+        Ok(true)
     }
 
     /// Does the next thing: begins one step, or runs to the next tick that has events or ends a
@@ -212,6 +230,8 @@ impl ScenarioRun {
             result?;
             match self.place() == place {
                 true => self.mind_cycles(limit)?,
+                // What was seen in a step still holds when it ends.
+                false if self.main.next == place.0 && self.main.is_idle() && !place.1 => {}
                 false => self.forget_cycles(),
             }
             self.done |= !self.keep_going && !self.failures.is_empty();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use slotmap::new_key_type;
 use smallvec::SmallVec;
 
-use crate::curve::Phi;
+use crate::curve::{Band, Phi};
 use crate::feed::{Bus, FeedKey, Feeds};
 use crate::model::{Model, Row, Values, copy, dot};
 use crate::network::{Branch, Core};
@@ -50,8 +50,9 @@ pub(crate) struct Block {
     pub alarms: u8,
     /// Whether it is in the list of blocks to look at in this tick.
     pub touched: bool,
-    /// Whether it had no watch and no rectifier when it was last looked at.
-    pub unwatched: bool,
+    /// It need not be looked at while the voltage of its second port keeps to this band. With more
+    /// ports, that is any or none.
+    pub calm: Band,
 }
 
 impl Block {

@@ -66,6 +66,15 @@ impl Band {
         high: f64::INFINITY,
     };
 
+    pub const NONE: Band = Band {
+        low: f64::INFINITY,
+        high: f64::NEG_INFINITY,
+    };
+
+    pub fn contains(&self, other: Band) -> bool {
+        self.low <= other.low && other.high <= self.high
+    }
+
     pub fn excludes(&self, value: f64) -> bool {
         value < self.low || value > self.high
     }

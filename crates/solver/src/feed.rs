@@ -3,13 +3,16 @@
 //! A relay that is switched on or off only enters or leaves a feed, so the structure of its
 //! island stays as it is.
 
+use std::sync::Arc;
+
 use slotmap::{SlotMap, new_key_type};
 use smallvec::SmallVec;
 
 use crate::block::{BlockKey, Seat};
 use crate::curve::Band;
 use crate::island::IslandKey;
-use crate::model::Shape;
+use crate::model::{Model, Shape};
+use crate::network::Core;
 use crate::pool::{Pool, Sleep};
 use crate::{Solver, Tick, seconds};
 
@@ -17,6 +20,8 @@ new_key_type! { pub(crate) struct FeedKey; }
 
 /// The fewest blocks for which a pool pays.
 const CROWD: usize = 4;
+/// When more blocks than this are taken apart at once, something has surely changed.
+const MOST_GONE: usize = 16;
 
 pub(crate) type Feeds = SlotMap<FeedKey, Feed>;
 
@@ -93,6 +98,17 @@ impl Feed {
         }
     }
 
+    /// The least and the most that the line reaches by `until`.
+    #[inline]
+    pub fn range(&self, buses: &[Bus], until: Tick) -> Band {
+        let line = self.line(buses);
+        let end = line.at(until);
+        Band {
+            low: line.start.min(end),
+            high: line.start.max(end),
+        }
+    }
+
     /// Whether there are enough plain two-terminal blocks for a pool to pay.
     pub fn is_crowded(&self) -> bool {
         let plain = || {
@@ -106,6 +122,15 @@ impl Feed {
     fn is_empty(&self) -> bool {
         self.listed.is_empty() && self.pool.is_empty()
     }
+}
+
+/// A block that has just been taken apart. A contact in a dead end beside it forms it again as it
+/// was, and then its island need not hear of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Gone {
+    pub feed: FeedKey,
+    model: Arc<Model>,
+    cores: SmallVec<[Core; 4]>,
 }
 
 impl Solver {
@@ -139,11 +164,18 @@ impl Solver {
             feed
         });
         self.list(key, feed);
-        self.note_load(key, feed);
+        let block = &self.blocks[key];
+        let is_back = |it: &Gone| {
+            it.feed == feed && Arc::ptr_eq(&it.model, &block.model) && it.cores == block.cores
+        };
+        match self.pending.gone.iter().position(is_back) {
+            Some(index) => drop(self.pending.gone.swap_remove(index)),
+            None => self.note_load(key, feed),
+        }
         // If the feed has just become crowded, those that wait for nothing can now be pooled.
         if self.feeds[feed].pool.is_empty() && self.feeds[feed].listed.len() == CROWD {
             for &other in &self.feeds[feed].listed {
-                self.blocks[other].unwatched = false;
+                self.blocks[other].calm = Band::NONE;
             }
         }
     }
@@ -157,7 +189,14 @@ impl Solver {
             if self.feeds[feed].is_empty() {
                 self.pending.emptied.push(feed);
             }
-            self.note_load(key, feed);
+            let block = &self.blocks[key];
+            let is_plain = !block.model.capacitive && block.model.valves.is_empty();
+            if is_plain && self.feeds[feed].pool.is_empty() && self.pending.gone.len() < MOST_GONE {
+                let (model, cores) = (block.model.clone(), block.cores.clone());
+                self.pending.gone.push(Gone { feed, model, cores });
+            } else {
+                self.note_load(key, feed);
+            }
         }
     }
 
@@ -231,14 +270,8 @@ impl Solver {
     #[inline]
     pub(crate) fn announce(&mut self, key: FeedKey, until: Tick) {
         let feed = &self.feeds[key];
-        let mut moved = false;
+        let (mut moved, range) = (false, feed.range(&self.buses, until));
         if !feed.pool.is_empty() || feed.is_crowded() {
-            let line = feed.line(&self.buses);
-            let end = line.at(until);
-            let range = Band {
-                low: line.start.min(end),
-                high: line.start.max(end),
-            };
             for sleep in Sleep::ALL {
                 if self.feeds[key].pool.widen(sleep, range) {
                     moved = true;
@@ -253,7 +286,9 @@ impl Solver {
             if moved {
                 block.alarms = 0;
             }
-            if (moved || !block.unwatched) && !std::mem::replace(&mut block.touched, true) {
+            if (moved || !block.calm.contains(range))
+                && !std::mem::replace(&mut block.touched, true)
+            {
                 self.pending.touched.push(key);
             }
         }

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::block::{Block, BlockKey};
 use crate::curve::{Band, Curve};
+use crate::feed::Feed;
 use crate::model::{Mode, Row, copy, dot};
 use crate::pool::Sleep;
 use crate::step::Task;
@@ -46,6 +47,15 @@ impl Solver {
                 .map(|valve| (&valve.row, self.wide_band(block, valve))),
         );
 
+        // A crowded feed has a pool, which spares its blocks more.
+        let feed = block.feed().map(|feed| &self.feeds[feed]);
+        let calm = match feed {
+            _ if limits.is_empty() => Band::ANY,
+            Some(feed) if feed.ports.len() == 2 && feed.pool.is_empty() && !feed.is_crowded() => {
+                calm(block, &modes, &volts, &limits)
+            }
+            _ => Band::NONE,
+        };
         let safe = |sleep| {
             Some(earliest(
                 block,
@@ -64,11 +74,17 @@ impl Solver {
             .fold(f64::INFINITY, f64::min);
         let pooled =
             promise.filter(|safe| safe.is_none_or(|safe| safe * slowest > NEAR && safe > 0.0));
-        let wait = pooled.unwrap_or_else(|| self.crossing(block, &modes, &limits));
-        let unwatched = limits.is_empty();
+        let is_calm = |feed: &Feed| {
+            let until = self.islands[feed.island].until;
+            calm.contains(feed.range(&self.buses, until.unwrap_or(self.now)))
+        };
+        let wait = match pooled {
+            None if feed.is_some_and(is_calm) => None,
+            _ => pooled.unwrap_or_else(|| self.crossing(block, &modes, &limits)),
+        };
         drop(limits);
         let block = &mut self.blocks[key];
-        block.unwatched = unwatched;
+        block.calm = calm;
         if pooled.is_some() {
             block.alarms += u8::from(wait.is_some());
             self.pool(key, if is_deep { Sleep::Deep } else { Sleep::Light });
@@ -149,6 +165,34 @@ impl Solver {
             }
             self.agenda.extend(due.map(|due| (due, Task::Block(key))));
         }
+    }
+}
+
+/// The voltages within which a block with two ports can never cross a limit. Each mode stays between
+/// where it is and where those voltages would take it.
+fn calm(block: &Block, modes: &[f64], volts: &[f64], limits: &Limits) -> Band {
+    let model = &*block.model;
+    if model.capacitive || !model.valves.is_empty() || model.modes.iter().any(|it| it.rate <= 0.0) {
+        return Band::NONE;
+    }
+    let mut radius = f64::INFINITY;
+    for &(row, band) in limits {
+        let value = row.value(modes, volts);
+        let (mut low, mut high, mut gain) = (value, value, row.ports[1].abs());
+        for ((mode, &weight), &z) in model.modes.iter().zip(&row.modes).zip(modes) {
+            let way = weight * (mode.drive(volts) / mode.rate - z);
+            (low, high) = (low + way.min(0.0), high + way.max(0.0));
+            gain += (weight * mode.ports[1]).abs() / mode.rate;
+        }
+        let room = (low - band.low).min(band.high - high);
+        if room <= 0.0 {
+            return Band::NONE;
+        }
+        radius = radius.min(room / gain);
+    }
+    Band {
+        low: volts[1] - radius,
+        high: volts[1] + radius,
     }
 }
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::block::{Block, BlockKey, Seat};
+use crate::curve::Band;
 use crate::feed::Bus;
 use crate::gather::{Gather, Member, View};
 use crate::model::{Model, Values, dot};
@@ -81,6 +82,9 @@ impl Solver {
                 .iter()
                 .for_each(|&member| gather.forget(member));
         }
+        while let Some(gone) = self.pending.gone.pop() {
+            self.disturb(self.feeds[gone.feed].island);
+        }
         self.drop_empty_feeds();
         self.regroup()
     }
@@ -157,7 +161,7 @@ impl Solver {
             due: None,
             alarms: 0,
             touched: false,
-            unwatched: false,
+            calm: Band::NONE,
         });
         for member in gather.members() {
             match member {

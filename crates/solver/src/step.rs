@@ -2,7 +2,7 @@
 
 use crate::block::BlockKey;
 use crate::curve::Band;
-use crate::feed::FeedKey;
+use crate::feed::{FeedKey, Gone};
 use crate::gather::{Gather, Member};
 use crate::island::IslandKey;
 use crate::rectifier::Turned;
@@ -23,7 +23,7 @@ pub(crate) enum Task {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pending {
     pub changed: Vec<Member>,
-
+    pub gone: Vec<Gone>,
     pub emptied: Vec<FeedKey>,
     pub regroup: Vec<u32>,
     pub disturbed: Vec<IslandKey>,

@@ -1,7 +1,7 @@
 //! A point machine's mechanism: a motor, a friction clutch, and a stroke that unlocks, throws
 //! and locks.
 
-use crate::motor::{MotorRating, Shaft};
+use crate::motor::{MotorRating, STEP, Shaft};
 use crate::{Tick, seconds, ticks};
 
 /// The constants of a point machine.
@@ -84,6 +84,9 @@ impl Drive {
     /// The controller leaves an end position after this share of the unlocking.
     pub const CAM: f64 = 0.1;
 
+    /// The steps in which the network sees the speed make it wander by this share under pulses.
+    pub const WOBBLE: f64 = STEP / 2.0;
+
     /// At rest and locked at `end`.
     pub fn new(rating: DriveRating, end: End) -> Self {
         Self {
@@ -144,6 +147,37 @@ impl Drive {
         (stroke / self.gearing, self.shaft.speed(now))
     }
 
+    /// The [progress](Self::progress) at the cams on either side of it.
+    pub fn between_cams(&self) -> (f64, f64) {
+        let cams = self.cams().into_iter();
+        let below = cams
+            .clone()
+            .filter(|&it| it <= self.stroke)
+            .fold(0.0, f64::max);
+        let above = cams.filter(|&it| it >= self.stroke).fold(1.0, f64::min);
+        (below / self.gearing, above / self.gearing)
+    }
+
+    /// Adds to its progress, which must stay between the same cams.
+    pub fn creep(&mut self, by: f64) {
+        self.stroke += by * self.gearing;
+    }
+
+    /// The longest time constant of the speed: that of a motor near its rating, on a soft supply.
+    pub fn lag(&self) -> f64 {
+        2.0 * self.rating.motor.start_seconds
+    }
+
+    fn cams(&self) -> [f64; 5] {
+        let (share, (low, high)) = (self.rating.lock_share, self.limits);
+        let cam = match self.locked {
+            Some(End::Normal) => Self::CAM * share,
+            Some(End::Reverse) => 1.0 - Self::CAM * share,
+            None => share,
+        };
+        [low, cam, share, 1.0 - share, high]
+    }
+
     fn load(&self, direction: f64) -> f64 {
         if !self.in_gear {
             Self::FRICTION
@@ -164,13 +198,8 @@ impl Drive {
 
     /// When the speed takes its next step or the stroke passes its next cam.
     pub fn due(&self) -> Option<Tick> {
-        let (share, (low, high)) = (self.rating.lock_share, self.limits);
-        let cam = match self.locked {
-            Some(End::Normal) => Self::CAM * share,
-            Some(End::Reverse) => 1.0 - Self::CAM * share,
-            None => share,
-        };
-        let next_cam = [low, cam, share, 1.0 - share, high]
+        let next_cam = self
+            .cams()
             .into_iter()
             .map(|mark| (mark - self.stroke) * self.rate.signum())
             .filter(|&distance| distance >= 0.0 && self.rate != 0.0)

@@ -6,7 +6,7 @@
 use crate::{Tick, seconds, ticks};
 
 /// The step in which a fed motor's speed is passed to the network.
-const STEP: f64 = 0.02;
+pub(crate) const STEP: f64 = 0.02;
 /// An unfed motor has no back-EMF, so its steps serve only to place the drive.
 const COASTING_STEP: f64 = 0.25;
 /// A speed this close to its equilibrium is left alone.

@@ -2,7 +2,6 @@
 
 use relayroom_netlist::railway::Train;
 use relayroom_netlist::{ChannelKey, Circuit, Kind, quoted};
-use relayroom_sim::seconds;
 
 use crate::inputs::{Inputs, Manner};
 use crate::movement::Motion;
@@ -36,6 +35,11 @@ pub(crate) fn state(
         lines.push(format!("Only these rules are judged: {rules}."));
     }
     lines.push(faults(circuit, options));
+    if !(options.faults.is_empty() && options.any_fault.is_empty()) {
+        let text = "A forbidden state that keeps coming back breaks its rule, unless it can do so \
+                    without any fault.";
+        lines.push(text.into());
+    }
     lines.extend(options.not_tried.iter().cloned());
     if !motion.takes_time {
         lines.push("Nothing takes time, so actions come one by one.".into());
@@ -50,11 +54,11 @@ pub(crate) fn state(
         Near::of(circuit),
         inputs.free.iter().any(|input| input.travels),
     ));
-    lines.push(format!(
-        "A circuit that keeps moving, as with a flasher or alternating current, counts as at rest \
-         after {} s with no new state and no lever, point, train or timer under way.",
-        seconds(motion.patience)
-    ));
+    lines.push(
+        "A circuit that keeps moving, as with a flasher or alternating current, is at rest once it \
+         only repeats itself, with no timer running and no charge or heat heading for a threshold."
+            .into(),
+    );
     let mut parts = circuit.parts.values();
     let charges = match parts.any(|part| matches!(part.kind, Kind::Capacitor(_))) {
         true => ", and every capacitor has the same charge to 2 % and 10 mV",

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use relayroom_netlist::{Circuit, quoted};
+use relayroom_netlist::{Action, Circuit, quoted};
 use relayroom_sim::{Result, Simulation};
 
 use crate::empty::{Emptiness, EmptyRule, Reached};
@@ -58,6 +58,10 @@ struct Reporter<'a> {
     tally: Option<Tally>,
     report: Report,
     tell: &'a dyn Fn(&Report),
+    /// Whether a rule's forbidden state keeps coming back without any fault.
+    flashes: &'a dyn Fn(usize) -> bool,
+    /// Such rules, which the search took to be broken.
+    flashing: Vec<usize>,
 }
 
 impl Watcher<Move> for Reporter<'_> {
@@ -75,6 +79,12 @@ impl Watcher<Move> for Reporter<'_> {
         if_late.add_unfinished(1, late.clone());
         (self.tell)(&if_late);
         match script::hazard(self.working, rule, path) {
+            Ok(hazard)
+                if hazard.steps.first() == Some(&Action::NoFlicker(rule))
+                    && (self.flashes)(rule) =>
+            {
+                return self.flashing.push(rule);
+            }
             Ok(hazard) => self.report.hazards.push(hazard),
             Err(_) if self.working.motion.is_late() => self.report.add_unfinished(1, late),
             Err(example) => self.report.add_unfinished(1, example),
@@ -101,6 +111,42 @@ impl<F: Fn() -> bool> Watcher<Move> for Until<F> {
     }
 }
 
+/// Notes whether a search ends at a flicker.
+struct Flickers<'a>(&'a Working<'a>, bool);
+
+impl Watcher<Move> for Flickers<'_> {
+    fn breach(&mut self, _: usize, path: &[Move]) {
+        self.1 = self
+            .0
+            .retrace(path)
+            .sim
+            .violations()
+            .iter()
+            .any(|it| it.flickers);
+    }
+}
+
+/// Whether the forbidden state of a rule can keep coming back without any fault, as that of a lamp
+/// which is meant to flash does.
+fn flashes(
+    settled: &Simulation,
+    inputs: &Inputs,
+    options: &Options,
+    plan: &Plan,
+    rule: usize,
+) -> bool {
+    let (mut sound, mut plan) = (options.clone(), plan.clone());
+    (sound.faults, sound.any_fault, plan.exhaust) = (Vec::new(), Vec::new(), false);
+    plan.wanted.fill(false);
+    plan.wanted[rule] = true;
+    let reached = Reached::new(settled.circuit());
+    let mut working = Working::new(settled, inputs, &sound, &plan, &reached);
+    working.steady = vec![rule];
+    let mut watcher = Flickers(&working, false);
+    search::search(&working, &plan, &mut watcher);
+    watcher.1
+}
+
 /// Searches a circuit, and `tell`s from time to time what `report` would be if time ran out.
 pub(crate) fn run(
     (circuit, options): (&Circuit, &Options),
@@ -110,7 +156,6 @@ pub(crate) fn run(
 ) -> Result<Report> {
     let settled = Simulation::settled(circuit)?;
     let (inputs, reached) = (Inputs::new(circuit, options), Reached::new(circuit));
-    let tally = Tally::of(circuit);
     let mut plan = Plan {
         wanted: vec![false; circuit.rules.len()],
         // A bare frame is quick to search, and its report needs every combination.
@@ -122,18 +167,34 @@ pub(crate) fn run(
     };
     judged(circuit, options).for_each(|rule| plan.wanted[rule] = true);
     let mut working = Working::new(&settled, &inputs, options, &plan, &reached);
-    working.watched = tally.as_ref().map(Tally::channels).unwrap_or_default();
-    let mut reporter = Reporter {
-        working: &working,
-        tally,
-        report,
-        tell,
+    working.watched = Tally::of(circuit)
+        .map(|it| it.channels())
+        .unwrap_or_default();
+    if !(options.faults.is_empty() && options.any_fault.is_empty()) {
+        working.steady = judged(circuit, options).collect();
+    }
+    // Asking whether a rule flashes takes a search, so it waits until the rule is seen to flicker.
+    let (outcome, tally, mut report) = loop {
+        let mut reporter = Reporter {
+            working: &working,
+            tally: Tally::of(circuit),
+            report: report.clone(),
+            tell,
+            flashes: &|rule| flashes(&settled, &inputs, options, &plan, rule),
+            flashing: Vec::new(),
+        };
+        let outcome = search::search(&working, &plan, &mut reporter);
+        let Reporter {
+            tally,
+            report,
+            flashing,
+            ..
+        } = reporter;
+        if flashing.is_empty() {
+            break (outcome, tally, report);
+        }
+        working.steady.retain(|rule| !flashing.contains(rule));
     };
-    let outcome = search::search(&working, &plan, &mut reporter);
-
-    let Reporter {
-        tally, mut report, ..
-    } = reporter;
     report.count(outcome.counts);
     if let Some(path) = &outcome.first_unfinished {
         report.add_unfinished(outcome.unfinished, script::unfinished(&working, path));

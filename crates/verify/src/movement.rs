@@ -24,8 +24,6 @@ pub(crate) const SECOND: Tick = 1000 * MILLISECOND;
 /// A train halts only if it has run this long since its last joint, so that the circuit sees it
 /// pass joints that are close together at full speed.
 const CLEAR_RUN: Tick = SECOND;
-/// The least time for which a circuit must repeat itself to count as at rest.
-const PATIENCE: Tick = 3 * SECOND;
 
 /// What a running timer of a part means.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,9 +70,6 @@ pub(crate) struct Motion {
     pub takes_time: bool,
     /// It has charge or heat that outlasts a movement.
     pub remembers: bool,
-    pub patience: Tick,
-    /// By rule, its `longer_than`.
-    allowed: Vec<Tick>,
     pub braking: Braking,
     /// The rules whose breach ends a movement on the spot.
     pub fatal: Vec<usize>,
@@ -103,26 +98,18 @@ impl Motion {
                 is_train[input.channel.index()] = true;
             }
         }
-        let heats = kinds().filter_map(|kind| match kind {
-            Kind::Thermal(thermal) => Some(5.0 * thermal.heat_seconds),
-            _ => None,
-        });
         let instant = |kind: &Kind| match kind {
             Kind::Lever(lever) => lever.seconds() == 0.0,
             Kind::Semaphore(semaphore) => semaphore.seconds == 0.0,
             other => matches!(other, Kind::Key(_) | Kind::Signal(_) | Kind::Switch(_)),
         };
-        let allowed: Vec<_> = (circuit.rules.iter())
-            .map(|rule| ticks(rule.longer_than))
-            .collect();
         Motion {
             timings,
             is_train,
             shortest_stage: ticks(options.shortest_stage),
-            takes_time: !kinds().all(instant) || allowed.iter().any(|&allowed| allowed > 0),
+            takes_time: !kinds().all(instant)
+                || circuit.rules.iter().any(|it| it.longer_than > 0.0),
             remembers: kinds().any(|kind| matches!(kind, Kind::Capacitor(_) | Kind::Thermal(_))),
-            patience: (heats.chain(circuit.settle_seconds).map(ticks)).fold(PATIENCE, Tick::max),
-            allowed,
             braking: Braking::new(circuit, inputs, options),
             fatal: Vec::new(),
             deadline: None,
@@ -149,6 +136,7 @@ impl Motion {
         {
             at.trouble = Some(cause);
         }
+        at.orbit = None;
         self.braking.rest(at);
     }
 
@@ -204,23 +192,27 @@ impl Motion {
             log,
             train_moved,
             passed,
+            orbit,
             ..
         } = at;
         let mut signalled = false;
-        let any = sim.step(limit, &mut |Event { at, change }| match change {
-            Change::Violation(rule) if !broken.contains(&rule) => {
-                broken.push(rule);
-                log.iter_mut()
-                    .for_each(|log| log.push((at, Entry::Broke(rule))));
-            }
-            Change::State(channel, state) => {
-                passed[channel.index()].0 |= StateSet::only(state).0;
-                signalled |= self.braking.is_signal[channel.index()];
-                if self.is_train[channel.index()] {
-                    *train_moved = at;
+        let any = sim.step(limit, &mut |event @ Event { at, change }| {
+            orbit.iter_mut().for_each(|orbit| orbit.note(event));
+            match change {
+                Change::Violation(rule) if !broken.contains(&rule) => {
+                    broken.push(rule);
+                    log.iter_mut()
+                        .for_each(|log| log.push((at, Entry::Broke(rule))));
                 }
+                Change::State(channel, state) => {
+                    passed[channel.index()].0 |= StateSet::only(state).0;
+                    signalled |= self.braking.is_signal[channel.index()];
+                    if self.is_train[channel.index()] {
+                        *train_moved = at;
+                    }
+                }
+                _ => {}
             }
-            _ => {}
         })?;
         if broken.iter().any(|rule| self.fatal.contains(rule)) {
             return Err(Trouble("a rule is broken".into()));

@@ -7,7 +7,7 @@ use crate::braking::SIGHTING;
 use crate::inputs::order;
 use crate::movement::MILLISECOND;
 use crate::report::{Hazard, Unfinished};
-use crate::working::{Move, Working};
+use crate::working::{Move, Situation, Working};
 
 /// Something that happened on a path.
 #[derive(Clone, Debug, PartialEq)]
@@ -142,7 +142,12 @@ fn replay(working: &Working, steps: &[Action], rule: usize) -> Option<Tick> {
 /// The plainest scenario that follows a path and breaks its rule.
 pub(crate) fn hazard(working: &Working, rule: usize, path: &[Move]) -> Result<Hazard, Unfinished> {
     let circuit = working.settled.circuit();
-    let log = working.retrace(path).log.unwrap_or_default();
+    let Situation { log, sim, .. } = working.retrace(path);
+    let flickers = sim
+        .violations()
+        .iter()
+        .any(|it| it.rule == rule && it.flickers);
+    let log = log.unwrap_or_default();
     let breach = log
         .iter()
         .position(|(_, entry)| *entry == Entry::Broke(rule));
@@ -158,6 +163,7 @@ pub(crate) fn hazard(working: &Working, rule: usize, path: &[Move]) -> Result<Ha
     };
     for &rests in ways {
         steps = write(circuit, log, end, rests);
+        steps.splice(..0, flickers.then_some(Action::NoFlicker(rule)));
         if let Some(at) = replay(working, &steps, rule) {
             return Ok(Hazard {
                 rule,

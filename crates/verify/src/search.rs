@@ -62,10 +62,13 @@ pub(crate) trait Watcher<Move> {
     fn breach(&mut self, _rule: usize, _path: &[Move]) {}
 
     /// How far it has got. A search that is stopped here counts as complete.
-    fn progress(&mut self, counts: Counts) -> ControlFlow<()>;
+    fn progress(&mut self, _: Counts) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
 }
 
 /// What to look for, and for how long.
+#[derive(Clone)]
 pub(crate) struct Plan {
     /// By rule, whether it is judged.
     pub wanted: Vec<bool>,

@@ -10,7 +10,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use relayroom_netlist::{
     Action, ChannelKey, ElementKey, Fault, Kind, Point, State, StateSet, quoted,
 };
-use relayroom_sim::{ErrorKind, Simulation, Tick};
+use relayroom_sim::{ErrorKind, Orbit, Simulation, Tick};
 use smallvec::SmallVec;
 
 use crate::braking::Drivers;
@@ -51,6 +51,8 @@ pub(crate) struct Situation {
     pub train_moved: Tick,
     /// The rules that the present move has broken.
     pub broken: Vec<usize>,
+    /// Watches a long movement for a cycle.
+    pub orbit: Option<Box<Orbit>>,
     /// Why it could not be finished.
     pub trouble: Option<String>,
     /// What has happened so far, while a scenario is being written.
@@ -85,6 +87,8 @@ pub(crate) struct Working<'a> {
     capacitors: Vec<ElementKey>,
     /// The channels whose states make a sight.
     pub watched: Vec<ChannelKey>,
+    /// The rules that a flicker breaks too, once there is a fault.
+    pub steady: Vec<usize>,
 }
 
 impl<'a> Working<'a> {
@@ -115,6 +119,7 @@ impl<'a> Working<'a> {
             reached,
             capacitors: capacitors.collect(),
             watched: Vec::new(),
+            steady: Vec::new(),
         }
     }
 
@@ -139,9 +144,13 @@ impl<'a> Working<'a> {
             faulted: false,
             ending: None,
             train_moved: 0,
+            orbit: None,
             trouble: None,
             log,
         };
+        if self.options.any_fault.is_empty() || !self.options.faults.is_empty() {
+            self.forbid_flicker(&mut start);
+        }
         for fault in &self.options.faults {
             start.note(|| Entry::Did(Action::Inject(fault.clone())));
             if let Err(error) = start.sim.inject_fault(fault) {
@@ -151,6 +160,10 @@ impl<'a> Working<'a> {
         }
         self.finish(&mut start);
         start
+    }
+
+    fn forbid_flicker(&self, at: &mut Situation) {
+        (self.steady.iter()).for_each(|&rule| at.sim.forbid_flicker(rule));
     }
 
     fn acts(&self, at: &Situation) -> Vec<Act> {
@@ -199,6 +212,7 @@ impl<'a> Working<'a> {
             }
             Act::Inject(index) => {
                 let fault = &self.options.any_fault[index as usize];
+                self.forbid_flicker(at);
                 (at.faulted, at.ending) = (true, fault.may_end().then_some(index));
                 at.note(|| Entry::Did(Action::Inject(fault.clone())));
                 at.sim.inject_fault(fault)

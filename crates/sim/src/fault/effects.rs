@@ -81,7 +81,14 @@ impl Effects {
                 self.join(plan, fault, law);
             }
             Fault::Swap(a, b, ref only) => {
-                for (conductor, end, wire) in circuit.crossed_ends([a, b], only) {
+                let find = || circuit.crossed_ends([a, b], only);
+                let ends = match plan.crossings.lock() {
+                    Ok(mut known) if only.is_empty() => {
+                        known.entry([a, b]).or_insert_with(find).clone()
+                    }
+                    _ => find(),
+                };
+                for (conductor, end, wire) in ends {
                     (self.changes.moved).push((conductor, end, Junction::wire(wire)));
                 }
             }

@@ -84,6 +84,28 @@ impl Sample {
         self.timers.iter().copied().filter(is_same).collect()
     }
 
+    /// The free levels that have moved since an earlier sample: each one's part, how far it has
+    /// moved, and how many more times it surely can.
+    pub fn creeping(&self, before: &Sample, timed: &[PartKey]) -> Vec<(PartKey, f64, f64)> {
+        let mut creeping = Vec::new();
+        let levels = self.portrait.levels.iter().zip(&before.portrait.levels);
+        for (index, (level, earlier)) in levels.enumerate() {
+            let (Some((low, high)), change) = (level.free, level.value - earlier.value) else {
+                continue;
+            };
+            let part = PartKey::from_index(self.bounds.partition_point(|it| it.1 <= index) - 1);
+            if change != 0.0 && !timed.contains(&part) {
+                let room = if change > 0.0 {
+                    high - level.value
+                } else {
+                    level.value - low
+                };
+                creeping.push((part, change, room / change.abs() - 1.0));
+            }
+        }
+        creeping
+    }
+
     fn due(&self, owner: Owner) -> Option<Tick> {
         let index = self.timers.binary_search_by_key(&owner, |it| it.owner);
         index.ok().map(|index| self.timers[index].at)
@@ -177,7 +199,9 @@ impl Evidence<'_> {
             let mut levels = last.levels(part).iter().enumerate();
             !remembers
                 && levels.all(|(index, level)| {
-                    (is_timed && !level.is_in_network) || self.level_stays(key, index, level)
+                    (is_timed && !level.is_in_network)
+                        || (self.is_exact && level.free.is_some())
+                        || self.level_stays(key, index, level)
                 })
         };
         last.timers.iter().all(|timer| self.timer_repeats(timer))
@@ -221,6 +245,7 @@ impl Evidence<'_> {
             let span = seconds(samples[samples.len() - 1].at - samples[0].at);
             let spans = (lag.min(seconds(self.wanted)) / span).max(1.0);
             seconds(self.watched) >= LAGS * lag
+                || (change <= level.wobble && seconds(self.watched) >= lag / 2.0)
                 || change <= level.grain * ROUNDING.max(DRIFT / spans)
         };
         let is_constant = |[a, b]: &[Sample; 2]| value(a) == value(b);

@@ -62,8 +62,8 @@ pub(super) struct Rhythms {
     pub groups: Vec<Group>,
     /// No rhythm is rough.
     pub is_exact: bool,
-    /// In order.
-    sources: Vec<u32>,
+    /// Each source that has a rhythm, in order, with the index of its group.
+    pub members: Vec<(u32, usize)>,
 }
 
 impl Rhythms {
@@ -86,21 +86,25 @@ impl Rhythms {
             };
             found.since = found.since.max(began);
             found.is_exact &= is_exact;
-            found.sources.push(group.leader);
             all.push(group);
         }
         // The leader must not depend on the last digits of the periods.
         all.sort_by_key(|it| (-(20.0 * (it.period as f64).ln()) as i64, it.leader));
         for rhythm in all {
-            if !(found.groups.iter_mut()).any(|group| group.admit(&rhythm, wanted.max(1))) {
-                found.groups.push(rhythm);
-            }
+            let known = (found.groups.iter_mut()).position(|it| it.admit(&rhythm, wanted.max(1)));
+            found
+                .members
+                .push((rhythm.leader, known.unwrap_or(found.groups.len())));
+            found.groups.extend(known.is_none().then_some(rhythm));
         }
+        found.members.sort_unstable();
         found
     }
 
     pub fn has(&self, source: u32) -> bool {
-        self.sources.binary_search(&source).is_ok()
+        self.members
+            .binary_search_by_key(&source, |it| it.0)
+            .is_ok()
     }
 }
 
@@ -110,7 +114,8 @@ fn rhythm(beats: &[Beat], now: Tick, (share, cycles): (f64, usize)) -> Option<(G
     let (last, mut best) = (beats[end], None::<(usize, usize)>);
     for bar in 2..=LONGEST_BAR.min(end / cycles) {
         let period = last.at - beats[end - bar].at;
-        let slack = (share * period as f64) as Tick;
+        // A long bar gets no more slack than a short one, or it would swallow what is new.
+        let slack = (share * period as f64 * (4.0 / bar as f64).min(1.0)) as Tick;
         let repeats = |&index: &usize| {
             let (beat, before) = (beats[index], beats[index - bar]);
             beat.state == before.state && (beat.at - before.at).abs_diff(period) <= slack
@@ -122,7 +127,7 @@ fn rhythm(beats: &[Beat], now: Tick, (share, cycles): (f64, usize)) -> Option<(G
             && best.is_none_or(|(_, known)| span > known + bar)
         {
             best = Some((bar, span));
-            if span == end {
+            if span == end || span >= 2 * LONGEST_BAR {
                 break;
             }
         }

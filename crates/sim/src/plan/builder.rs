@@ -223,6 +223,7 @@ impl Built {
             contact_ohms,
             listeners: Lists::new(channels.len(), listeners),
             rules: Lists::new(channels.len(), rules),
+            crossings: Default::default(),
         };
         Ok(Built {
             plan,

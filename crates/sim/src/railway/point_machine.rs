@@ -217,9 +217,20 @@ impl Behaviour for PointMachine {
     }
 
     fn portray(&self, portrait: &mut Portrait) {
-        let (stroke, speed) = self.0.drive.progress(portrait.now());
-        portrait.span(stroke);
-        portrait.add(Level::new(speed, 1.0));
+        let drive = &self.0.drive;
+        let (stroke, speed) = drive.progress(portrait.now());
+        portrait.add(Level {
+            free: Some(drive.between_cams()),
+            ..Level::span(stroke)
+        });
+        portrait.add(Level {
+            wobble: Drive::WOBBLE,
+            ..Level::new(speed, 1.0).lagging(drive.lag())
+        });
+    }
+
+    fn creep(&mut self, by: f64) {
+        self.0.drive.creep(by);
     }
 
     fn postpone(&mut self, span: Tick) {
@@ -231,7 +242,7 @@ impl Behaviour for PointMachine {
         (
             drive.phase(),
             drive.blades(),
-            drive.heading(),
+            (!matches!(drive.phase(), Phase::Locked(_))).then(|| drive.heading()),
             drive.barred(),
         )
             .hash(&mut hasher);

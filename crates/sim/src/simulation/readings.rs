@@ -106,6 +106,11 @@ impl Simulation {
         })
     }
 
+    /// Whether any alternating current flows.
+    pub fn alternates_under_load(&self) -> bool {
+        self.world.solver.lowest_hertz().is_some()
+    }
+
     /// Hashes the discrete state: every channel, the way each armature is pulled, whatever else
     /// parts remember, and which faults are present. Times, fluxes, charges and heat are left out.
     pub fn fingerprint(&self, mut hasher: &mut dyn Hasher) {

@@ -1,7 +1,9 @@
 //! The healthy runs, from which the faulty ones fork and against which they are judged.
 
 use relayroom_netlist::{Action, Circuit, Fault, PartKey, Scenario, Step, quoted};
-use relayroom_sim::{Portrait, Progress, Result, ScenarioRun, Simulation, Tick, seconds};
+use relayroom_sim::{
+    Change, Exposure, Portrait, Progress, Result, ScenarioRun, Simulation, Tick, seconds,
+};
 
 use super::dips::Moment;
 use super::idle::{Idle, Unreached};
@@ -31,6 +33,8 @@ pub(super) struct Baseline {
     pub unreached: Unreached,
     /// The rules whose forbidden state keeps coming back by design, as that of a flashing lamp does.
     pub flashing: Vec<usize>,
+    /// The faults, if it pays to find which steps excite them.
+    pub exposure: Option<Exposure>,
     /// The most events that one scenario takes.
     pub events: u64,
 }
@@ -42,6 +46,8 @@ pub(super) struct Script {
     pub snapshots: Vec<(ScenarioRun, Portrait)>,
     /// By step, the faults that it excites, as bits; or nothing if that is not known.
     excited: Vec<Vec<u64>>,
+    /// By step, whether it takes no time and nothing in it answers to a current.
+    pub is_instant: Vec<bool>,
     /// By step, if any fault is to end.
     pub moments: Vec<Vec<Moment>>,
     /// Left alone after the last step, it breaks no rule.
@@ -64,7 +70,7 @@ impl Script {
     }
 
     /// Takes the healthy run through its steps, and keeps what the faulty runs need of it.
-    fn survey(&mut self, faults: &[Fault], keep: bool, has_dips: bool) -> Result<()> {
+    fn survey(&mut self, faults: Option<&Exposure>, keep: bool, has_dips: bool) -> Result<()> {
         let (mut cursor, steps) = (self.start.clone(), self.steps().len());
         for step in 0..=steps {
             if keep {
@@ -78,15 +84,24 @@ impl Script {
                 }
                 self.moments.push(moments);
             }
-            cursor.step(&mut |_| {})?;
+            let (began, circuit) = (cursor.simulation().now(), self.start.simulation().circuit());
+            let mut is_mechanical = true;
+            cursor.step(&mut |event| {
+                if let Change::State(channel, _) = event.change {
+                    is_mechanical &= circuit.parts[circuit.channels[channel].part]
+                        .shape
+                        .windings
+                        .is_empty();
+                }
+            })?;
+            (self.is_instant).push(is_mechanical && cursor.simulation().now() == began);
         }
         let end = left_alone(cursor.into_simulation());
         self.ends_safely = end.is_ok_and(|sim| sim.violations().is_empty());
 
         // A meter could see a fault that no part does, as in the sharing of a current.
         let is_meter = |it: &&Action| matches!(it, Action::Amps(..) | Action::Volts(..));
-        let parts = self.start.simulation().circuit().parts.len();
-        if faults.len() * PARTS_PER_RUN > parts
+        if let Some(faults) = faults
             && !self.start.scenario().actions().iter().any(is_meter)
         {
             self.find_excited(faults)?;
@@ -94,7 +109,7 @@ impl Script {
         Ok(())
     }
 
-    fn find_excited(&mut self, faults: &[Fault]) -> Result<()> {
+    fn find_excited(&mut self, faults: &Exposure) -> Result<()> {
         let (mut cursor, steps) = (self.start.clone(), self.steps().len());
         cursor.simulation_mut().watch_exposure(faults);
         for step in 0..=steps {
@@ -175,6 +190,8 @@ impl Baseline {
         let (mut idle, mut room) = (Idle::new(&settled), SNAPSHOT_PARTS);
         let mut baseline = Baseline {
             flashing: flashing_rules(&settled, scenarios),
+            exposure: (faults.len() * PARTS_PER_RUN > circuit.parts.len())
+                .then(|| Exposure::new(&settled, faults)),
             settled,
             scripts: Vec::new(),
             troubles: Vec::new(),
@@ -190,7 +207,7 @@ impl Baseline {
                 let Some(mut script) = script else {
                     return Ok(None);
                 };
-                script.survey(faults, keep.is_some(), has_dips)?;
+                script.survey(baseline.exposure.as_ref(), keep.is_some(), has_dips)?;
                 Ok(Some(script))
             });
             match surveyed {
@@ -246,6 +263,7 @@ impl Baseline {
             start: start.keep_going().skip_cycles(),
             snapshots: Vec::new(),
             excited: Vec::new(),
+            is_instant: Vec::new(),
             moments: Vec::new(),
             ends_safely: false,
             history,

@@ -20,11 +20,8 @@ use crate::pool::Pool;
 const EVENTS_FACTOR: u64 = 10;
 /// …and this many more.
 const EVENTS_MORE: u64 = 200_000;
-/// In a study of more faults or pairs than this, the few that make a relay buzz would take most
-/// of the time. So they get fewer events, and only a few scenarios in which to run out of them.
-const LARGE: usize = 1000;
-const LARGE_EVENTS_MORE: u64 = 10_000;
-const LARGE_PATIENCE: usize = 2;
+/// A fault that has run out of them in this many scenarios is given up.
+const PATIENCE: usize = 2;
 
 pub(super) struct Campaign<'a> {
     pub circuit: &'a Circuit,
@@ -83,12 +80,11 @@ impl Campaign<'_> {
         leaders.collect()
     }
 
-    /// The outcomes of some of `count` faults or pairs, from the journal or by running them.
+    /// The outcomes of some faults or pairs, from the journal or by running them.
     fn outcomes(
         &self,
         unit: &'static str,
         likeness: &Likeness,
-        count: usize,
         runs: &[Faults],
     ) -> Result<Vec<Outcome>> {
         let failure = OnceLock::new();
@@ -98,7 +94,7 @@ impl Campaign<'_> {
             } else if failure.get().is_some() {
                 return Outcome::default();
             }
-            let outcome = self.sweep(likeness, count, faults);
+            let outcome = self.sweep(likeness, faults);
             let record = Record { faults, outcome };
             if let Some(Err(error)) = self.journal.map(|journal| journal.add(&record)) {
                 failure.get_or_init(|| error);
@@ -113,13 +109,12 @@ impl Campaign<'_> {
             .map_or(Ok(outcomes), |error| Err(error.into()))
     }
 
-    fn sweep(&self, likeness: &Likeness, count: usize, (first, index): Faults) -> Outcome {
+    fn sweep(&self, likeness: &Likeness, (first, index): Faults) -> Outcome {
         let (first, fault) = (first.map(|it| &self.faults[it]), &self.faults[index]);
         let usual = EVENTS_FACTOR * self.baseline.events;
         let (budget, patience) = match self.options.events {
             Some(events) => (events, usize::MAX),
-            None if count > LARGE => (usual + LARGE_EVENTS_MORE, LARGE_PATIENCE),
-            None => (usual + EVENTS_MORE, usize::MAX),
+            None => (usual + EVENTS_MORE, PATIENCE),
         };
         // Of two faults in one part, which came first may matter.
         let part = |fault| self.circuit.faulty_part(fault);
@@ -156,7 +151,7 @@ impl Campaign<'_> {
             .filter(|&it| !(self.options.prunes && likeness.leads_nowhere(&self.faults[it])))
             .map(|index| (None, index))
             .collect();
-        let outcomes = self.outcomes("distinct faults", likeness, self.faults.len(), &runs)?;
+        let outcomes = self.outcomes("distinct faults", likeness, &runs)?;
         Ok(self.pool.map("witnesses", wanted, |&index| {
             let (first, fault) = (None, &self.faults[index]);
             let mut finding = Finding::latent(self.circuit.fault_text(fault));
@@ -204,7 +199,7 @@ impl Campaign<'_> {
             .collect();
         runs.sort_unstable();
         runs.dedup();
-        let outcomes = self.outcomes("pairs", &likeness, count, &runs)?;
+        let outcomes = self.outcomes("pairs", &likeness, &runs)?;
 
         let findings = self.pool.map("witnesses", &ours, |&(number, (a, b))| {
             let worse = &singles[if singles[b].verdict < singles[a].verdict {

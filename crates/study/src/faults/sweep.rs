@@ -8,12 +8,17 @@
 
 use relayroom_netlist::Fault;
 use relayroom_sim::{
-    Change, Error, ErrorKind, Event, Failure, Portrait, Result, ScenarioRun, Simulation, Violation,
+    Change, Error, ErrorKind, Event, Failure, Portrait, Result, ScenarioRun, Simulation, Tick,
+    Violation,
 };
 
 use super::baseline::{AFTERMATH, Baseline, Script};
 use super::dips::{self, Dip};
 use super::outcome::{Breach, Outcome, Place};
+
+/// A run that has only just had the fault soon catches up with one that had it before. So they are
+/// also compared this long into a step.
+const MIDWAY: [Tick; 3] = [800_000_000, 2_500_000_000, 8_000_000_000];
 
 pub(super) struct Sweep<'a> {
     pub baseline: &'a Baseline,
@@ -138,6 +143,18 @@ impl Sweep<'_> {
     fn fork(&self, front: &mut Front, place: Place) -> Result<()> {
         let script = &self.baseline.scripts[place.script];
         let Front { runs, dormant, .. } = front;
+        // To the currents it is all one before which of the steps of an instant a fault begins.
+        let exposure = self.baseline.exposure.as_ref();
+        if self.prunes
+            && !self.ends
+            && self.first.is_none()
+            && dormant.is_none()
+            && place.step > 0
+            && script.is_instant[place.step - 1]
+            && exposure.is_some_and(|it| it.is_electrical(self.index))
+        {
+            return Ok(());
+        }
         let portraits = self.merge(runs);
         let own_portrait;
         let (sound, healthy) = match &front.sound {
@@ -217,19 +234,19 @@ impl Sweep<'_> {
 
     /// Takes every run through one step.
     fn advance(&self, front: &mut Front, now: Place, outcome: &mut Outcome) {
+        // Where the runs stand that are still within the step.
+        let mut midway = (self.prunes && front.runs.len() > 1).then(Vec::new);
         front.runs.retain_mut(|faulty| {
             if outcome.broken.is_some() {
                 return false;
             }
-            let result = self.take_step(faulty, now, outcome);
+            let result = self.take_step(faulty, now, midway.as_mut(), outcome);
             front.overspent |= (result.as_ref()).is_err_and(|it| it.kind() == ErrorKind::Limit);
             let place = Place {
                 step: faulty.injected,
                 ..now
             };
-            result
-                .inspect_err(|error| note_error(outcome, place, error))
-                .is_ok()
+            result.inspect_err(|error| note_error(outcome, place, error)) == Ok(true)
         });
         if let Some(run) = &mut front.sound {
             run.simulation_mut().set_event_limit(self.budget);
@@ -240,7 +257,14 @@ impl Sweep<'_> {
         }
     }
 
-    fn take_step(&self, faulty: &mut Faulty, now: Place, outcome: &mut Outcome) -> Result<()> {
+    /// Says whether the run is still needed.
+    fn take_step(
+        &self,
+        faulty: &mut Faulty,
+        now: Place,
+        midway: Option<&mut Vec<Portrait>>,
+        outcome: &mut Outcome,
+    ) -> Result<bool> {
         let (script, Faulty { injected, dip, run }) = (&self.baseline.scripts[now.script], faulty);
         let place = Place {
             step: *injected,
@@ -262,7 +286,7 @@ impl Sweep<'_> {
         };
         let returns = run.simulation().returns();
         run.simulation_mut().set_event_limit(self.budget);
-        let result = run.step(sink);
+        let result = step_unless_repeated(run, midway, sink);
         outcome.broken = run.violations().first().map(|it| breach(it, false));
 
         // What a fault does to an expectation is told by the runs in which it stays.
@@ -274,9 +298,8 @@ impl Sweep<'_> {
             let failure = run.failures().iter().find(is_new);
             outcome.noticed = failure.map(|it| (place, it.expected.clone(), it.actual.clone()));
         }
-        result?;
-        if outcome.broken.is_some() {
-            return Ok(());
+        if !result? || outcome.broken.is_some() {
+            return Ok(false);
         }
 
         // The harm may come only after the last step, and a flicker may need longer than it is given.
@@ -286,15 +309,37 @@ impl Sweep<'_> {
             let result = self.leave_alone(&mut sim, sink);
             let violation = sim.violations().first().filter(|it| is_over || it.flickers);
             outcome.broken = violation.map(|it| breach(it, true));
-            return result;
+            result?;
         }
-        Ok(())
+        Ok(true)
     }
 
     fn leave_alone(&self, sim: &mut Simulation, sink: &mut dyn FnMut(Event)) -> Result<()> {
         sim.set_event_limit(self.budget);
         sim.leave_alone(sim.now() + AFTERMATH, sink)
     }
+}
+
+/// Takes a run through a step, and says so; or stops it where an earlier run has stood.
+fn step_unless_repeated(
+    run: &mut ScenarioRun,
+    midway: Option<&mut Vec<Portrait>>,
+    sink: &mut dyn FnMut(Event),
+) -> Result<bool> {
+    if let Some(known) = midway {
+        let began = run.simulation().now();
+        for pause in MIDWAY {
+            if run.step_until(began + pause, sink)? {
+                return Ok(true);
+            }
+            let portrait = run.portrait();
+            if known.iter().any(|it| it.agrees(&portrait)) {
+                return Ok(false);
+            }
+            known.push(portrait);
+        }
+    }
+    run.step(sink).map(|_| true)
 }
 
 fn note_error(outcome: &mut Outcome, place: Place, error: &Error) {
