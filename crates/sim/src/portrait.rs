@@ -10,8 +10,8 @@ use crate::agenda::Agenda;
 use crate::simulation::Simulation;
 
 /// Quantities that differ by less than this share are the same, for the solver is no more exact.
-const GRAIN: f64 = 1e-4;
-/// Times agree within [`GRAIN`] of this many seconds: 10 µs.
+const GRAIN: f64 = 4e-4;
+/// Times agree within [`GRAIN`] of this many seconds: 40 µs.
 const TIME_SCALE: f64 = 0.1;
 /// The scales of a capacitor's volts, and of the amperes that magnetise a transformer.
 const CHARGE_SCALE: f64 = 1.0;
@@ -90,8 +90,8 @@ impl Portrait {
         }
     }
 
-    /// Whether the states are the same, timers are within 10 µs, and fluxes, charges, heats and
-    /// positions are within 0.01 %.
+    /// Whether the states are the same, timers are within 40 µs, and fluxes, charges, heats and
+    /// positions are within 0.04 %.
     pub fn agrees(&self, other: &Portrait) -> bool {
         let mut levels = self.levels.iter().zip(&other.levels);
         self.exact == other.exact

@@ -171,7 +171,9 @@ pub fn resume(
     }
     let digest = basis::digest(circuit, options, &faults);
     let done = journal.map_or(Ok(Vec::new()), |journal| journal.open(&digest))?;
-    let has_dips = options.dips && faults.iter().any(Fault::may_end);
+    let has_dips = faults
+        .iter()
+        .any(|it| dips::Onset::of(it, options.dips).count() > 1);
     let baseline = Baseline::new(circuit, &faults, has_dips)?;
     let mut basis = basis::basis(&baseline, options, &faults, &ruled_out);
     basis.digest = digest;

@@ -5,7 +5,7 @@ use relayroom_sim::{Progress, ScenarioRun, Tick, seconds, ticks};
 
 use crate::braking::SIGHTING;
 use crate::inputs::order;
-use crate::movement::MILLISECOND;
+use crate::movement::{MILLISECOND, SECOND};
 use crate::report::{Hazard, Unfinished};
 use crate::working::{Move, Situation, Working};
 
@@ -162,7 +162,8 @@ pub(crate) fn hazard(working: &Working, rule: usize, path: &[Move]) -> Result<Ha
         false => &[Rests::SettleIfMoved, Rests::Settle, Rests::Exact],
     };
     for &rests in ways {
-        steps = write(circuit, log, end, rests);
+        // The last return comes a little later if the circuit has rested for less long.
+        steps = write(circuit, log, end + if flickers { SECOND } else { 0 }, rests);
         steps.splice(..0, flickers.then_some(Action::NoFlicker(rule)));
         if let Some(at) = replay(working, &steps, rule) {
             return Ok(Hazard {

@@ -10,11 +10,11 @@ use crate::portrait::{Level, Portrait};
 use crate::simulation::Simulation;
 
 /// A store may yet move by this many of its grains, which is 0.1 %…
-const DRIFT: f64 = 10.0;
+const DRIFT: f64 = 2.5;
 /// …as it does after this many of its time constants.
 const LAGS: f64 = 7.0;
 /// A difference of this many grains is rounding.
-const ROUNDING: f64 = 1e-5;
+const ROUNDING: f64 = 2.5e-6;
 /// The fewest samples that tell a trend from noise, and the most that are kept.
 const SAMPLES: (usize, usize) = (5, 32);
 /// A timer is the same if it has moved by less than this, as a train's does by rounding.

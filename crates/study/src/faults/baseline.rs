@@ -48,7 +48,7 @@ pub(super) struct Script {
     excited: Vec<Vec<u64>>,
     /// By step, whether it takes no time and nothing in it answers to a current.
     pub is_instant: Vec<bool>,
-    /// By step, if any fault is to end.
+    /// By step, if any fault is to begin within steps.
     pub moments: Vec<Vec<Moment>>,
     /// Left alone after the last step, it breaks no rule.
     pub ends_safely: bool,
@@ -179,7 +179,7 @@ fn flashing_rules(settled: &Simulation, scenarios: &[Scenario]) -> Vec<usize> {
 }
 
 impl Baseline {
-    /// With `has_dips`, some of the faults are also to be tried ending.
+    /// With `has_dips`, some of the faults are also to begin within steps.
     pub fn new(circuit: &Circuit, faults: &[Fault], has_dips: bool) -> Result<Baseline> {
         let at_rest = [Scenario::new("at rest", [Action::Wait(REST_SECONDS)])];
         let scenarios = match circuit.scenarios.is_empty() {

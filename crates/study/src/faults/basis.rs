@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use relayroom_netlist::{Action, Circuit, Condition, Fault, FaultKind, Part, Rule, quoted, words};
+use relayroom_netlist::{
+    Action, Circuit, Condition, Fault, FaultKind, Part, Rule, Scenario, quoted, words,
+};
 use relayroom_sim::seconds;
 
 use super::Options;
@@ -27,7 +29,13 @@ pub(super) fn basis(
     let circuit = baseline.settled.circuit();
     let scripts = baseline.scripts.iter();
     let idle = baseline.unexercised.iter();
-    let void = |rule: &Rule| Some((rule.name.clone(), rule.void(circuit)?.text(circuit)));
+    let void = |(index, rule): (usize, &Rule)| {
+        let reason = rule.void(circuit).map(|it| it.text(circuit));
+        Some((
+            rule.name.clone(),
+            reason.or_else(|| unworked(baseline, index))?,
+        ))
+    };
     Basis {
         title: circuit.title.clone(),
         digest: String::new(),
@@ -40,10 +48,41 @@ pub(super) fn basis(
         assumptions: assumptions(circuit, ruled_out),
         unexercised: idle.map(|&it| circuit.parts[it].name.clone()).collect(),
         notes: notes(baseline, options, faults),
-        void: circuit.rules.iter().filter_map(void).collect(),
+        void: circuit.rules.iter().enumerate().filter_map(void).collect(),
         unreached: Vec::new(),
-        is_narrowed: options.is_narrowed(),
     }
+}
+
+/// Says so if a rule needs an input in a position to which no scenario even tries to move it.
+fn unworked(baseline: &Baseline, rule: usize) -> Option<String> {
+    let circuit = baseline.settled.circuit();
+    let scenarios = baseline.scripts.iter().map(|it| it.start.scenario());
+    let is_tried = |input| {
+        let mut actions = scenarios.clone().flat_map(Scenario::actions);
+        actions.any(|it| matches!(*it, Action::Set(at, _) | Action::Press(at, _) | Action::Refused(at, _) if at == input))
+    };
+    let is_unworked = |it: &Condition| {
+        let shape = circuit.channel_shape(it.channel);
+        let is_position = |state| {
+            shape
+                .positions
+                .iter()
+                .any(|name| name == circuit.state_name(it.channel, state))
+        };
+        // A fault may let a train reach a section that it never reaches otherwise.
+        let trains = circuit.railway.layout.starts.keys();
+        it.states.iter().all(is_position)
+            && !is_tried(it.channel)
+            && !trains
+                .map(|&train| circuit.parts[train].channel(0))
+                .any(is_tried)
+    };
+    let mut unreached = baseline.unreached.0.iter().filter(|it| it.1 == rule);
+    let (condition, _) = unreached.find(|it| is_unworked(&it.0))?;
+    Some(format!(
+        "no scenario works {}",
+        quoted(&circuit.channel_name(condition.channel))
+    ))
 }
 
 /// The conditions that no run met, given those that faulty runs did.
@@ -129,12 +168,12 @@ fn limits(baseline: &Baseline, options: &Options, faults: &[Fault]) -> Vec<Strin
     if options.intermittent.is_none() && options.faults.is_empty() {
         notes.push(match options.dips {
             true => format!(
-                "faults begin between steps and stay; supplies also fail for up to {} s, and shunts \
-                 for up to {} s",
+                "faults have one size and stay, but supplies also return within {} s, and shunts \
+                 within {} s",
                 seconds(LONGEST_OUTAGE),
                 seconds(LONGEST_SHUNT_LOSS)
             ),
-            false => "faults begin between steps and stay; no supply or shunt returns".into(),
+            false => "faults have one size and stay; no supply or shunt returns".into(),
         });
     }
     let flashing = baseline.flashing.iter().map(|&it| &circuit.rules[it].name);

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::alike::Likeness;
 use super::baseline::Baseline;
+use super::dips::Onset;
 use super::outcome::{Journal, Outcome, Record};
 use super::report::{Finding, Verdict};
 use super::sweep::Sweep;
@@ -126,16 +127,18 @@ impl Campaign<'_> {
             first,
             fault,
             index,
-            ends: false,
+            onset: Onset::BetweenSteps,
             budget,
             patience,
             prunes: self.options.prunes && !collides && !likeness.is_entangled(fault),
         };
         let mut outcome = Outcome::default();
-        sweep.run(&mut outcome);
-        sweep.ends = self.options.dips && fault.may_end() && first.is_none();
-        if sweep.ends && outcome.broken.is_none() {
+        for onset in Onset::of(fault, self.options.dips) {
+            sweep.onset = onset;
             sweep.run(&mut outcome);
+            if outcome.broken.is_some() || first.is_some() {
+                break;
+            }
         }
         outcome
     }

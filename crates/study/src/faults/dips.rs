@@ -1,4 +1,5 @@
-//! Faults that end: a supply that dips and returns, or a train that loses its shunt for a moment.
+//! Faults that begin within a step, and above all those that end: a supply that dips and returns,
+//! or a train that loses its shunt for a moment.
 //!
 //! What such a fault does depends on which relays have moved by the time that it ends. So it is
 //! first left to stay, and is then tried with a length that ends in each stage of what follows.
@@ -12,11 +13,12 @@ use super::baseline::Script;
 use super::sweep::Sweep;
 
 const MILLISECOND: Tick = 1_000_000;
-/// The longest loss of a supply, and of a shunt.
-pub(super) const LONGEST_OUTAGE: Tick = 10_000 * MILLISECOND;
+/// The longest loss of a supply, the same while a train runs, and the longest loss of a shunt.
+pub(super) const LONGEST_OUTAGE: Tick = 600_000 * MILLISECOND;
+const LONGEST_WITH_TRAIN: Tick = 10_000 * MILLISECOND;
 pub(super) const LONGEST_SHUNT_LOSS: Tick = 1500 * MILLISECOND;
 /// The most lengths that are tried at one moment.
-pub(super) const MOST_LENGTHS: usize = 5;
+const MOST_LENGTHS: usize = 5;
 /// A dip begins in each stretch of a step in which no state changes for this long…
 const QUIET: Tick = 200 * MILLISECOND;
 /// …in its middle, but no later than this.
@@ -25,12 +27,41 @@ const MOST_MOMENTS: usize = 16;
 /// After a dip at rest, the scenario begins this much later.
 const RECOVERY: Tick = 10_000 * MILLISECOND;
 
+/// When a sweep begins its fault.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Onset {
+    /// Before each step, for good.
+    BetweenSteps,
+    /// At each [`Moment`], for good.
+    WithinSteps,
+    /// At each [`Moment`], for a while.
+    Passing,
+}
+
+impl Onset {
+    /// Those with which a single fault is tried. Without `dips` it never ends.
+    pub fn of(fault: &Fault, dips: bool) -> impl Iterator<Item = Onset> {
+        // These take the part as they find it, so what they do depends on when they begin.
+        let catches = matches!(
+            fault,
+            Fault::Stuck(_, None) | Fault::Obstruct(_) | Fault::PoorShunt(..)
+        );
+        let all = [
+            (Onset::BetweenSteps, true),
+            (Onset::WithinSteps, catches),
+            (Onset::Passing, dips && fault.may_end()),
+        ];
+        all.into_iter().filter(|it| it.1).map(|it| it.0)
+    }
+}
+
 /// When a fault begins, and how long it lasts.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Dip {
     /// None if it is over before the scenario begins.
     pub at: Option<Tick>,
-    pub length: Tick,
+    /// None if it stays.
+    pub length: Option<Tick>,
 }
 
 /// A time at which dips begin.
@@ -44,7 +75,7 @@ impl Moment {
     pub fn at_rest(settled: &Simulation) -> Moment {
         Moment {
             at: None,
-            changes: changes(settled.clone(), LONGEST_OUTAGE),
+            changes: changes(settled.clone(), longest_outage(settled)),
         }
     }
 
@@ -69,7 +100,7 @@ impl Moment {
             let at = (at - at % MILLISECOND).max(whole.start);
             run_to(&mut run, at, &mut |_| {})?;
             if seen.insert(run.simulation().states().to_vec()) {
-                let changes = changes(run.simulation().clone(), LONGEST_OUTAGE);
+                let changes = changes(run.simulation().clone(), longest_outage(run.simulation()));
                 moments.push(Moment {
                     at: Some(at),
                     changes,
@@ -84,7 +115,7 @@ impl Moment {
     fn lengths(&self, sim: &Simulation, fault: &Fault) -> Result<Vec<Tick>> {
         let longest = match fault {
             Fault::PoorShunt(..) => LONGEST_SHUNT_LOSS,
-            _ => LONGEST_OUTAGE,
+            _ => longest_outage(sim),
         };
         let mut scout = sim.clone();
         scout.inject_fault(fault)?;
@@ -117,6 +148,15 @@ impl Moment {
             .collect();
         lengths.sort_unstable();
         Ok(lengths)
+    }
+}
+
+/// A train soon comes to a later moment, from which the outage is tried again.
+fn longest_outage(sim: &Simulation) -> Tick {
+    let trains = &sim.circuit().railway.layout.starts;
+    match sim.timers().any(|(part, _)| trains.contains_key(&part)) {
+        true => LONGEST_WITH_TRAIN,
+        false => LONGEST_OUTAGE,
     }
 }
 
@@ -158,10 +198,13 @@ impl Dip {
         fault: &Fault,
         sink: &mut dyn FnMut(Event),
     ) -> Result<()> {
-        sim.inject_for(fault, self.length)?;
+        let Some(length) = self.length else {
+            return sim.inject_fault(fault);
+        };
+        sim.inject_for(fault, length)?;
         match self.at {
             Some(_) => Ok(()),
-            None => sim.leave_alone(self.length + RECOVERY, sink),
+            None => sim.leave_alone(length + RECOVERY, sink),
         }
     }
 }
@@ -183,7 +226,15 @@ pub(super) fn begin(
         if let Some(at) = moment.at {
             run_to(&mut cursor, at, &mut |_| {})?;
         }
-        for length in moment.lengths(cursor.simulation(), sweep.fault)? {
+        let lengths = match sweep.onset {
+            Onset::Passing => moment
+                .lengths(cursor.simulation(), sweep.fault)?
+                .into_iter()
+                .map(Some)
+                .collect(),
+            _ => Vec::from_iter(moment.at.map(|_| None)),
+        };
+        for length in lengths {
             let (dip, mut run) = (
                 Dip {
                     at: moment.at,

@@ -1,7 +1,9 @@
 //! Every single fault that a circuit can have.
 
 use relayroom_netlist::part::RelayStyle;
-use relayroom_netlist::{Circuit, Fault, FaultKind, Kind, Part, PartKey, Role, WireKey, WireKind};
+use relayroom_netlist::{
+    Circuit, Element, Fault, FaultKind, Kind, Part, PartKey, Role, WireKey, WireKind,
+};
 use rustc_hash::FxHashSet;
 
 /// The sizes of the faults that have one.
@@ -168,7 +170,13 @@ fn in_part(circuit: &Circuit, key: PartKey, severity: Severity, faults: &mut Vec
             FaultKind::Stuck => {
                 faults.extend(part.channels().map(|channel| Fault::Stuck(channel, None)))
             }
-            FaultKind::Low if is_wired => faults.push(Fault::Low(key, severity.low_share)),
+            FaultKind::Low if is_wired => {
+                let mut shares = vec![severity.low_share];
+                if severity.low_share == Severity::default().low_share {
+                    shares.extend(telling_shares(circuit, key, severity.low_share));
+                }
+                faults.extend(shares.into_iter().map(|share| Fault::Low(key, share)));
+            }
             FaultKind::Dead if is_wired => faults.push(Fault::Dead(key)),
             FaultKind::PoorShunt if is_wired => {
                 faults.push(Fault::PoorShunt(key, severity.shunt_ohms))
@@ -180,6 +188,56 @@ fn in_part(circuit: &Circuit, key: PartKey, severity: Severity, faults: &mut Vec
             _ => {}
         }
     }
+}
+
+/// Shares of a supply's voltage at which some of the relays beside it hold and others drop away,
+/// other than as at `usual`. A relay counts if a path leads from a pole through its coil.
+fn telling_shares(circuit: &Circuit, supply: PartKey, usual: f64) -> Vec<f64> {
+    /// Relays whose release voltages are closer than this ratio drop away together.
+    const APART: f64 = 1.25;
+    const MOST_SHARES: usize = 3;
+    let value = |part: PartKey, name| {
+        let values = circuit.parts[part].kind.values();
+        values.into_iter().find(|it| it.0 == name).map(|it| it.1)
+    };
+    let pole = circuit.wires[circuit.parts[supply].terminal(0)].net;
+    let (mut nets, mut shares) = (FxHashSet::from_iter([pole]), Vec::new());
+    loop {
+        let known = nets.len();
+        let feeds = |it: &&Element| {
+            matches!(it.role, Role::Contact(_) | Role::Via)
+                && it.nets.iter().any(|net| nets.contains(net))
+        };
+        let is_load = |it: &&Element| matches!(circuit.parts[it.part].kind, Kind::Lamp(_));
+        let reached: Vec<_> = circuit
+            .elements
+            .values()
+            .filter(|it| feeds(it) && !is_load(it))
+            .flat_map(|it| it.nets)
+            .collect();
+        nets.extend(reached);
+        if nets.len() == known {
+            break;
+        }
+    }
+    for element in circuit.elements.values() {
+        if matches!(element.role, Role::Winding(_))
+            && element.nets.iter().any(|it| nets.contains(it))
+        {
+            let volts = value(element.part, "release_volts").zip(value(supply, "volts"));
+            shares.extend(
+                volts
+                    .map(|(release, volts)| release / volts)
+                    .filter(|it| (0.05..1.0).contains(it)),
+            );
+        }
+    }
+    shares.sort_by(|a, b| b.total_cmp(a));
+    let gaps = shares
+        .windows(2)
+        .filter(|it| it[0] > APART * it[1] && !(it[1]..it[0]).contains(&usual));
+    let middles = gaps.map(|it| (100.0 * (it[0] * it[1]).sqrt()).round() / 100.0);
+    middles.take(MOST_SHARES).collect()
 }
 
 /// Whether it matters which way round a part is connected.

@@ -70,7 +70,10 @@ pub struct Finding {
     /// The forbidden state does not last, but keeps coming back.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub flickers: bool,
-    /// The fault is repaired after this many seconds. It begins within its step, not before.
+    /// The fault begins within its step, not before it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub within_step: bool,
+    /// It is repaired after this many seconds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lasts: Option<f64>,
     /// The rule is broken only in a wait that the scenario does not have.
@@ -105,6 +108,7 @@ impl Finding {
             rule: None,
             t: None,
             flickers: false,
+            within_step: false,
             lasts: None,
             left_alone: false,
             divergence: None,
@@ -198,31 +202,26 @@ pub struct Basis {
     pub unexercised: Vec<String>,
     /// Other limits of the study, in words.
     pub notes: Vec<String>,
-    /// The rules that guard nothing by their own text, each with the reason.
+    /// The rules that guard nothing, by their own text or because no scenario works an input that
+    /// they need, each with the reason.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub void: Vec<(String, String)>,
     /// Each rule that has a condition which no run met, with that as the reason.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unreached: Vec<(String, String)>,
-    /// Only some of the faults were asked for.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub is_narrowed: bool,
 }
 
 impl Basis {
-    /// The rules that could not have been broken, each with one reason.
+    /// The rules that never applied, each with one reason.
     pub fn empty_rules(&self) -> BTreeMap<&str, &str> {
         let all = self.unreached.iter().chain(&self.void).rev();
         all.map(|(rule, reason)| (&**rule, &**reason)).collect()
     }
 
-    /// Whether any rule could have been broken. In a part of a study, a condition may be unmet only
-    /// for want of the other faults.
-    pub fn has_judged(&self, is_shard: bool) -> bool {
-        match is_shard || self.is_narrowed {
-            true => self.void.len() < self.rules,
-            false => self.empty_rules().len() < self.rules,
-        }
+    /// Whether any rule could have been broken. One that names a state which only a fault could
+    /// bring about has been tested, even if none did.
+    pub fn has_judged(&self) -> bool {
+        self.void.len() < self.rules
     }
 }
 

@@ -13,7 +13,7 @@ use relayroom_sim::{
 };
 
 use super::baseline::{AFTERMATH, Baseline, Script};
-use super::dips::{self, Dip};
+use super::dips::{self, Dip, Onset};
 use super::outcome::{Breach, Outcome, Place};
 
 /// A run that has only just had the fault soon catches up with one that had it before. So they are
@@ -27,8 +27,7 @@ pub(super) struct Sweep<'a> {
     pub fault: &'a Fault,
     /// Its place in the list that the baseline watched.
     pub index: usize,
-    /// It is repaired a moment after it begins.
-    pub ends: bool,
+    pub onset: Onset,
     /// The events that a run may take for one step.
     pub budget: u64,
     /// The search for a broken rule ends once this many scenarios have had a run overspend.
@@ -146,7 +145,7 @@ impl Sweep<'_> {
         // To the currents it is all one before which of the steps of an instant a fault begins.
         let exposure = self.baseline.exposure.as_ref();
         if self.prunes
-            && !self.ends
+            && self.onset == Onset::BetweenSteps
             && self.first.is_none()
             && dormant.is_none()
             && place.step > 0
@@ -171,7 +170,8 @@ impl Sweep<'_> {
         let twin = portraits.iter().position(|known| known.agrees(healthy));
         let is_excited =
             !self.prunes || self.first.is_some() || script.excites(place.step, self.index);
-        if self.ends {
+        if self.onset != Onset::BetweenSteps {
+            // With the fault over, such a run is the healthy one; with it there, it has been made.
             twin.map(|index| runs.remove(index));
             let mut add = |dip, run| {
                 runs.push(Faulty {
@@ -289,8 +289,8 @@ impl Sweep<'_> {
         let result = step_unless_repeated(run, midway, sink);
         outcome.broken = run.violations().first().map(|it| breach(it, false));
 
-        // What a fault does to an expectation is told by the runs in which it stays.
-        if outcome.noticed.is_none() && !self.ends {
+        // What a fault does to an expectation is told by the runs that have it between steps.
+        if outcome.noticed.is_none() && self.onset == Onset::BetweenSteps {
             let is_new = |it: &&Failure| {
                 let mut failing = script.failing.iter();
                 !failing.any(|(step, expected)| (*step, expected) == (it.step, &it.expected))

@@ -97,7 +97,12 @@ impl Injection<'_> {
         finding.t = Some(seconds(at));
         finding.divergence = divergence(circuit, &script.history, &replay.history, at);
         finding.flickers = flickers;
-        finding.lasts = breach.dip.map(|dip| seconds(dip.length));
+        finding.within_step = breach.dip.is_some();
+        let length = |dip: Dip| {
+            dip.length
+                .filter(|it| dip.at.unwrap_or(0) + it <= breach.at)
+        };
+        finding.lasts = breach.dip.and_then(length).map(seconds);
         finding.left_alone = breach.waits;
     }
 
@@ -117,14 +122,12 @@ impl Injection<'_> {
         }
 
         let begins = dip.at.unwrap_or(0);
-        let mut actions = vec![
-            (begins, true, Action::Inject(self.fault.clone())),
-            (
-                begins + dip.length,
-                true,
-                Action::Repair(self.fault.clone()),
-            ),
-        ];
+        let mut actions = vec![(begins, true, Action::Inject(self.fault.clone()))];
+        let ends = dip
+            .length
+            .map(|it| begins + it)
+            .filter(|&it| it <= breach.at);
+        actions.extend(ends.map(|at| (at, true, Action::Repair(self.fault.clone()))));
         // Whether the circuit is solved between an action and the one before.
         let mut is_apart = false;
         for Event { at, change } in events.into_iter().filter(|it| it.at <= breach.at) {

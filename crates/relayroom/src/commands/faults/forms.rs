@@ -126,7 +126,7 @@ impl Outputs<'_> {
                 Status::Failed
             } else if has(Verdict::Unfinished)
                 || !report.basis.troubles.is_empty()
-                || !report.basis.has_judged(shard.is_some())
+                || !report.basis.has_judged()
             {
                 Status::Open
             } else {

@@ -83,8 +83,8 @@ impl Summary<'_> {
         let time = finding.t.map(|t| format!(" at {t:.4} s"));
         let (what, time) = (finding.consequence(), time.unwrap_or_default());
         writeln!(out, "      {}{time}", printable(&what))?;
-        let when = if finding.lasts.is_some() {
-            "at"
+        let when = if finding.within_step {
+            "within"
         } else {
             "before"
         };
@@ -104,7 +104,7 @@ impl Summary<'_> {
         }
         if !finding.steps.is_empty() {
             let (step, steps) = (step.to_string(), finding.steps.join(", "));
-            let is_plain = !(finding.flickers || finding.left_alone || finding.lasts.is_some());
+            let is_plain = !(finding.flickers || finding.left_alone || finding.within_step);
             let options: &[(&str, &str)] =
                 match is_plain && finding.pair.is_none() && self.report.basis.has_scenarios {
                     true => &[
@@ -150,7 +150,7 @@ impl Summary<'_> {
         if basis.scenarios == 0 {
             return writeln!(out, "No fault was tried: mend the healthy circuit first.");
         }
-        if !basis.has_judged(self.shard.is_some()) {
+        if !basis.has_judged() && self.report.with(Verdict::WrongSide).next().is_none() {
             let heading = style.warning("The answer is open");
             writeln!(
                 out,
