@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::curve::{Band, Phi};
 use crate::feed::{Bus, FeedKey, Feeds};
-use crate::model::{Model, Row, Values, copy, dot};
+use crate::model::{Mode, Model, Row, Values, copy, dot};
 use crate::network::{Branch, Core};
 use crate::pool::{Shares, Sleep};
 use crate::{Probe, Tick, seconds};
@@ -91,22 +91,39 @@ impl Block {
     #[inline]
     fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
         let mut state = copy(&self.state);
-        if now != self.since && !state.is_empty() {
-            let span = seconds(now - self.since);
-            let volts = self.relative(buses, |bus| bus.line.at(self.since));
-            let slopes = self.relative(buses, |bus| bus.line.slope);
-            for (z, mode) in state.iter_mut().zip(&self.model.modes) {
-                let speed = mode.drive(&volts) - mode.rate * *z;
-                *z += Phi::new(mode.rate * span).change(span, speed, dot(&mode.ports, &slopes));
-            }
+        if now != self.since {
+            self.advance(&mut state, buses, now);
         }
         state
+    }
+
+    #[inline]
+    fn advance(&self, state: &mut [f64], buses: &[Bus], now: Tick) {
+        let span = seconds(now - self.since);
+        let advance = |z: &mut f64, mode: &Mode, volts: &[f64], slopes: &[f64]| {
+            let speed = mode.drive(volts) - mode.rate * *z;
+            *z += Phi::new(mode.rate * span).change(span, speed, dot(&mode.ports, slopes));
+        };
+        let modes = state.iter_mut().zip(&self.model.modes);
+        // Nearly every block has two ports, and is worth sparing the lists.
+        if let [first, second] = self.ports[..] {
+            let [first, second] = [first, second].map(|bus| &buses[bus as usize].line);
+            let volts = [0.0, second.at(self.since) - first.at(self.since)];
+            let slopes = [0.0, second.slope - first.slope];
+            modes.for_each(|(z, mode)| advance(z, mode, &volts, &slopes));
+        } else {
+            let volts = self.relative(buses, |bus| bus.line.at(self.since));
+            let slopes = self.relative(buses, |bus| bus.line.slope);
+            modes.for_each(|(z, mode)| advance(z, mode, &volts, &slopes));
+        }
     }
 
     /// Brings a block that is in no pool up to `now`.
     pub fn catch_up(&mut self, buses: &[Bus], now: Tick) {
         if now != self.since && !self.state.is_empty() {
-            self.state = self.own_modes(buses, now);
+            let mut state = std::mem::take(&mut self.state);
+            self.advance(&mut state, buses, now);
+            self.state = state;
             if self.model.capacitive {
                 self.undo_jump(buses, now);
             }

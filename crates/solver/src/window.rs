@@ -7,7 +7,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use crate::block::{Block, BlockKey};
+use crate::block::{Block, BlockKey, Seat};
 use crate::curve::{Band, Phi};
 use crate::feed::{Feed, Line};
 use crate::island::{IslandKey, Layout};
@@ -204,12 +204,19 @@ impl Solver {
         if block.state.is_empty() {
             return;
         }
-        let modes = block.modes(&self.buses, &self.feeds, self.now);
+        let later;
+        let modes = match block.seat {
+            Seat::Listed { .. } if block.since == self.now => &block.state,
+            _ => {
+                later = block.modes(&self.buses, &self.feeds, self.now);
+                &later
+            }
+        };
         for (mode, &z) in block
             .model
             .modes
             .iter()
-            .zip(&modes)
+            .zip(modes)
             .filter(|(mode, _)| mode.rate > 0.0)
         {
             let (gain, held) = match block.model.capacitive {
@@ -311,7 +318,9 @@ impl Solver {
             };
         }
         let (island, until) = (&mut self.islands[key], self.now.saturating_add(length));
-        island.next_span = span * (0.8 / jump.sqrt()).min(30.0);
+        // Voltages that hardly move may be left for as long as it takes them to move by a tolerance.
+        let most_growth = movement.recip().clamp(30.0, 1000.0);
+        island.next_span = span * (0.8 / jump.sqrt()).min(most_growth);
         if first {
             island.first_span = span;
         }
@@ -356,14 +365,16 @@ impl Solver {
         })
     }
 
-    /// The least voltage across a feed that could take anything in it to a threshold. An idle coil
-    /// across a common return need not be followed more finely than it would be at work.
+    /// The least voltage across a feed that would take anything in it to a threshold, or to its present
+    /// value if that is more. A coil across a common return need not be followed more finely than
+    /// one that has the whole of a battery.
     fn working_volts(&self, feed: &Feed) -> f64 {
         let of_block = |block: &Block| {
             let model = &*block.model;
             if model.capacitive || !model.valves.is_empty() {
                 return 0.0;
             }
+            let volts = block.volts(&self.buses, self.now);
             let watched = block.probes().map(|(probe, row)| {
                 let band = self.watches.of(probe);
                 if band == Band::ANY {
@@ -378,7 +389,9 @@ impl Solver {
                 let modes = model.modes.iter().zip(&row.modes);
                 let gains =
                     modes.map(|(mode, weight)| weight.abs() * size(&mode.ports[1..]) / mode.rate);
-                band.low.abs().min(band.high.abs()) / (size(&row.ports[1..]) + gains.sum::<f64>())
+                let threshold = band.low.abs().min(band.high.abs());
+                threshold.max(row.value(&block.state, &volts).abs())
+                    / (size(&row.ports[1..]) + gains.sum::<f64>())
             });
             watched.fold(f64::INFINITY, f64::min)
         };
