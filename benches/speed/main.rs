@@ -3,6 +3,7 @@
 
 mod circuits;
 mod measure;
+mod study;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -16,7 +17,7 @@ const RUN: &[&str] = &["run", "--json"];
 
 type Benchmark = fn(&Path);
 
-const BENCHMARKS: [(&str, Benchmark); 9] = [
+const BENCHMARKS: [(&str, Benchmark); 11] = [
     ("chains", chains),
     ("pairs", pairs),
     ("mesh", mesh),
@@ -26,6 +27,8 @@ const BENCHMARKS: [(&str, Benchmark); 9] = [
     ("quiet", quiet),
     ("memory", memory),
     ("cores", cores),
+    ("study", study::study),
+    ("study-memory", study::study_memory),
 ];
 
 fn main() {

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod check;
+mod checkpoint;
 mod compat;
 mod coverage;
 mod design_errors;
@@ -21,4 +22,5 @@ mod standard_rules;
 mod stations;
 mod studies;
 mod test;
+mod verdicts;
 mod verify;

@@ -17,6 +17,9 @@ const TIME_SCALE: f64 = 0.1;
 const CHARGE_SCALE: f64 = 1.0;
 const TRANSFORMER_SCALE: f64 = 1e-3;
 
+/// Stands for the state of a channel that goes round a cycle. A portrait begins with the states.
+pub(crate) const CYCLING: u8 = u8::MAX;
+
 /// A continuous quantity.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Level {
@@ -175,7 +178,7 @@ impl Simulation {
         let (world, circuit) = (&self.world, self.circuit());
         let mut portrait = Portrait::at(world.now());
         for (channel, &state) in world.states.iter().enumerate() {
-            portrait.write_u8(if cycles(channel) { u8::MAX } else { state });
+            portrait.write_u8(if cycles(channel) { CYCLING } else { state });
         }
         let moves = |part: PartKey| circuit.parts[part].channels().any(|it| cycles(it.index()));
         for part in circuit.parts.keys() {

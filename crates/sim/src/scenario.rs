@@ -17,7 +17,7 @@ use strand::{Stage, Strand};
 
 use crate::error::Result;
 use crate::event::{Change, Event};
-use crate::portrait::Portrait;
+use crate::portrait::{CYCLING, Portrait};
 use crate::rules::Violation;
 use crate::simulation::Simulation;
 
@@ -163,6 +163,14 @@ impl ScenarioRun {
             Some(next) if next.joins() => Ok(()),
             _ => self.sim.resolve(),
         }
+    }
+
+    /// Whether its [`portrait`](Self::portrait) could agree with this one. It is far quicker to ask.
+    pub fn resembles(&self, other: &Portrait) -> bool {
+        let states = self.sim.states().iter().zip(&other.exact);
+        states
+            .into_iter()
+            .all(|(own, other)| own == other || *other == CYCLING)
     }
 
     /// All that the rest of the run depends on.

@@ -2,6 +2,7 @@
 
 mod block;
 mod cases;
+mod cycles;
 mod faults;
 mod limits;
 mod parts;

@@ -5,7 +5,7 @@ use relayroom_sim::{
     Change, Exposure, Portrait, Progress, Result, ScenarioRun, Simulation, Tick, seconds,
 };
 
-use super::dips::Moment;
+use super::dips::{Moment, Seen};
 use super::idle::{Idle, Unreached};
 use crate::history::History;
 
@@ -70,17 +70,22 @@ impl Script {
     }
 
     /// Takes the healthy run through its steps, and keeps what the faulty runs need of it.
-    fn survey(&mut self, faults: Option<&Exposure>, keep: bool, has_dips: bool) -> Result<()> {
+    fn survey(
+        &mut self,
+        faults: Option<&Exposure>,
+        keep: bool,
+        mut dips: Option<&mut Seen>,
+    ) -> Result<()> {
         let (mut cursor, steps) = (self.start.clone(), self.steps().len());
         for step in 0..=steps {
             if keep {
                 self.snapshots.push((cursor.clone(), cursor.portrait()));
             }
-            if has_dips {
+            if let Some(seen) = &mut dips {
                 let mut moments =
                     Vec::from_iter((step == 0).then(|| Moment::at_rest(cursor.simulation())));
                 if step < steps {
-                    moments.extend(Moment::within_step(&cursor)?);
+                    moments.extend(Moment::within_step(&cursor, seen)?);
                 }
                 self.moments.push(moments);
             }
@@ -188,6 +193,7 @@ impl Baseline {
         };
         let settled = Simulation::settled(circuit)?;
         let (mut idle, mut room) = (Idle::new(&settled), SNAPSHOT_PARTS);
+        let mut seen = has_dips.then(Seen::default);
         let mut baseline = Baseline {
             flashing: flashing_rules(&settled, scenarios),
             exposure: (faults.len() * PARTS_PER_RUN > circuit.parts.len())
@@ -207,7 +213,7 @@ impl Baseline {
                 let Some(mut script) = script else {
                     return Ok(None);
                 };
-                script.survey(baseline.exposure.as_ref(), keep.is_some(), has_dips)?;
+                script.survey(baseline.exposure.as_ref(), keep.is_some(), seen.as_mut())?;
                 Ok(Some(script))
             });
             match surveyed {

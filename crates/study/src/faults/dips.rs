@@ -4,7 +4,7 @@
 //! What such a fault does depends on which relays have moved by the time that it ends. So it is
 //! first left to stay, and is then tried with a length that ends in each stage of what follows.
 
-use relayroom_netlist::{ChannelKey, Fault};
+use relayroom_netlist::{ChannelKey, Fault, State};
 use relayroom_sim::{Change, Event, Progress, Result, ScenarioRun, Simulation, Tick};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -24,6 +24,8 @@ const QUIET: Tick = 200 * MILLISECOND;
 /// …in its middle, but no later than this.
 const LATEST: Tick = 1000 * MILLISECOND;
 const MOST_MOMENTS: usize = 16;
+/// In a circuit of more parts than this, a state has its moment only in the first step to reach it.
+const FEW_PARTS: usize = 100;
 /// After a dip at rest, the scenario begins this much later.
 const RECOVERY: Tick = 10_000 * MILLISECOND;
 
@@ -64,6 +66,9 @@ pub(super) struct Dip {
     pub length: Option<Tick>,
 }
 
+/// States of the whole circuit.
+pub(super) type Seen = FxHashSet<Vec<State>>;
+
 /// A time at which dips begin.
 pub(super) struct Moment {
     at: Option<Tick>,
@@ -79,8 +84,9 @@ impl Moment {
         }
     }
 
-    /// The moments within the step before which a healthy run stands.
-    pub fn within_step(before: &ScenarioRun) -> Result<Vec<Moment>> {
+    /// The moments within the step before which a healthy run stands: one for each state of the
+    /// circuit that is not among those `seen`.
+    pub fn within_step(before: &ScenarioRun, seen: &mut Seen) -> Result<Vec<Moment>> {
         let (mut run, mut times) = (before.clone(), vec![before.simulation().now()]);
         run.step(&mut |event| {
             times.extend(matches!(event.change, Change::State(..)).then_some(event.at))
@@ -95,7 +101,10 @@ impl Moment {
             wanted.push(whole.start.midpoint(whole.end));
         }
 
-        let (mut run, mut seen, mut moments) = (before.clone(), FxHashSet::default(), Vec::new());
+        let (mut run, mut moments) = (before.clone(), Vec::new());
+        if before.simulation().circuit().parts.len() <= FEW_PARTS {
+            seen.clear();
+        }
         for at in wanted {
             let at = (at - at % MILLISECOND).max(whole.start);
             run_to(&mut run, at, &mut |_| {})?;

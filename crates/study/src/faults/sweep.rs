@@ -35,6 +35,9 @@ pub(super) struct Sweep<'a> {
     pub prunes: bool,
 }
 
+/// Where the earlier runs stood within a step, and whether no run follows.
+type Midway<'a> = (&'a mut Vec<Portrait>, bool);
+
 /// One faulty run.
 #[derive(Clone)]
 struct Faulty {
@@ -210,10 +213,7 @@ impl Sweep<'_> {
                 if !portraits.is_empty() && injected == place.step {
                     // What the fault does at once may be all that set the earlier runs apart.
                     run.catch_up()?;
-                    let portrait = run.portrait();
-                    if run.violations().is_empty()
-                        && portraits.iter().any(|it| it.agrees(&portrait))
-                    {
+                    if run.violations().is_empty() && is_among(&run, &portraits) {
                         return Ok(());
                     }
                 }
@@ -234,13 +234,15 @@ impl Sweep<'_> {
 
     /// Takes every run through one step.
     fn advance(&self, front: &mut Front, now: Place, outcome: &mut Outcome) {
-        // Where the runs stand that are still within the step.
+        let mut left = front.runs.len();
         let mut midway = (self.prunes && front.runs.len() > 1).then(Vec::new);
         front.runs.retain_mut(|faulty| {
             if outcome.broken.is_some() {
                 return false;
             }
-            let result = self.take_step(faulty, now, midway.as_mut(), outcome);
+            left -= 1;
+            let midway = midway.as_mut().map(|known| (known, left == 0));
+            let result = self.take_step(faulty, now, midway, outcome);
             front.overspent |= (result.as_ref()).is_err_and(|it| it.kind() == ErrorKind::Limit);
             let place = Place {
                 step: faulty.injected,
@@ -262,7 +264,7 @@ impl Sweep<'_> {
         &self,
         faulty: &mut Faulty,
         now: Place,
-        midway: Option<&mut Vec<Portrait>>,
+        midway: Option<Midway>,
         outcome: &mut Outcome,
     ) -> Result<bool> {
         let (script, Faulty { injected, dip, run }) = (&self.baseline.scripts[now.script], faulty);
@@ -320,17 +322,27 @@ impl Sweep<'_> {
     }
 }
 
+fn is_among(run: &ScenarioRun, known: &[Portrait]) -> bool {
+    known.iter().any(|it| run.resembles(it)) && {
+        let portrait = run.portrait();
+        known.iter().any(|it| it.agrees(&portrait))
+    }
+}
+
 /// Takes a run through a step, and says so; or stops it where an earlier run has stood.
 fn step_unless_repeated(
     run: &mut ScenarioRun,
-    midway: Option<&mut Vec<Portrait>>,
+    midway: Option<Midway>,
     sink: &mut dyn FnMut(Event),
 ) -> Result<bool> {
-    if let Some(known) = midway {
+    if let Some((known, is_last)) = midway {
         let began = run.simulation().now();
         for pause in MIDWAY {
             if run.step_until(began + pause, sink)? {
                 return Ok(true);
+            }
+            if is_last && !known.iter().any(|it| run.resembles(it)) {
+                continue;
             }
             let portrait = run.portrait();
             if known.iter().any(|it| it.agrees(&portrait)) {

@@ -141,8 +141,34 @@ fn a_breach_ends_a_movement_that_would_never_rest() {
         (report.verdict(), report.unfinished_runs),
         (Verdict::Broken, 0)
     );
+}
+
+#[test]
+fn a_movement_that_only_repeats_itself_is_judged_over_its_cycle() {
     let report = search(&restless(r#"("M", "trailed")"#), |_| {});
+    assert_eq!(report.verdict(), Verdict::Holds);
+}
+
+#[test]
+fn a_movement_that_never_repeats_itself_leaves_the_answer_open() {
+    // Six periods with no common measure, which one rule joins, never meet in every phase.
+    let mover = |n: u32| {
+        format!(
+            r#""M{n}": Mover(seconds: {}, to: {{"reverse": [("S", "on"), ("M{n}", "normal")],
+                "normal": [("M{n}", "reverse")]}}),"#,
+            f64::from(n).sqrt()
+        )
+    };
+    let primes = [2, 3, 5, 7, 11, 13];
+    let circuit = parse(&format!(
+        r#"parts: {{"S": Switch(positions: ["off", "on"]), {}}},
+        rules: {{"rule": Never(when: [{}], longer_than: 10)}}"#,
+        primes.map(mover).concat(),
+        primes.map(|n| format!(r#"("M{n}", "moving"),"#)).concat(),
+    ));
+    let report = search(&circuit, |options| options.overlap = 0);
     assert_eq!(report.verdict(), Verdict::Open);
+    assert!(report.unfinished.unwrap().cause.contains("come to rest"));
 }
 
 #[test]
