@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use relayroom_study::faults::Finding;
 
@@ -28,15 +27,23 @@ fn release() -> PathBuf {
     folder
 }
 
+/// The processor time of the child processes that have ended, as Linux reports it.
+fn children_seconds() -> f64 {
+    let stat = std::fs::read_to_string("/proc/self/stat").expect("this is Linux");
+    let (_, fields) = stat.rsplit_once(')').expect("the name is in brackets");
+    let hundredths = fields.split_whitespace().skip(13).take(2);
+    hundredths.flat_map(str::parse::<f64>).sum::<f64>() / 100.0
+}
+
 fn findings(program: &Path, file: &Path, options: &[&str], seconds: &mut f64) -> Vec<Finding> {
     let mut command = Command::new(program);
     command
         .arg("faults")
         .arg(file)
         .args(["--json", "--threads", "1"]);
-    let began = Instant::now();
+    let began = children_seconds();
     let output = command.args(options).stderr(Stdio::null()).output();
-    *seconds += began.elapsed().as_secs_f64();
+    *seconds += children_seconds() - began;
     let text = String::from_utf8(output.expect("relayroom runs").stdout).expect("it prints text");
     let lines = text.lines().map(serde_json::from_str);
     lines.collect::<Result<_, _>>().expect("it prints findings")

@@ -137,7 +137,10 @@ fn a_scenario_with_a_flicker_passes_unless_it_forbids_that() {
 fn a_study_that_can_judge_nothing_is_open() {
     let shell = shell();
     let text = shell.read("no-rules-holds.ron");
-    shell.write("no-rules.ron", &text.replace(r#", Expect("HR", "down")"#, ""));
+    shell.write(
+        "no-rules.ron",
+        &text.replace(r#", Expect("HR", "down")"#, ""),
+    );
     shell
         .run("relayroom faults no-rules.ron")
         .exits(3)

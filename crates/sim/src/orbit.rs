@@ -26,9 +26,7 @@ const FIRST_LOOK: usize = 8;
 const MOST_BEATS: usize = 1 << 16;
 /// Stores are sampled in step with this many groups, the slowest first.
 const MOST_SAMPLED: usize = 4;
-/// Groups out of step meet in every phase sooner or later. Each cycle is cut into this many phases,
-/// and all their combinations must have been seen.
-const PHASES: u64 = 32;
+
 /// Alternating current is sampled this often, which is whole cycles of 25, 50, 60 and 75 Hz.
 const WAVE_SECONDS: f64 = 0.2;
 /// Cycles whose phases would slip are left out only if they take more events than this.
@@ -48,7 +46,8 @@ pub struct Orbit {
     rhythms: Rhythms,
     /// One for each group, the slowest first; or one for the alternating current.
     pacers: Vec<Pacer>,
-    /// The combinations of phases in which the other groups have met the slowest.
+    /// The combinations of phases in which the other groups have met the slowest. Groups out of
+    /// step meet in every phase sooner or later, so all must be seen.
     met: FxHashSet<u64>,
     /// The period of a cycle that was found, if no other part has changed since.
     steady: Option<Tick>,
@@ -182,11 +181,12 @@ impl Orbit {
     fn note_phases(&mut self, now: Tick) {
         let phase = |pacer: &Pacer| {
             let share = (now - pacer.marked) as f64 / pacer.period as f64;
-            (share * PHASES as f64) as u64 % PHASES
+            (share * pacer.phases() as f64) as u64 % pacer.phases()
         };
         if (2..=MOST_SAMPLED).contains(&self.pacers.len()) {
-            let phases = self.pacers[1..].iter().map(phase);
-            (self.met).insert(phases.fold(0, |all, phase| all * PHASES + phase));
+            let digit =
+                |all: u64, it: &Pacer| all.saturating_mul(it.phases()).saturating_add(phase(it));
+            self.met.insert(self.pacers[1..].iter().fold(0, digit));
         }
     }
 
@@ -248,15 +248,19 @@ impl Orbit {
             wanted: until.saturating_sub(now),
             is_exact,
         };
-        let others = self.pacers.len() as u32 - 1;
+        let others = &self.pacers[1..];
+        let combinations = others
+            .iter()
+            .map(Pacer::phases)
+            .fold(1, u64::saturating_mul);
         (evidence.wanted >= slowest.period && evidence.shows_no_drift()).then(|| Repetition {
             period,
             until,
             events: last.events - before.events,
-            is_known: others == 0
-                || PHASES.checked_pow(others) == Some(self.met.len() as u64)
+            is_known: others.is_empty()
+                || combinations == self.met.len() as u64
                 || apart::are_apart(sim, &self.rhythms.members),
-            keeps_phase: others == 0 && self.rhythms.is_exact,
+            keeps_phase: others.is_empty() && self.rhythms.is_exact,
             beside,
             creep,
         })
@@ -288,6 +292,10 @@ impl Orbit {
 }
 
 impl Pacer {
+    fn phases(&self) -> u64 {
+        self.group.map_or(1, |group| group.phases())
+    }
+
     fn new(group: Option<Group>, period: Tick, marked: Tick) -> Pacer {
         Pacer {
             group,

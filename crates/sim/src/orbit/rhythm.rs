@@ -13,6 +13,9 @@ const ROUGH: (f64, usize) = (0.1, 8);
 const SAME_PERIOD: f64 = 1e-5;
 /// Two rhythms keep step if they meet again within this many cycles of the slower.
 const MOST_CYCLES: usize = 8;
+/// A cycle has at least this many phases, but none need be shorter than a millisecond.
+const LEAST_PHASES: u64 = 32;
+const LEAST_DWELL: Tick = 1_000_000;
 
 /// A change of state.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +35,8 @@ pub(super) struct Group {
     pub period: Tick,
     /// The leader's last change.
     pub last: Tick,
+    /// The briefest state of any part that has a rhythm.
+    dwell: Tick,
 }
 
 impl Group {
@@ -39,9 +44,15 @@ impl Group {
         (self.leader, self.beats) == (other.leader, other.beats)
     }
 
+    /// Into how many phases its cycle is cut. Each is no longer than the briefest state, so two
+    /// states that can ever overlap do so throughout some phase.
+    pub fn phases(&self) -> u64 {
+        self.period.div_ceil(self.dwell).max(LEAST_PHASES)
+    }
+
     /// Takes in a faster rhythm, if that would slip by less than a phase within `wanted`.
     fn admit(&mut self, other: &Group, wanted: Tick) -> bool {
-        let slip = other.period as f64 / (super::PHASES as f64 * wanted as f64);
+        let slip = other.period as f64 / (other.phases() as f64 * wanted as f64);
         let cycles = (1..=MOST_CYCLES).find(|&cycles| {
             let ratio = (cycles as f64 * self.period as f64) / other.period as f64;
             (ratio - ratio.round()).abs() <= ratio * slip.clamp(SAME_PERIOD, EXACT.0)
@@ -90,7 +101,8 @@ impl Rhythms {
         }
         // The leader must not depend on the last digits of the periods.
         all.sort_by_key(|it| (-(20.0 * (it.period as f64).ln()) as i64, it.leader));
-        for rhythm in all {
+        let dwell = all.iter().map(|it| it.dwell).min().unwrap_or(Tick::MAX);
+        for rhythm in all.into_iter().map(|it| Group { dwell, ..it }) {
             let known = (found.groups.iter_mut()).position(|it| it.admit(&rhythm, wanted.max(1)));
             found
                 .members
@@ -137,11 +149,13 @@ fn rhythm(beats: &[Beat], now: Tick, (share, cycles): (f64, usize)) -> Option<(G
     let period = (last.at - beats[end - measured * bar].at) / measured as Tick;
     let first = end - span;
     let before = first.checked_sub(1).map_or(0, |index| beats[index].at);
+    let dwells = beats[end - bar..].windows(2).map(|it| it[1].at - it[0].at);
     let group = Group {
         leader: last.source,
         beats: bar,
         period: period.max(1),
         last: last.at,
+        dwell: dwells.filter(|&it| it > 0).min()?.max(LEAST_DWELL),
     };
     Some((group, before.max(beats[first].at.saturating_sub(period))))
 }

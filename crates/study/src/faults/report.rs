@@ -214,7 +214,7 @@ pub struct Basis {
 impl Basis {
     /// The rules that never applied, each with one reason.
     pub fn empty_rules(&self) -> BTreeMap<&str, &str> {
-        let all = self.unreached.iter().chain(&self.void).rev();
+        let all = self.void.iter().chain(&self.unreached).rev();
         all.map(|(rule, reason)| (&**rule, &**reason)).collect()
     }
 
