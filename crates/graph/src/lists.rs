@@ -1,15 +1,15 @@
 //! Many short lists in one allocation.
 
 /// A list for each index from 0.
-#[derive(Debug)]
-pub(crate) struct Lists<T> {
+#[derive(Clone, Debug)]
+pub struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,
 }
 
 impl<T> Lists<T> {
     /// Sorts entries into `count` lists by their index, keeping their order within each.
-    pub(crate) fn new(count: usize, entries: impl IntoIterator<Item = (usize, T)>) -> Self {
+    pub fn new(count: usize, entries: impl IntoIterator<Item = (usize, T)>) -> Self {
         let mut entries: Vec<_> = entries.into_iter().collect();
         entries.sort_by_key(|&(index, _)| index);
         let mut starts = vec![0; count + 1];
@@ -24,8 +24,9 @@ impl<T> Lists<T> {
         Self { starts, items }
     }
 
+    /// The list of this index.
     #[inline]
-    pub(crate) fn of(&self, index: usize) -> &[T] {
+    pub fn of(&self, index: usize) -> &[T] {
         &self.items[self.starts[index] as usize..self.starts[index + 1] as usize]
     }
 }

@@ -1,7 +1,9 @@
 //! Disjoint sets of small integers.
 
 /// Numbers from 0, gathered into sets by [`join`](Self::join).
-#[derive(Clone, Debug)]
+///
+/// A set is known by its least member, so that no result depends on the order of the joins.
+#[derive(Clone, Debug, Default)]
 pub struct Sets(Vec<u32>);
 
 impl Sets {
@@ -10,7 +12,14 @@ impl Sets {
         Sets((0..count as u32).collect())
     }
 
+    /// As [`new`](Self::new), in the memory that it already has.
+    pub fn reset(&mut self, count: usize) {
+        self.0.clear();
+        self.0.extend(0..count as u32);
+    }
+
     /// The least number in the set of `item`.
+    #[inline]
     pub fn find(&mut self, mut item: usize) -> usize {
         while self.0[item] as usize != item {
             self.0[item] = self.0[self.0[item] as usize];
@@ -20,6 +29,7 @@ impl Sets {
     }
 
     /// Makes one set of the two that hold `a` and `b`.
+    #[inline]
     pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b) as u32;

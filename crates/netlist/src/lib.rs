@@ -41,7 +41,7 @@ mod lookup;
 pub mod part;
 pub mod railway;
 mod scenario;
-mod sets;
+
 mod source;
 mod state;
 mod swap;
@@ -58,8 +58,8 @@ pub use keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey,
 pub use load::types::{RelayType, catalogue};
 pub use load::{Files, Loader};
 pub use part::{Kind, Part, Shape};
+pub use relayroom_graph::Sets;
 pub use scenario::{Action, Between, Impulse, Rule, Scenario, Step};
-pub use sets::Sets;
 pub use source::{Located, Location, Position};
 pub use state::{Channel, Condition, State, StateSet};
 pub use swap::Divisions;

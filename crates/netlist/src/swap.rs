@@ -3,10 +3,10 @@
 //! A named wire is one node, so exchanging two of them outright would change nothing. They are
 //! crossed between their near and far ends, and these must be told apart from the circuit.
 
+use crate::Sets;
 use crate::circuit::Netlist;
 use crate::keys::{ConductorKey, WireKey};
 use crate::part::Kind;
-use crate::sets::Sets;
 use crate::wiring::{Element, Point, Role, WireKind};
 
 /// The most ways of crossing one pair that are listed: all those of six ends.

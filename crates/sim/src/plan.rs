@@ -1,17 +1,16 @@
 //! What never changes during a run: which branch is which element, and whom each change concerns.
 
 mod builder;
-mod lists;
 
 use std::sync::Mutex;
 
+use relayroom_graph::Lists;
 use relayroom_netlist::{Circuit, ConductorKey, ElementKey, PartKey, Point, StateSet, WireKey};
 use relayroom_solver::{Branch, Law};
 use relayroom_timing::Tick;
 use rustc_hash::FxHashMap;
 
 pub(crate) use builder::{Builder, Built};
-pub(crate) use lists::Lists;
 
 /// A place where branches end: a wire, then the two ends of each element, then the points inside
 /// parts. Conductors join junctions into the solver's nodes.

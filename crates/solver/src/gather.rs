@@ -2,7 +2,7 @@
 
 use crate::model::{Element, Sketch};
 use crate::network::{Branch, Core, Incidence, Law, Network, Node};
-use crate::sparse::Sets;
+use relayroom_graph::Sets;
 
 /// The stores and the contacts past which a block is cut at its hubs, or it would need a new
 /// model at nearly every change.
@@ -237,13 +237,13 @@ impl Gather {
         for (port, &(_, node)) in self.ports.iter().enumerate() {
             sketch
                 .ports
-                .push(*self.numbers[self.sets.first(local(node))].get_or_insert(port));
+                .push(*self.numbers[self.sets.find(local(node))].get_or_insert(port));
         }
         sketch.nodes = self.ports.len();
         sketch.elements.clear();
         for &branch in &self.elements {
             let [from, to] = <[Node; 2]>::from(net.ends(branch)).map(|node| {
-                *self.numbers[self.sets.first(local(node))].get_or_insert_with(|| {
+                *self.numbers[self.sets.find(local(node))].get_or_insert_with(|| {
                     sketch.nodes += 1;
                     sketch.nodes - 1
                 })

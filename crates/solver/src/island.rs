@@ -6,10 +6,11 @@ use slotmap::new_key_type;
 
 use crate::block::BlockKey;
 use crate::feed::FeedKey;
-use crate::sparse::{Pattern, Sets};
+use crate::sparse::Pattern;
 use crate::step::Task;
 use crate::window::FIRST_SPAN;
 use crate::{Error, Solver, Tick, ticks};
+use relayroom_graph::Sets;
 
 new_key_type! { pub(crate) struct IslandKey; }
 
@@ -212,7 +213,7 @@ impl Solver {
         let mut references: Vec<usize> = (0..count).collect();
         let busy = |index: usize| self.buses[buses[index] as usize].feeds.len();
         for index in 0..count {
-            let reference = &mut references[groups.first(index)];
+            let reference = &mut references[groups.find(index)];
             if busy(index) > busy(*reference) {
                 *reference = index;
             }
@@ -225,7 +226,7 @@ impl Solver {
         let mut settings = Vec::with_capacity(count);
         for index in 0..count {
             let (root, offset) = tied.root(index);
-            let reference = tied.root(references[groups.first(index)]).0;
+            let reference = tied.root(references[groups.find(index)]).0;
             if root != reference && numbers[root].is_none() {
                 numbers[root] = Some(unknowns);
                 unknowns += 1;

@@ -9,34 +9,6 @@ use std::collections::BinaryHeap;
 
 use nalgebra::{Matrix2, Vector2};
 
-/// Disjoint sets of indices, each known by its lowest member.
-#[derive(Default)]
-pub(crate) struct Sets(Vec<usize>);
-
-impl Sets {
-    pub fn new(count: usize) -> Self {
-        Sets((0..count).collect())
-    }
-
-    pub fn reset(&mut self, count: usize) {
-        self.0.clear();
-        self.0.extend(0..count);
-    }
-
-    pub fn first(&mut self, mut index: usize) -> usize {
-        while self.0[index] != index {
-            self.0[index] = self.0[self.0[index]];
-            index = self.0[index];
-        }
-        index
-    }
-
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-}
-
 /// The places that elimination fills, with the unknowns numbered in elimination order.
 #[derive(Debug, Default)]
 pub(crate) struct Pattern {

@@ -1,7 +1,7 @@
 //! Which parts of a drawing carry current.
 
 use relayroom_netlist::{Fault, Kind, Part, WireKind};
-use relayroom_sim::{Simulation, ticks};
+use relayroom_sim::Simulation;
 
 /// Less than this is drawn as no current.
 const LEAST_AMPS: f64 = 1e-5;
@@ -88,7 +88,7 @@ impl Currents {
 }
 
 /// By element. An alternating current may be passing through zero just now, so it is also looked
-/// at a quarter and three quarters of a cycle later, unless something has moved by then.
+/// at over the coming cycle.
 fn carrying(sim: &Simulation) -> Vec<bool> {
     let flows = |sim: &Simulation| {
         sim.all_element_amps()
@@ -96,19 +96,9 @@ fn carrying(sim: &Simulation) -> Vec<bool> {
             .map(|amps| amps.abs() >= LEAST_AMPS)
     };
     let mut live: Vec<bool> = flows(sim).collect();
-    if let Some(hertz) = sim.frequencies().reduce(f64::max) {
-        let mut later = sim.clone();
-        for share in [0.25, 0.75] {
-            if later
-                .run_until(sim.now() + ticks(share / hertz), &mut |_| {})
-                .is_ok()
-                && later.states() == sim.states()
-            {
-                live.iter_mut()
-                    .zip(flows(&later))
-                    .for_each(|(live, flows)| *live |= flows);
-            }
-        }
-    }
+    sim.sample_cycle(|later| {
+        let now = live.iter_mut().zip(flows(later));
+        now.for_each(|(live, flows)| *live |= flows);
+    });
     live
 }

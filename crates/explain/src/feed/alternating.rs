@@ -1,20 +1,17 @@
 //! An alternating current is zero at every round time, so it is judged over a whole cycle.
 
 use relayroom_netlist::ElementKey;
-use relayroom_sim::ticks;
 
 use super::Finger;
 use crate::explanation::{Feed, Verdict};
 use crate::graph::{Class, Hop, Link};
-
-const SAMPLES: u32 = 16;
 
 impl Finger<'_> {
     /// The element's circuit with r.m.s. currents, if an alternating supply feeds it and nothing
     /// moves in the coming cycle.
     pub(super) fn over_a_cycle(&self, key: ElementKey) -> Option<Feed> {
         let (graph, load) = (self.graph, key.index());
-        let hertz = self.sim.frequencies().reduce(f64::min)?;
+
         let closed = |hop: Hop| {
             graph
                 .conducts(hop, self.moment)
@@ -24,17 +21,10 @@ impl Finger<'_> {
             .feed(load, closed, |hop| graph.is_source(hop))
             .filter(|hops| self.alternates(hops[0]))?;
 
-        let mut sim = self.sim.clone();
         let mut samples = Vec::new();
-        for _ in 0..SAMPLES {
-            sim.run_until(
-                sim.now() + ticks(1.0 / hertz / f64::from(SAMPLES)),
-                &mut |_| {},
-            )
-            .ok()?;
-            (sim.states() == self.sim.states()).then_some(())?;
-            samples.push((sim.all_element_amps(), sim.clone()));
-        }
+        let is_whole =
+            (self.sim).sample_cycle(|sim| samples.push((sim.all_element_amps(), sim.clone())));
+        is_whole.then_some(())?;
         let squares = |element: usize| {
             samples
                 .iter()
@@ -42,7 +32,7 @@ impl Finger<'_> {
                 .sum::<f64>()
         };
         let rms: Vec<f64> = (0..self.amps.len())
-            .map(|element| (squares(element) / f64::from(SAMPLES)).sqrt())
+            .map(|element| (squares(element) / samples.len() as f64).sqrt())
             .collect();
 
         // The path is traced at the crest of the half cycle in which the supply drives forwards.

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Report;
 use super::graph::{Graph, Link};
+use crate::Sets;
 use crate::circuit::Netlist;
 use crate::keys::{ChannelKey, ElementKey};
 use crate::part::{Kind, Part, states};
-use crate::sets::Sets;
 use crate::state::StateSet;
 use crate::syntax::quoted;
 use crate::wiring::{Net, Role};

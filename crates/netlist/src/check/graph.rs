@@ -1,9 +1,9 @@
 //! The circuit as a graph of nets, with every contact closed.
 
+use crate::Sets;
 use crate::circuit::Netlist;
 use crate::keys::{ElementKey, PartKey};
 use crate::part::Kind;
-use crate::sets::Sets;
 use crate::wiring::{Net, Role};
 
 #[derive(Clone, Copy, PartialEq)]

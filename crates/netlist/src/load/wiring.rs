@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::paths::{Drafts, Piece};
 use super::scope::NodeName;
+use crate::Sets;
 use crate::circuit::Netlist;
 use crate::error::{Error, Result};
 use crate::keys::{ConductorKey, PathKey, WireKey};
-use crate::sets::Sets;
 use crate::source::Position;
 use crate::syntax::quoted;
 use crate::wiring::{Conductor, Element, Item, Path, Point, Role, Wire, WireKind};

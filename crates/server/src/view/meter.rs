@@ -3,13 +3,11 @@
 use std::collections::BTreeSet;
 
 use relayroom_netlist::{ConductorKey, Fault, Kind, Netlist, PartKey, Point, WireKey, WireKind};
-use relayroom_sim::{Simulation, ticks};
+use relayroom_sim::Simulation;
 use serde::Serialize;
 
 use crate::place::Spot;
 
-/// The samples in a cycle of alternating current.
-const SAMPLES: u32 = 12;
 /// A conductor with more than this many points on each side gets no reading of current.
 const MOST_POINTS: usize = 64;
 
@@ -99,21 +97,16 @@ fn over_a_cycle(
     sim: &Simulation,
     measure: impl Fn(&Simulation) -> [Option<f64>; 2],
 ) -> Option<[Option<f64>; 2]> {
-    let hertz = sim.frequencies().reduce(f64::min)?;
-    let mut later = sim.clone();
     let mut samples = Vec::new();
-    for count in 1..=SAMPLES {
-        let span = ticks(f64::from(count) / f64::from(SAMPLES) / hertz);
-        later.run_until(sim.now() + span, &mut |_| {}).ok()?;
-        samples.push(measure(&later));
-    }
+    sim.sample_cycle(|later| samples.push(measure(later)))
+        .then_some(())?;
     let values = |at: usize| samples.iter().filter_map(move |sample| sample[at]);
     let alternates = |at| values(at).any(|it| it > 1e-9) && values(at).any(|it| it < -1e-9);
     let rms = |at| {
         let squares = values(at).map(|it| it * it).reduce(|a, b| a + b)?;
-        Some((squares / f64::from(SAMPLES)).sqrt())
+        Some((squares / samples.len() as f64).sqrt())
     };
-    (later.states() == sim.states() && (alternates(0) || alternates(1))).then(|| [rms(0), rms(1)])
+    (alternates(0) || alternates(1)).then(|| [rms(0), rms(1)])
 }
 
 /// The current in a conductor, or in a wire that leads from one place to one other.

@@ -4,10 +4,13 @@ use std::hash::{Hash, Hasher};
 
 use relayroom_netlist::{ChannelKey, Condition, ElementKey, Kind, PartKey, Point, State, WireKey};
 use relayroom_solver::{Branch, Law, Probe};
-use relayroom_timing::Tick;
+use relayroom_timing::{Tick, ticks};
 
 use super::Simulation;
 use crate::plan::{Junction, branch_of};
+
+/// The samples in a cycle of alternating current.
+const CYCLE_SAMPLES: u32 = 16;
 
 impl Simulation {
     /// The state of every channel, by the index of its key.
@@ -97,12 +100,27 @@ impl Simulation {
         )
     }
 
-    /// The frequency of each supply, foreign or not, that is alternating now.
-    pub fn frequencies(&self) -> impl Iterator<Item = f64> {
+    /// Shows `take` a copy of the circuit at evenly spaced moments over the coming cycle of its
+    /// slowest alternating supply, foreign or not. Such a current is zero at every round time, so
+    /// one reading says little. Says whether a whole cycle was seen: not if nothing alternates, and
+    /// the samples end when a part changes state.
+    pub fn sample_cycle(&self, mut take: impl FnMut(&Simulation)) -> bool {
         let network = self.world.solver.network();
-        (0..network.branch_count() as u32).filter_map(|branch| match network.law(Branch(branch)) {
-            Law::Wave { hertz, .. } => Some(hertz),
-            _ => None,
+        let waves = (0..network.branch_count() as u32).filter_map(|branch| {
+            match network.law(Branch(branch)) {
+                Law::Wave { hertz, .. } => Some(hertz),
+                _ => None,
+            }
+        });
+        let Some(hertz) = waves.reduce(f64::min) else {
+            return false;
+        };
+        let mut later = self.clone();
+        (1..=CYCLE_SAMPLES).all(|count| {
+            let span = ticks(f64::from(count) / f64::from(CYCLE_SAMPLES) / hertz);
+            let stands = later.run_until(self.now() + span, &mut |_| {}).is_ok()
+                && later.states() == self.states();
+            stands.then(|| take(&later)).is_some()
         })
     }
 

@@ -4,7 +4,8 @@ use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{Element, Sketch};
 use crate::network::Law;
-use crate::sparse::{Pattern, Sets, System};
+use crate::sparse::{Pattern, System};
+use relayroom_graph::Sets;
 
 /// The series resistance of a capacitor, and the least of a rectifier, winding or wave.
 pub(super) const LEAST_OHMS: f64 = 1e-4;
@@ -53,7 +54,7 @@ pub(super) fn solve(sketch: &Sketch, capacitors: bool) -> Option<Solved> {
             sets.join(element.from, element.to);
         }
     }
-    let groups: Vec<usize> = (0..sketch.nodes).map(|node| sets.first(node)).collect();
+    let groups: Vec<usize> = (0..sketch.nodes).map(|node| sets.find(node)).collect();
 
     let apply = |terms: &Terms, rows: usize, volts: &DMatrix<f64>| {
         let mut result = DMatrix::zeros(rows, width);
