@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use relayroom_netlist::railway::Lever;
 use relayroom_netlist::words::natural;
-use relayroom_netlist::{Circuit, Kind, PartKey};
+use relayroom_netlist::{Circuit, PartKey};
 
 use self::locking::{COLUMNS, locking};
 use crate::figure::{Anchor, Figure, Font};
@@ -38,21 +38,9 @@ pub fn frame_diagrams(circuit: &Circuit, scene: &Scene) -> Vec<Svg> {
 fn draw_frame(circuit: &Circuit, scene: &Scene, name: &str, mut parts: Vec<PartKey>) -> Svg {
     parts.sort_by_cached_key(|&key| natural(&circuit.parts[key].name));
     let levers: Vec<(PartKey, &Lever)> = (parts.iter())
-        .filter_map(|&key| match &circuit.parts[key].kind {
-            Kind::Lever(lever) => Some((key, &**lever)),
-            _ => None,
-        })
+        .filter_map(|&key| Some((key, circuit.parts[key].kind.nature().lever?)))
         .collect();
-    let cells = |wanted: fn(&Kind) -> bool| {
-        let keys = parts
-            .iter()
-            .filter(move |&&key| wanted(&circuit.parts[key].kind));
-        keys.filter_map(|&key| apparatus::draw(circuit, scene, key))
-    };
-    let outside = cells(|kind| matches!(kind, Kind::Semaphore(_)))
-        .chain(cells(|kind| matches!(kind, Kind::WorkedPoints(_))));
-    let mut instrument = apparatus::instrument(circuit, scene, &parts);
-    instrument.extend(cells(|kind| matches!(kind, Kind::PedalLock(_))));
+    let [outside, instrument] = apparatus::shelves(circuit, scene, &parts);
     let handles = levers
         .iter()
         .map(|&(key, lever)| draw_lever(circuit, scene, key, lever));
@@ -64,7 +52,7 @@ fn draw_frame(circuit: &Circuit, scene: &Scene, name: &str, mut parts: Vec<PartK
     let mut figure = Figure::default();
     let mut y = figure.paragraph((0.0, 0.0), &circuit.title, Font::TITLE, WIDEST);
     y = figure.paragraph((0.0, y), &subtitle, Font::LABEL, WIDEST) + GAP;
-    for shelf in [outside.collect(), instrument, handles.collect()] {
+    for shelf in [outside, instrument, handles.collect()] {
         y = shelve(&mut figure, shelf, y);
     }
     let rows: Vec<Vec<String>> = levers

@@ -6,12 +6,13 @@
 
 use std::rc::Rc;
 
-use relayroom_netlist::{ChannelKey, ElementKey, Kind, Netlist, PartKey};
+use relayroom_netlist::{ChannelKey, ElementKey, Netlist, PartKey};
 
 use crate::explanation::Cause;
-use crate::graph::{Class, Graph, Hop, Link};
 use crate::history::{Change, History};
 use crate::moment::{Moment, contacts_of};
+use crate::search::Router;
+use relayroom_netlist::graph::{Class, Hop, Link};
 
 /// The longest chain, and the most circuit changes that are examined for one link of it.
 const MOST_LINKS: usize = 2000;
@@ -37,14 +38,14 @@ struct Blame {
     is_inferred: bool,
 }
 
-struct Tracer<'a> {
+struct CauseTracer<'a> {
     history: &'a History,
     circuit: &'a Netlist,
     /// As things stood when the first `position` changes had happened.
     moment: Moment,
     position: usize,
     /// The wiring at that moment, which only a fault changes.
-    graph: Option<Rc<Graph>>,
+    graph: Option<Rc<Router>>,
 }
 
 /// The causes of the latest change of any of `channels`, earliest first, and whether they reach
@@ -55,7 +56,7 @@ pub(crate) fn chain(
     channels: &[ChannelKey],
 ) -> (Vec<Cause>, bool) {
     let circuit = &now.circuit;
-    let mut tracer = Tracer {
+    let mut tracer = CauseTracer {
         history,
         circuit,
         moment: now.clone(),
@@ -104,7 +105,7 @@ impl Blame {
     }
 }
 
-impl Tracer<'_> {
+impl CauseTracer<'_> {
     fn wind_to(&mut self, position: usize) {
         while self.position > position {
             self.position -= 1;
@@ -170,54 +171,45 @@ impl Tracer<'_> {
         let circuit = self.circuit;
         let mut followed: Vec<ChannelKey> = Vec::new();
         let now = self.history.get(before).0;
-        match &circuit.parts[key].kind {
-            Kind::Signal(signal) => {
-                let lamps = signal.aspects.iter().flat_map(|aspect| &aspect.1);
-                followed.extend(lamps.flat_map(|&lamp| circuit.parts[lamp].channels()));
+        let nature = circuit.parts[key].kind.nature();
+        if let Some(lever) = nature.lever {
+            let own = Some(circuit.parts[key].channel(0));
+            let last = self.latest(before + 1, |change| change.channel() == own)?;
+            let was_held = matches!(*self.history.get(last).1, Change::State { from, .. } if from == lever.held());
+            let locks: Vec<_> = lever
+                .locks
+                .iter()
+                .map(|hold| Some(circuit.parts[hold.by].channel(0)))
+                .collect();
+            return self
+                .latest(last, |change| locks.contains(&change.channel()))
+                .filter(|_| was_held);
+        }
+        if nature.rail_metres.is_some() {
+            // The history does not say which train it was, so only a lone one is named.
+            let is_train = |channel: &ChannelKey| {
+                (circuit.railway.layout.starts).contains_key(&circuit.channels[*channel].part)
+            };
+            followed.extend(
+                (0..before)
+                    .filter_map(|index| self.history.get(index).1.channel())
+                    .filter(is_train),
+            );
+            followed.dedup();
+            if followed.len() > 1 {
+                return None;
             }
-            Kind::Lever(lever) => {
-                let own = Some(circuit.parts[key].channel(0));
-                let last = self.latest(before + 1, |change| change.channel() == own)?;
-                let was_held = matches!(*self.history.get(last).1, Change::State { from, .. } if from == lever.held());
-                let locks: Vec<_> = lever
-                    .locks
-                    .iter()
-                    .map(|hold| Some(circuit.parts[hold.by].channel(0)))
-                    .collect();
-                return self
-                    .latest(last, |change| locks.contains(&change.channel()))
-                    .filter(|_| was_held);
-            }
-            Kind::Section(_) => {
-                // The history does not say which train it was, so only a lone one is named.
-                let is_train = |channel: &ChannelKey| {
-                    matches!(
-                        circuit.parts[circuit.channels[*channel].part].kind,
-                        Kind::Train(_)
-                    )
-                };
-                followed.extend(
-                    (0..before)
-                        .filter_map(|index| self.history.get(index).1.channel())
-                        .filter(is_train),
-                );
-                followed.dedup();
-                if followed.len() > 1 {
-                    return None;
-                }
-            }
-            Kind::Train(_) => {
-                let signals: Vec<_> = circuit
-                    .railway
-                    .layout
-                    .posts
-                    .iter()
-                    .map(|post| Some(post.stop.channel))
-                    .collect();
-                let cleared = self.latest(before, |change| signals.contains(&change.channel()));
-                return cleared.filter(|&index| self.history.get(index).0 == now);
-            }
-            _ => {}
+        }
+        if nature.train.is_some() {
+            let signals: Vec<_> = circuit
+                .railway
+                .layout
+                .posts
+                .iter()
+                .map(|post| Some(post.stop.channel))
+                .collect();
+            let cleared = self.latest(before, |change| signals.contains(&change.channel()));
+            return cleared.filter(|&index| self.history.get(index).0 == now);
         }
         followed.extend(
             circuit
@@ -238,7 +230,7 @@ impl Tracer<'_> {
     fn electrical(&mut self, key: PartKey, loads: &[usize], start: usize) -> Option<Blame> {
         let circuit = self.circuit;
         // A machine's own contacts only end a movement, and one feed takes it through many states.
-        let is_machine = matches!(circuit.parts[key].kind, Kind::PointMachine(_));
+        let is_machine = circuit.parts[key].kind.nature().is_motor;
         let channel = self.history.get(start).1.channel();
         let previous = self
             .latest(start, |change| change.channel() == channel)
@@ -249,9 +241,9 @@ impl Tracer<'_> {
         let mut moment = self.moment.clone();
         let mut graph = Rc::clone(
             self.graph
-                .get_or_insert_with(|| Rc::new(Graph::new(&moment))),
+                .get_or_insert_with(|| Rc::new(Router::new(&moment))),
         );
-        let (wide, near) = surroundings(circuit, &graph, loads);
+        let (wide, near) = surroundings(&graph, loads);
         let mut after = connections(&graph, &moment, loads);
         let (mut nearby, mut examined) = (None, 0);
         for index in (0..start).rev() {
@@ -263,7 +255,10 @@ impl Tracer<'_> {
                 .channel()
                 .map(|channel| &circuit.parts[circuit.channels[channel].part]);
             let is_supply = owner.is_some_and(|part| {
-                part.shape.is_supply() || matches!(part.kind, Kind::Fuse(_) | Kind::Section(_))
+                let nature = part.kind.nature();
+                nature.supply.is_some()
+                    || nature.class == Class::Fuse
+                    || nature.rail_metres.is_some()
             });
             let is_own = contacts
                 .first()
@@ -272,7 +267,7 @@ impl Tracer<'_> {
                 continue;
             }
             if is_fault {
-                graph = Rc::new(Graph::new(&moment));
+                graph = Rc::new(Router::new(&moment));
             }
             let before = connections(&graph, &moment, loads);
             let differs = |pair: &(&Connection, &Connection)| {
@@ -324,31 +319,31 @@ impl Tracer<'_> {
 
 /// By edge: whether it could be in a loop with the loads, and whether it lies between them and
 /// their poles.
-fn surroundings(circuit: &Netlist, graph: &Graph, loads: &[usize]) -> (Vec<bool>, Vec<bool>) {
+fn surroundings(graph: &Router, loads: &[usize]) -> (Vec<bool>, Vec<bool>) {
+    let net_of = |node: usize| graph.nets[node] as usize;
     let mut is_pole = vec![false; graph.nets.len()];
     let mut elements = vec![0; graph.nets.len()];
     for edge in graph.edges.iter().filter(|edge| edge.class != Class::Wire) {
-        for net in edge.ends.map(|node| graph.nets[node]) {
+        for net in edge.ends.map(net_of) {
             is_pole[net] |= edge.class == Class::Source;
             elements[net] += 1;
         }
     }
-    let is_fuse = |link| matches!(link, Link::Element(key) if matches!(circuit.parts[circuit.elements[key].part].kind, Kind::Fuse(_)));
-    for edge in graph.edges.iter().filter(|edge| is_fuse(edge.link)) {
-        let [a, b] = edge.ends.map(|node| graph.nets[node]);
+
+    for edge in graph.edges.iter().filter(|edge| edge.class == Class::Fuse) {
+        let [a, b] = edge.ends.map(net_of);
         (is_pole[a], is_pole[b]) = (is_pole[a] || is_pole[b], is_pole[a] || is_pole[b]);
     }
-    let is_bus =
-        |node: usize| is_pole[graph.nets[node]] && elements[graph.nets[node]] > BUS_ELEMENTS;
+    let is_bus = |node: usize| is_pole[net_of(node)] && elements[net_of(node)] > BUS_ELEMENTS;
     (
         graph.around(loads, is_bus),
-        graph.around(loads, |node| is_pole[graph.nets[node]]),
+        graph.around(loads, |node| is_pole[net_of(node)]),
     )
 }
 
-fn connections(graph: &Graph, moment: &Moment, loads: &[usize]) -> Vec<Connection> {
+fn connections(graph: &Router, moment: &Moment, loads: &[usize]) -> Vec<Connection> {
     let conducts = |hop| graph.conducts(hop, moment);
-    let cost = |hop: Hop| conducts(hop).then(|| graph.edges[hop.0].class.cost());
+    let cost = |hop: Hop| conducts(hop).then(|| graph.cost(hop));
     let is_capacitor = |hop: Hop| graph.edges[hop.0].class == Class::Capacitor;
     let connection = |&load: &usize| {
         let fed = graph.feed(load, cost, |hop| graph.is_source(hop));

@@ -3,27 +3,28 @@
 mod alternating;
 mod blocked;
 
-use relayroom_netlist::part::states::{DOWN, UP};
-use relayroom_netlist::part::{Coil, RelayStyle};
-use relayroom_netlist::{ElementKey, Kind, Role, WireKey, WireKind};
+use relayroom_netlist::part::states::{DARK, UP};
+use relayroom_netlist::part::{Coil, Response};
+use relayroom_netlist::{ElementKey, Role, WireKey, WireKind};
 use relayroom_sim::Simulation;
 
 use crate::explanation::{Feed, Stop, Verdict, amps};
-use crate::graph::{Class, Graph, Hop, Link};
 use crate::moment::Moment;
+use crate::search::Router;
+use relayroom_netlist::graph::{Class, Hop, Link};
 
 /// Less than this is no current.
 const LEAST_AMPS: f64 = 1e-7;
 
-pub(crate) struct Finger<'a> {
+pub(crate) struct FeedTracer<'a> {
     pub sim: &'a Simulation,
     pub moment: &'a Moment,
-    pub graph: &'a Graph,
+    pub graph: &'a Router,
     /// By element.
     pub amps: Vec<f64>,
 }
 
-impl Finger<'_> {
+impl FeedTracer<'_> {
     pub fn feed(&self, key: ElementKey) -> Feed {
         self.over_a_cycle(key).unwrap_or_else(|| self.instant(key))
     }
@@ -35,7 +36,7 @@ impl Finger<'_> {
         let ring = self.current_path(key, current);
         let load = key.index();
         let conducts = |hop| self.graph.conducts(hop, self.moment);
-        let closed = |hop: Hop| conducts(hop).then(|| self.graph.edges[hop.0].class.cost());
+        let closed = |hop: Hop| conducts(hop).then(|| self.graph.cost(hop));
         let is_whole = conducts((load, true))
             && self
                 .graph
@@ -111,7 +112,7 @@ impl Finger<'_> {
                 None => self
                     .graph
                     .conducts(hop, self.moment)
-                    .then_some(edge.class.cost()),
+                    .then_some(self.graph.cost(hop)),
             }
         };
         let through = (key.index(), current > 0.0);
@@ -128,71 +129,40 @@ impl Finger<'_> {
     fn strength(&self, key: ElementKey, current: f64) -> (Verdict, String) {
         let circuit = &self.moment.circuit;
         let part = &circuit.parts[circuit.elements[key].part];
-        let is_up = || self.moment.states[part.channel(0).index()] == UP;
-        let (drive, pickup, release) = match &part.kind {
-            Kind::Relay(relay) => {
-                let flux = part
-                    .elements
-                    .iter()
-                    .map(|&other| match circuit.elements[other].role {
-                        Role::Winding(index) => {
-                            relay.winding(usize::from(index)).1 * self.amps[other.index()]
-                        }
-                        _ => 0.0,
-                    });
-                let flux: f64 = flux.sum();
-                let is_one_way = relay.biased || relay.style == RelayStyle::Latch;
-                match relay.polar {
-                    Some(polar) if !relay.neutral => {
-                        return threshold(
-                            flux.abs(),
-                            polar.volts / relay.ohms,
-                            "throws it",
-                            part.shape.windings.len(),
-                        );
-                    }
-                    _ if flux < 0.0 && relay.style == RelayStyle::Latch => {
-                        return threshold(
-                            -flux,
-                            relay.release_volts / relay.ohms,
-                            "knocks it down",
-                            part.shape.windings.len(),
-                        );
-                    }
-                    _ if flux < 0.0 && is_one_way => {
-                        return (
-                            Verdict::Weak,
-                            ", and a biased relay works only on forward current".to_owned(),
-                        );
-                    }
-                    _ => (
-                        flux.abs(),
-                        relay.pickup_volts / relay.ohms,
-                        if relay.style == RelayStyle::Latch {
-                            relay.pickup_volts
-                        } else {
-                            relay.release_volts
-                        } / relay.ohms,
-                    ),
-                }
-            }
-            Kind::Lamp(lamp) if self.moment.states[part.channel(0).index()] == DOWN => {
-                return threshold(current.abs(), lamp.lit_amps(), "lights it", 1);
-            }
-            other => match other.coil() {
-                Some(Coil {
-                    ohms,
-                    pickup_volts,
-                    release_volts: Some(release),
-                }) if part.shape.channels[0].states == ["down", "moving", "up"] => {
-                    (current.abs(), pickup_volts / ohms, release / ohms)
-                }
-                _ => return (Verdict::Fed, String::new()),
-            },
+        let (nature, state) = (part.kind.nature(), || {
+            self.moment.states[part.channel(0).index()]
+        });
+        let judge =
+            |drive, needed, effect| threshold(drive, needed, effect, part.shape.windings.len());
+        if let Some(lit) = nature.lit_amps.filter(|_| state() == DARK) {
+            return judge(current.abs(), lit, "lights it");
+        }
+        let is_relay = |coil: &Coil| coil.response == Response::Polar || part.shape.has_armature();
+        let Some(coil) = nature.coil.filter(is_relay) else {
+            return (Verdict::Fed, String::new());
         };
-        match is_up() && release < pickup {
-            true => threshold(drive, release, "holds it up", part.shape.windings.len()),
-            false => threshold(drive, pickup, "picks it up", part.shape.windings.len()),
+        let turns = |&other: &ElementKey| match circuit.elements[other].role {
+            Role::Winding(index) => nature.turns(index) * self.amps[other.index()],
+            _ => 0.0,
+        };
+        let (flux, pickup) = (
+            part.elements.iter().map(turns).sum::<f64>(),
+            coil.pickup_volts / coil.ohms,
+        );
+        let holds = coil
+            .release_volts
+            .filter(|&volts| volts < coil.pickup_volts && state() == UP);
+        match (coil.response, holds) {
+            (Response::Polar, _) => judge(flux.abs(), pickup, "throws it"),
+            (Response::Latching(volts), _) if flux < 0.0 => {
+                judge(-flux, volts / coil.ohms, "knocks it down")
+            }
+            (Response::Forward, _) if flux < 0.0 => (
+                Verdict::Weak,
+                ", and a biased relay works only on forward current".to_owned(),
+            ),
+            (_, Some(volts)) => judge(flux.abs(), volts / coil.ohms, "holds it up"),
+            _ => judge(flux.abs(), pickup, "picks it up"),
         }
     }
 

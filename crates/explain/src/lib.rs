@@ -30,7 +30,7 @@
 mod cause;
 mod explanation;
 mod feed;
-mod graph;
+
 mod history;
 mod moment;
 mod search;
@@ -41,9 +41,9 @@ use relayroom_sim::{Simulation, seconds};
 pub use explanation::{Cause, Explanation, Feed, Stop, Verdict, Way};
 pub use history::History;
 
-use feed::Finger;
-use graph::Graph;
+use feed::FeedTracer;
 use moment::Moment;
+use search::Router;
 
 /// Explains a part, or one of its states such as `K.polar`, as `sim` stands now. `history` must
 /// have been given every event so far. The only error is a name that the circuit does not have.
@@ -52,10 +52,10 @@ pub fn explain(sim: &Simulation, history: &History, name: &str) -> Result<Explan
     let (key, channels) = subject(circuit, name)?;
     let part = &circuit.parts[key];
     let moment = Moment::of(sim);
-    let finger = Finger {
+    let trace = FeedTracer {
         sim,
         moment: &moment,
-        graph: &Graph::new(&moment),
+        graph: &Router::new(&moment),
         amps: sim.all_element_amps(),
     };
     let loads = part
@@ -80,7 +80,7 @@ pub fn explain(sim: &Simulation, history: &History, name: &str) -> Result<Explan
             .iter()
             .map(|fault| circuit.fault_text(fault))
             .collect(),
-        feeds: loads.map(|&element| finger.feed(element)).collect(),
+        feeds: loads.map(|&element| trace.feed(element)).collect(),
         causes,
         complete,
     })

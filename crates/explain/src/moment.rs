@@ -1,6 +1,6 @@
 //! The discrete state of a circuit at one moment, which can be wound back through a history.
 
-use relayroom_netlist::{Circuit, ConductorKey, ElementKey, Fault, Netlist, Role, State, WireKey};
+use relayroom_netlist::{Circuit, ElementKey, Fault, Netlist, Role, State};
 use relayroom_sim::Simulation;
 
 use crate::history::Change;
@@ -13,8 +13,6 @@ pub(crate) struct Moment {
     /// By element.
     pub closed: Vec<bool>,
     pub faults: Vec<Fault>,
-    /// The conductor ends that crossed wires have moved, while there are any among the faults.
-    pub moved_ends: Vec<(ConductorKey, usize, WireKey)>,
 }
 
 impl Moment {
@@ -28,7 +26,7 @@ impl Moment {
                 .map(|element| sim.is_closed(element))
                 .collect(),
             faults: sim.present_faults().cloned().collect(),
-            moved_ends: sim.moved_ends().collect(),
+
             circuit,
         }
     }

@@ -3,7 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::graph::{Class, Graph, Hop};
+use std::ops::Deref;
+
+use relayroom_netlist::PartKey;
+use relayroom_netlist::graph::{Class, Edge, Graph, Hop, Link};
+use relayroom_netlist::part::states::{BLOWN, OFF};
+use relayroom_netlist::railway::Section;
+
+use crate::moment::Moment;
 
 /// What a hop costs when current flows along it; `None` if it cannot be passed.
 pub(crate) trait Cost: Fn(Hop) -> Option<u64> {}
@@ -12,15 +19,14 @@ impl<F: Fn(Hop) -> Option<u64>> Cost for F {}
 /// How many of the nearest sources are tried as the supply of a loop.
 const SOURCES_TRIED: usize = 4;
 
-impl Class {
-    /// Routes run over wire and contacts by choice, and through another load only if they must.
-    pub fn cost(self) -> u64 {
-        match self {
-            Self::Wire => 1,
-            Self::Contact => 20,
-            Self::Passive | Self::Rectifier | Self::Source => 200,
-            Self::Capacitor | Self::Load => 10_000,
-        }
+/// Finds routes through the wiring, with the faults of some moment built in.
+pub(crate) struct Router(Graph);
+
+impl Deref for Router {
+    type Target = Graph;
+
+    fn deref(&self) -> &Graph {
+        &self.0
     }
 }
 
@@ -28,7 +34,49 @@ fn reversed((edge, forwards): Hop) -> Hop {
     (edge, !forwards)
 }
 
-impl Graph {
+impl Router {
+    pub fn new(moment: &Moment) -> Self {
+        Router(Graph::new(&moment.circuit, &moment.faults))
+    }
+
+    /// Routes run over wire and contacts by choice, and through another load only if they must.
+    pub fn cost(&self, hop: Hop) -> u64 {
+        match self.edges[hop.0].class {
+            Class::Wire => 1,
+            Class::Contact => 20,
+            Class::Passive | Class::Fuse | Class::Rectifier | Class::Source => 200,
+            Class::Capacitor | Class::Load => 10_000,
+        }
+    }
+
+    /// Whether nothing keeps current from passing a hop.
+    pub fn conducts(&self, (edge, forwards): Hop, moment: &Moment) -> bool {
+        let Edge {
+            link,
+            class,
+            broken_by,
+            ..
+        } = self.edges[edge];
+        let circuit = &moment.circuit;
+        let state = |part: PartKey| {
+            circuit.parts[part]
+                .channels()
+                .next()
+                .map(|channel| moment.states[channel.index()])
+        };
+        broken_by.is_none()
+            && match (link, class) {
+                (_, Class::Rectifier) => forwards,
+                (Link::Element(key), Class::Contact) => moment.closed[key.index()],
+                (Link::Element(key), Class::Fuse) => {
+                    state(circuit.elements[key].part) != Some(BLOWN)
+                }
+                (Link::Supply(part), _) => state(part) != Some(OFF),
+                (Link::Axles(part), _) => state(part) == Some(Section::OCCUPIED),
+                _ => true,
+            }
+    }
+
     /// Dijkstra's search from `start`, for the cheapest routes to the first `most` goals.
     fn routes(
         &self,
@@ -37,7 +85,7 @@ impl Graph {
         is_goal: impl Fn(usize) -> bool,
         most: usize,
     ) -> Vec<(u64, usize, Vec<Hop>)> {
-        let mut came_by: Vec<Option<Option<Hop>>> = vec![None; self.hops.len()];
+        let mut came_by: Vec<Option<Option<Hop>>> = vec![None; self.nets.len()];
         let mut frontier = BinaryHeap::from([Reverse((0, start, None))]);
         let mut found = Vec::new();
         while let Some(Reverse((spent, node, by))) = frontier.pop() {
@@ -54,7 +102,8 @@ impl Graph {
                     break;
                 }
             }
-            for &hop in self.hops[node]
+            for &hop in self
+                .hops(node)
                 .iter()
                 .filter(|&&hop| came_by[self.head(hop)].is_none())
             {
@@ -109,7 +158,7 @@ impl Graph {
     ) -> Option<(u64, Vec<Hop>)> {
         let (start, home) = (self.head(through), self.head(reversed(through)));
         let source_at = |node: usize| {
-            self.hops[node]
+            self.hops(node)
                 .iter()
                 .copied()
                 .find(|&hop| hop.0 != through.0 && is_source(hop) && cost(hop).is_some())
@@ -125,7 +174,7 @@ impl Graph {
         );
         let loops = reached.into_iter().filter_map(|(spent, pole, out)| {
             let source = source_at(pole)?;
-            let mut used: Vec<usize> = out
+            let mut used: Vec<_> = out
                 .iter()
                 .map(|&hop| self.nets[self.head(hop)])
                 .chain([self.nets[start]])
@@ -154,7 +203,8 @@ impl Graph {
     pub fn shunt(&self, load: usize, conducts: impl Fn(Hop) -> bool) -> Option<Vec<Hop>> {
         self.ring((load, true), |hop: Hop| {
             let class = self.edges[hop.0].class;
-            (matches!(class, Class::Wire | Class::Contact) && conducts(hop)).then_some(class.cost())
+            (matches!(class, Class::Wire | Class::Contact) && conducts(hop))
+                .then_some(self.cost(hop))
         })
     }
 
@@ -169,7 +219,7 @@ impl Graph {
             if stops(node) {
                 continue;
             }
-            for &hop in &self.hops[node] {
+            for &hop in self.hops(node) {
                 if !std::mem::replace(&mut near[hop.0], true) {
                     stack.push(self.head(hop));
                 }

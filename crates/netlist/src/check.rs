@@ -5,22 +5,23 @@
 
 mod contacts;
 mod feeds;
-mod graph;
+mod loops;
 mod rules;
 mod suggestions;
 
-use graph::Graph;
+use loops::Loops;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use rules::Void;
 
-use crate::circuit::Netlist;
-use crate::error::{Error, Warning};
-use crate::scenario::{Action, Scenario};
-use crate::source::Position;
-use crate::syntax::quoted;
-use crate::text::suggest::{difference, skeleton};
-use crate::wiring::{Point, Role, WireKind};
+use crate::model::circuit::Netlist;
+use crate::model::error::{Error, Warning};
+use crate::model::keys::PartKey;
+use crate::model::scenario::{Action, Scenario};
+use crate::model::source::Position;
+use crate::model::suggest::{difference, skeleton};
+use crate::model::wiring::{Point, Role, WireKind};
+use crate::model::words::quoted;
 
 /// Gathers warnings.
 struct Report(Vec<(Position, &'static str, Error)>);
@@ -36,11 +37,11 @@ impl Netlist {
     /// Everything that looks wrong, in the order of the files.
     pub fn check(&self) -> Vec<Warning> {
         let mut report = Report(Vec::new());
-        let graph = Graph::new(self);
+        let loops = Loops::new(self);
         unused_parts(self, &mut report);
-        loose_ends(self, &graph, &mut report);
-        feeds::dead_shorts(self, &graph, &mut report);
-        feeds::loads(self, &graph, &mut report);
+        loose_ends(self, &loops, &mut report);
+        feeds::dead_shorts(self, &loops, &mut report);
+        feeds::loads(self, &loops, &mut report);
         contacts::check(self, &mut report);
         rules::void_rules(self, &mut report);
         look_alikes(
@@ -69,7 +70,7 @@ fn unused_parts(netlist: &Netlist, report: &mut Report) {
         .flat_map(|rule| rule.when.iter().chain(&rule.unless));
     let mentioned: FxHashSet<_> = conditions
         .map(|condition| netlist.channels[condition.channel].part)
-        .chain(netlist.railway.mentions(netlist))
+        .chain(railway_mentions(netlist))
         .collect();
     for (key, part) in &netlist.parts {
         let (shape, name) = (&part.shape, quoted(&part.name));
@@ -91,7 +92,7 @@ fn unused_parts(netlist: &Netlist, report: &mut Report) {
                 let message = format!("the winding {} of {name} is unused", quoted(winding));
                 report.warn("unused-part", part.position, message, "wire it into a path");
             }
-        } else if feeds::is_load(part) && (shape.via && !in_paths || !missing.is_empty()) {
+        } else if part.kind.nature().is_load() && (shape.via && !in_paths || !missing.is_empty()) {
             let message = format!("{name} can never be fed: no path passes through it");
             let remedy = if shape.via {
                 "put Via(…) in a path"
@@ -103,7 +104,36 @@ fn unused_parts(netlist: &Netlist, report: &mut Report) {
     }
 }
 
-fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
+/// The parts that the locking, the layout or a railway part puts to use.
+fn railway_mentions(netlist: &Netlist) -> Vec<PartKey> {
+    let railway = &netlist.railway;
+    let conditions = (railway.conditions.values().flatten().flatten())
+        .chain(railway.locking.iter().flat_map(|row| &row.only_if))
+        .chain(railway.layout.posts.iter().map(|post| &post.stop));
+    let channels = conditions.map(|condition| condition.channel).chain(
+        railway
+            .layout
+            .pieces
+            .iter()
+            .filter_map(|piece| piece.blades),
+    );
+    channels
+        .map(|channel| netlist.channels[channel].part)
+        .chain(
+            railway
+                .layout
+                .pieces
+                .iter()
+                .filter_map(|piece| piece.section),
+        )
+        .chain(railway.layout.starts.keys().copied())
+        .chain(railway.layout.treadles.iter().map(|&(_, treadle)| treadle))
+        .chain(railway.rows_by_lever.keys().copied())
+        .chain(railway.conditions.keys().copied())
+        .collect()
+}
+
+fn loose_ends(netlist: &Netlist, loops: &Loops, report: &mut Report) {
     const REMEDY: &str = "lead it on to a pole or to a wire of another path; is a name misspelt?";
     let mut meant: FxHashSet<_> = netlist
         .cables
@@ -130,7 +160,7 @@ fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
 
     for (key, wire) in &netlist.wires {
         let net = wire.net as usize;
-        let dead_end = graph.degree(wire.net) <= 1 && !settled[net];
+        let dead_end = loops.degree(wire.net) <= 1 && !settled[net];
         let loose = match wire.kind {
             WireKind::Named(_) => dead_end || wire.conductors.len() <= 1 && !meant.contains(&key),
             WireKind::Terminal(part, index) if netlist.parts[part].shape.is_supply() => {
@@ -154,7 +184,7 @@ fn loose_ends(netlist: &Netlist, graph: &Graph, report: &mut Report) {
         if element
             .nets
             .iter()
-            .any(|&net| graph.degree(net) == 1 && !settled[net as usize])
+            .any(|&net| loops.degree(net) == 1 && !settled[net as usize])
         {
             let message = format!(
                 "an end of {} is dangling: it leads nowhere",

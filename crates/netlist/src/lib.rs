@@ -9,6 +9,8 @@
 //!   [`Wire`]s together, with a [`Conductor`] between each pair of neighbours.
 //! - A [`Scenario`] is a list of [`Step`]s, which may inject a [`Fault`]. A [`Rule`] holds
 //!   throughout.
+//! - Other crates do not match on a part's kind. They ask for its [`Nature`](part::Nature), and follow
+//!   the wiring as a [`Graph`](graph::Graph).
 //!
 //! Keys are dense, and their order does not depend on the order of parts or paths in the file.
 //!
@@ -30,40 +32,26 @@
 //! ```
 
 mod check;
-mod circuit;
-mod error;
-mod fault;
-mod keys;
-mod label;
 pub mod limits;
 mod load;
-mod lookup;
-pub mod part;
-pub mod railway;
-mod scenario;
-
-mod source;
-mod state;
-mod swap;
-mod syntax;
+mod model;
+mod standard;
 mod text;
-mod wiring;
-pub mod words;
 
 pub use check::Void;
-pub use circuit::{Circuit, Netlist, Proof, Sheet, Vary};
-pub use error::{Error, Result, Warning};
-pub use fault::{Fault, FaultKind};
-pub use keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
 pub use load::types::{RelayType, catalogue};
 pub use load::{Files, Loader};
-pub use part::{Kind, Part, Shape};
+pub use model::circuit::{Circuit, Divisions, Netlist, Proof, Sheet, Vary, graph, scenarios_file};
+pub use model::error::{Error, Result, Warning};
+pub use model::fault::{Fault, FaultKind};
+pub use model::keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
+pub use model::part::{self, Kind, Part, Shape};
+pub use model::scenario::{Action, Between, Impulse, Rule, Scenario, Step};
+pub use model::source::{Located, Location, Position};
+pub use model::state::{Channel, Condition, State, StateSet};
+pub use model::suggest::{unknown_name, unmatched};
+pub use model::wiring::{Cable, Conductor, Element, Item, Net, Path, Point, Role, Wire, WireKind};
+pub use model::words::{normalized, quoted};
+pub use model::{railway, words};
 pub use relayroom_graph::Sets;
-pub use scenario::{Action, Between, Impulse, Rule, Scenario, Step};
-pub use source::{Located, Location, Position};
-pub use state::{Channel, Condition, State, StateSet};
-pub use swap::Divisions;
-pub use syntax::{quoted, scenarios_file};
-pub use text::decode::{Encoding, decode, normalized};
-pub use text::suggest::{unknown_name, unmatched};
-pub use wiring::{Cable, Conductor, Element, Item, Net, Path, Point, Role, Wire, WireKind};
+pub use text::decode::{Encoding, decode};

@@ -4,5 +4,5 @@ pub(crate) mod decode;
 pub(crate) mod parse;
 mod plain;
 pub(crate) mod slips;
-pub(crate) mod suggest;
+
 pub(crate) mod tree;

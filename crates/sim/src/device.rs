@@ -13,8 +13,6 @@ mod supply;
 mod switch;
 mod timer;
 
-use std::hash::Hasher;
-
 use relayroom_netlist::{ChannelKey, Fault, Kind, State};
 use relayroom_solver::Probe;
 use relayroom_timing::Tick;
@@ -25,8 +23,8 @@ pub use relay::relay_constants;
 
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
-use crate::portrait::Portrait;
 use crate::railway;
+use crate::state_vector::StateVector;
 
 /// How a part answers what happens to it. Every method may act through its [`Context`].
 pub(crate) trait Behaviour {
@@ -64,18 +62,15 @@ pub(crate) trait Behaviour {
     /// From now on, keep [`Context::set_fed`] up to date.
     fn report_feed(&mut self, _: &mut Context) {}
 
-    /// Hashes whatever discrete state its channels do not show.
-    fn fingerprint(&self, _: &mut dyn Hasher) {}
-
-    /// Adds whatever its future depends on beyond its fingerprint, its timers and its flux. A fault
-    /// study takes two runs for one if they are portrayed alike.
-    fn portray(&self, _: &mut Portrait) {}
+    /// Adds whatever its future depends on beyond its channels, its timers, its flux and its charge.
+    /// Studies and searches take two states for one if they are recorded alike.
+    fn record(&self, _: &mut StateVector) {}
 
     /// The clock jumps on while the part stands still: add the span to every moment that it keeps.
     /// Its timers are moved for it.
     fn postpone(&mut self, _span: Tick) {}
 
-    /// Moves its [free](crate::portrait::Level::free) level on, as the cycles left out would have.
+    /// Moves its [free](crate::state_vector::Level::free) level on, as the cycles left out would have.
     fn creep(&mut self, _by: f64) {}
 }
 

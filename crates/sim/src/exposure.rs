@@ -8,7 +8,8 @@
 use std::sync::Arc;
 
 use relayroom_graph::{Sets, biconnected};
-use relayroom_netlist::{Fault, Kind};
+use relayroom_netlist::Fault;
+use relayroom_netlist::graph::Class;
 use relayroom_solver::{Branch, Core, Law};
 
 use crate::fault::Effects;
@@ -30,7 +31,7 @@ impl Footprint {
         use Fault::*;
         let (plan, circuit) = (&*sim.plan, sim.circuit());
         match *fault {
-            Blown(part) if matches!(circuit.parts[part].kind, Kind::Lamp(_)) => {}
+            Blown(part) if circuit.parts[part].kind.nature().class != Class::Fuse => {}
             Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | EarthAt(..) | Swap(..) => {}
             Open(..) | Shorted(..) | Reversed(..) | Low(..) | Dead(_) => {}
             Weld(_) | Bridged(_) | Resistive(..) => {}

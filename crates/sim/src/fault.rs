@@ -21,8 +21,8 @@ pub(crate) use wiring::Wiring;
 
 use crate::error::Result;
 use crate::event::Change;
-use crate::portrait::Portrait;
 use crate::simulation::Simulation;
+use crate::state_vector::StateVector;
 
 /// A fault that has been injected.
 #[derive(Clone, Debug)]
@@ -53,18 +53,12 @@ impl Faults {
         all.filter_map(|(index, injected)| Some((index, injected.turn.as_mut()?)))
     }
 
-    pub(crate) fn fingerprint(&self, hasher: &mut dyn Hasher) {
-        for injected in &self.0 {
-            hasher.write(format!("{:?}{}", injected.fault, injected.present).as_bytes());
-        }
-    }
-
     /// Adds how the intermittent faults stand.
-    pub(crate) fn portray(&self, portrait: &mut Portrait) {
+    pub(crate) fn record(&self, vector: &mut StateVector) {
         for injected in &self.0 {
             if let Some(turn) = injected.turn {
-                portrait.write_u8(injected.present.into());
-                portrait.due(turn);
+                vector.write_u8(injected.present.into());
+                vector.due(turn);
             }
         }
     }

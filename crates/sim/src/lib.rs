@@ -38,22 +38,22 @@ mod fault;
 pub mod findings;
 mod orbit;
 mod plan;
-mod portrait;
 mod railway;
 mod rules;
 mod scenario;
 mod simulation;
+mod state_vector;
 mod world;
 
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Change, Event};
 pub use exposure::Exposure;
 pub use orbit::{Orbit, Repetition};
-pub use portrait::Portrait;
 pub use relayroom_timing::{Tick, seconds, ticks};
 pub use rules::Violation;
 pub use scenario::{Failure, Progress, ScenarioRun};
 pub use simulation::{EVENT_LIMIT, Simulation};
+pub use state_vector::StateVector;
 
 /// The constants of the parts' models, for programs that restate those models.
 pub mod models {

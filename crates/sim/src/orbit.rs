@@ -15,8 +15,8 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::event::{Change, Event};
-use crate::portrait::Portrait;
 use crate::simulation::Simulation;
+use crate::state_vector::StateVector;
 use drift::{Due, Sample, Series};
 use rhythm::{Beat, Group, Rhythms};
 
@@ -121,9 +121,9 @@ impl Orbit {
     }
 
     /// If the circuit is in a cycle, all that its future depends on but the phase.
-    pub(crate) fn portrait(&self, sim: &Simulation) -> Option<Portrait> {
+    pub(crate) fn state_vector(&self, sim: &Simulation) -> Option<StateVector> {
         let cycles = |channel| self.rhythms.has(channel as u32);
-        Some(sim.portrait_of_cycle(cycles, self.steady?))
+        Some(sim.state_vector_of_cycle(cycles, self.steady?))
     }
 
     /// The time at which it must next look, even if there is no event.

@@ -62,6 +62,8 @@ pub(crate) struct Plan {
     pub waves: Vec<Branch>,
     /// By core.
     pub core_owners: Vec<PartKey>,
+    /// By core: the least flux that matters to its part, in amperes.
+    pub flux_scales: Vec<f64>,
     pub timers: Vec<TimerUse>,
     /// By part: its windings in order, or itself if it has two terminals or poles.
     pub bodies: Lists<Branch>,

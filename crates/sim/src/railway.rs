@@ -16,8 +16,6 @@ mod signal;
 mod time_release;
 mod train;
 
-use std::hash::Hasher;
-
 use relayroom_netlist::{ChannelKey, PartKey};
 
 pub(crate) use block::{Crank, Field, Plunger};
@@ -34,7 +32,7 @@ pub(crate) use time_release::TimeRelease;
 pub(crate) use train::Train;
 
 use crate::device::Context;
-use crate::portrait::Portrait;
+use crate::state_vector::{Level, StateVector};
 
 /// The state that railway parts share.
 #[derive(Clone, Debug, Default)]
@@ -53,16 +51,11 @@ impl Railway {
         (self.in_travel.iter()).any(|entry| entry.lever == lever && entry.passed_a_lock)
     }
 
-    pub(crate) fn portray(&self, portrait: &mut Portrait) {
-        self.fingerprint(portrait);
+    pub(crate) fn record(&self, vector: &mut StateVector) {
         for run in &self.runs {
-            portrait.span(run.progress(portrait.now()));
+            run.record(vector);
+            vector.add(|now| Level::span(run.progress(now)));
         }
-    }
-
-    /// Hashes where the trains are. Levers hash themselves.
-    pub(crate) fn fingerprint(&self, hasher: &mut dyn Hasher) {
-        self.runs.iter().for_each(|run| run.fingerprint(hasher));
     }
 }
 

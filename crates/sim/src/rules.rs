@@ -2,13 +2,14 @@
 
 use std::hash::Hash;
 
-use relayroom_netlist::{ChannelKey, Condition, Kind, Netlist, Rule, StateSet};
+use relayroom_netlist::part::Handling;
+use relayroom_netlist::{ChannelKey, Condition, Netlist, Rule, StateSet};
 use relayroom_timing::{Tick, ticks};
 
 use crate::agenda::Agenda;
 use crate::event::Change;
-use crate::portrait::Portrait;
 use crate::simulation::Simulation;
+use crate::state_vector::StateVector;
 use crate::world::World;
 
 /// The first time that a rule was broken.
@@ -67,10 +68,11 @@ pub(crate) struct Judge {
 fn apparent(circuit: &Netlist, world: &World, channel: ChannelKey) -> u64 {
     let is_input = || {
         !circuit.channel_shape(channel).positions.is_empty()
-            || matches!(
-                circuit.parts[circuit.channels[channel].part].kind,
-                Kind::Treadle(_)
-            )
+            || circuit.parts[circuit.channels[channel].part]
+                .kind
+                .nature()
+                .handling
+                == Handling::Wheels
     };
     let sent = world.stuck.iter().find(|it| it.0 == channel && is_input());
     let states = sent
@@ -118,9 +120,9 @@ impl Judge {
         !self.spells.is_empty()
     }
 
-    pub(crate) fn portray(&self, portrait: &mut Portrait) {
+    pub(crate) fn record(&self, vector: &mut StateVector) {
         for spells in self.spells.iter().filter(|it| it.last > it.first) {
-            (spells.rule, spells.late).hash(portrait);
+            (spells.rule, spells.late).hash(vector);
         }
     }
 

@@ -17,9 +17,9 @@ use strand::{Stage, Strand};
 
 use crate::error::Result;
 use crate::event::{Change, Event};
-use crate::portrait::{CYCLING, Portrait};
 use crate::rules::Violation;
 use crate::simulation::Simulation;
+use crate::state_vector::{CYCLING, StateVector};
 
 /// An expectation that was not met, or a move that was refused.
 #[derive(Clone, Debug, PartialEq)]
@@ -165,8 +165,8 @@ impl ScenarioRun {
         }
     }
 
-    /// Whether its [`portrait`](Self::portrait) could agree with this one. It is far quicker to ask.
-    pub fn resembles(&self, other: &Portrait) -> bool {
+    /// Whether its [`state_vector`](Self::state_vector) could agree with this one. It is far quicker to ask.
+    pub fn resembles(&self, other: &StateVector) -> bool {
         let states = self.sim.states().iter().zip(&other.exact);
         states
             .into_iter()
@@ -174,19 +174,19 @@ impl ScenarioRun {
     }
 
     /// All that the rest of the run depends on.
-    pub fn portrait(&self) -> Portrait {
+    pub fn state_vector(&self) -> StateVector {
         let cycle = self
             .cycles
             .orbit
             .as_ref()
-            .and_then(|it| it.portrait(&self.sim));
-        let mut portrait = cycle.unwrap_or_else(|| self.sim.portrait());
-        self.strokes.hash(&mut portrait);
+            .and_then(|it| it.state_vector(&self.sim));
+        let mut vector = cycle.unwrap_or_else(|| self.sim.state_vector());
+        self.strokes.hash(&mut vector);
         let within_step = Some(&self.main).filter(|main| !main.is_idle());
         for strand in self.beside.iter().chain(within_step) {
-            strand.portray(&self.sim, &mut portrait);
+            strand.record(&self.sim, &mut vector);
         }
-        portrait
+        vector
     }
 
     /// Between two steps, goes on with the scenario of another run. That must have begun with the

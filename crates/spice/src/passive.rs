@@ -1,7 +1,7 @@
 //! Supplies, rails, and the parts that have no state.
 
 use relayroom_netlist::railway::Section;
-use relayroom_netlist::{Fault, Kind, PartKey, Point, Role};
+use relayroom_netlist::{Fault, PartKey, Point, Role};
 
 use crate::writer::{CLOSED_OHMS, OPEN_OHMS, Writer, line};
 
@@ -18,7 +18,7 @@ impl Writer<'_> {
         );
     }
 
-    fn rectifier(&mut self, [from, to]: [&str; 2], volts: f64, ohms: f64) {
+    pub fn rectifier(&mut self, [from, to]: [&str; 2], volts: f64, ohms: f64) {
         let (name, across) = (self.name(), format!("v({from},{to})"));
         line!(
             self,
@@ -40,29 +40,23 @@ impl Writer<'_> {
             .unwrap_or(0.0)
     }
 
-    pub fn passive(&mut self, key: PartKey) {
+    pub fn resistance(&mut self, key: PartKey) {
         let [from, to] = self.body(key, Role::Via);
-        match &self.circuit.parts[key].kind {
-            Kind::Resistor(values) => self.resistor([&from, &to], values.ohms),
-            Kind::Line(values) => self.resistor([&from, &to], values.ohms()),
-            Kind::Rectifier(values) => {
-                self.rectifier([&from, &to], values.forward_volts, values.ohms)
-            }
-            Kind::Capacitor(values) => {
-                let name = self.name();
-                line!(
-                    self,
-                    "C{name} {from} {to} {:e} ic={:e}",
-                    values.farads,
-                    self.settled_volts(key, Role::Via)
-                );
-            }
-            _ => {}
-        }
+        let ohms = self.circuit.parts[key].kind.nature().ohms;
+        self.resistor([&from, &to], ohms.unwrap_or(0.0));
+    }
+
+    pub fn capacitor(&mut self, key: PartKey, farads: f64) {
+        let [from, to] = self.body(key, Role::Via);
+        let (name, volts) = (self.name(), self.settled_volts(key, Role::Via));
+        line!(self, "C{name} {from} {to} {farads:e} ic={volts:e}");
     }
 
     pub fn supply(&mut self, key: PartKey) {
         let part = &self.circuit.parts[key];
+        let Some(values) = part.kind.nature().supply else {
+            return;
+        };
         let [mut plus, minus] =
             [0, 1].map(|index| self.nodes.at(Point::Wire(part.terminal(index))));
         if let Some(mains) = part.channels().next() {
@@ -70,19 +64,19 @@ impl Writer<'_> {
             plus = self.behind(&plus, &on);
         }
         let inner = self.name();
-        match &part.kind {
-            Kind::Charger(values) => self.rectifier([&minus, &plus], -values.volts, values.ohms),
-            Kind::Alternator(values) => {
+        match values.hertz {
+            _ if values.is_one_way => self.rectifier([&minus, &plus], -values.volts, values.ohms),
+            Some(hertz) => {
                 line!(
                     self,
                     "V{inner} {inner} {minus} SIN(0 {} {})",
                     values.volts * std::f64::consts::SQRT_2,
-                    values.hertz
+                    hertz
                 );
                 self.resistor([&inner, &plus], values.ohms);
-                self.hertz = self.hertz.max(values.hertz);
+                self.hertz = self.hertz.max(hertz);
             }
-            Kind::Battery(values) => {
+            None => {
                 let mut volts = values.volts.to_string();
                 for (fault, signal) in &self.script.faults {
                     let share = match *fault {
@@ -100,7 +94,6 @@ impl Writer<'_> {
                 line!(self, "{device}{inner} {inner} {minus} {value}{volts}");
                 self.resistor([&inner, &plus], values.ohms);
             }
-            _ => {}
         }
     }
 

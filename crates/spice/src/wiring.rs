@@ -1,8 +1,6 @@
 //! The deck's nodes, and the faults that part or join them.
 
-use relayroom_netlist::{
-    Circuit, ConductorKey, ElementKey, Error, Fault, Kind, PartKey, Point, Role, Sets,
-};
+use relayroom_netlist::{Circuit, ConductorKey, ElementKey, Error, Fault, PartKey, Point, Role};
 use relayroom_sim::Result;
 
 use crate::gates::Gate;
@@ -29,27 +27,16 @@ impl Nodes {
         fragile.sort();
         fragile.dedup();
         let count = circuit.point_count();
-        let join = |sets: &mut Sets, [a, b]: [Point; 2]| {
-            sets.join(circuit.point_index(a), circuit.point_index(b))
-        };
-        let (mut joined, mut groups) = (Sets::new(count), Sets::new(count));
-        for (key, conductor) in &circuit.conductors {
-            join(&mut groups, conductor.ends);
-            if fragile.binary_search(&key).is_err() {
-                join(&mut joined, conductor.ends);
-            }
-        }
-        for key in circuit.elements.keys() {
-            join(&mut groups, [Point::Entry(key), Point::Exit(key)]);
-        }
-        for part in circuit.parts.values() {
-            for index in 1..part.shape.terminals.len() {
-                groups.join(part.terminal(0).index(), part.terminal(index).index());
-            }
-        }
+        let graph = circuit.graph();
+        let mut groups = graph.groups(|_| true);
+        let mut joined = graph.groups(|edge| {
+            edge.conductor()
+                .is_some_and(|key| fragile.binary_search(&key).is_err())
+        });
         for (fault, _) in &script.faults {
             if let Some((points, _)) = bridge(circuit, fault) {
-                join(&mut groups, points);
+                let [a, b] = points.map(|point| circuit.point_index(point));
+                groups.join(a, b);
             }
         }
 
@@ -103,16 +90,19 @@ impl Writer<'_> {
                 self.contact([&a, &b], &gate, ohms);
                 continue;
             }
-            let kind = circuit
+            let nature = circuit
                 .faulty_part(fault)
-                .map(|part| &circuit.parts[part].kind);
-            match (fault, kind) {
-                (Fault::Break(_) | Fault::Cut(_) | Fault::BrokenRail(_), _)
-                | (Fault::Low(..) | Fault::Dead(_), Some(Kind::Battery(_)))
-                | (Fault::Obstruct(_) | Fault::Trail(_), Some(Kind::PointMachine(_)))
-                | (Fault::Blown(_), Some(Kind::Lamp(_))) => {}
-                (Fault::Open(part, _) | Fault::Shorted(part, _), _)
-                    if !circuit.parts[*part].shape.is_supply() => {}
+                .map(|part| circuit.parts[part].kind.nature());
+            let nature = nature.unwrap_or_default();
+            match fault {
+                Fault::Break(_) | Fault::Cut(_) | Fault::BrokenRail(_) => {}
+                Fault::Low(..) | Fault::Dead(_)
+                    if nature
+                        .supply
+                        .is_some_and(|it| it.hertz.is_none() && !it.is_one_way) => {}
+                Fault::Obstruct(_) | Fault::Trail(_) if nature.is_motor => {}
+                Fault::Blown(_) if nature.lit_amps.is_some() => {}
+                Fault::Open(..) | Fault::Shorted(..) if nature.supply.is_none() => {}
                 _ => {
                     let message = format!(
                         "the fault {} cannot be written as SPICE",

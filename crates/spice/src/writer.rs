@@ -92,17 +92,32 @@ impl<'a> Writer<'a> {
             Kind::Transformer(values) => self.transformer(key, values),
             Kind::PointMachine(values) => self.point_machine(key, values)?,
             Kind::Battery(_) | Kind::Alternator(_) | Kind::Charger(_) => self.supply(key),
-            Kind::Resistor(_) | Kind::Line(_) | Kind::Capacitor(_) | Kind::Rectifier(_) => {
-                self.passive(key)
+            Kind::Resistor(_) | Kind::Line(_) => self.resistance(key),
+            Kind::Capacitor(values) => self.capacitor(key, values.farads),
+            Kind::Rectifier(values) => {
+                let [from, to] = self.body(key, Role::Via);
+                self.rectifier([&from, &to], values.forward_volts, values.ohms)
             }
             Kind::Section(values) => self.section(key, values),
             Kind::Switch(_) | Kind::Button(_) | Kind::Key(_) | Kind::TimeRelease(_) => {}
             Kind::Lever(values) if values.locks.is_empty() || !is_worked => {}
             Kind::Lever(_) => return Err(self.inexpressible(key, "its electric locks")),
             Kind::Mover(values) if values.calls().next().is_none() => {}
-            // It has no part in the currents.
-            _ if part.elements.is_empty() && !is_worked => {}
-            _ => return Err(self.inexpressible(key, "this kind of part")),
+            Kind::Mover(_)
+            | Kind::Signal(_)
+            | Kind::Train(_)
+            | Kind::WorkedPoints(_)
+            | Kind::Semaphore(_)
+            | Kind::Inductor(_)
+            | Kind::BlockField(_)
+            | Kind::BlockKey(_)
+            | Kind::PedalLock(_)
+            | Kind::Treadle(_) => {
+                // Such a part does no harm if it has no part in the currents.
+                if !part.elements.is_empty() || is_worked {
+                    return Err(self.inexpressible(key, "this kind of part"));
+                }
+            }
         }
         Ok(())
     }

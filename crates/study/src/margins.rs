@@ -28,6 +28,7 @@ mod notes;
 mod parameter;
 mod races;
 mod readings;
+mod relay;
 mod report;
 mod search;
 mod trial;

@@ -1,7 +1,8 @@
 //! Says in words what a search tries, and so what its answer covers.
 
+use relayroom_netlist::graph::Class;
 use relayroom_netlist::railway::Train;
-use relayroom_netlist::{ChannelKey, Circuit, Kind, quoted};
+use relayroom_netlist::{ChannelKey, Circuit, quoted};
 
 use crate::inputs::{Inputs, Manner};
 use crate::movement::Motion;
@@ -60,7 +61,7 @@ pub(crate) fn state(
             .into(),
     );
     let mut parts = circuit.parts.values();
-    let charges = match parts.any(|part| matches!(part.kind, Kind::Capacitor(_))) {
+    let charges = match parts.any(|part| part.kind.nature().class == Class::Capacitor) {
         true => ", and every capacitor has the same charge to 2 % and 10 mV",
         false => "",
     };
@@ -120,7 +121,7 @@ fn braking(circuit: &Circuit, options: &Options, inputs: &Inputs, motion: &Motio
     let (mut braked, mut dead) = (Vec::new(), Vec::new());
     for input in &inputs.free {
         let part = &circuit.parts[circuit.channels[input.channel].part];
-        let Kind::Train(train) = &part.kind else {
+        let Some(train) = part.kind.nature().train else {
             continue;
         };
         let name = quoted(&part.name);

@@ -8,7 +8,7 @@
 use std::hash::{Hash, Hasher};
 
 use relayroom_netlist::railway::PieceEnd;
-use relayroom_netlist::{ChannelKey, Circuit, Kind};
+use relayroom_netlist::{ChannelKey, Circuit};
 use relayroom_sim::{Simulation, Tick, ticks};
 
 use crate::inputs::{Inputs, is_under_way};
@@ -63,7 +63,7 @@ impl Braking {
         let mut trains = Vec::new();
         for (input, free) in inputs.free.iter().enumerate() {
             let kind = &circuit.parts[circuit.channels[free.channel].part].kind;
-            if let Kind::Train(train) = kind {
+            if let Some(train) = kind.nature().train {
                 trains.push(Brakes {
                     input,
                     channel: free.channel,
@@ -169,7 +169,7 @@ impl Drivers {
     }
 
     /// Hashes the commitments, each with the whole seconds that it has left.
-    pub(crate) fn fingerprint(&self, now: Tick, hasher: &mut impl Hasher) {
+    pub(crate) fn hash_at(&self, now: Tick, hasher: &mut impl Hasher) {
         for it in &self.committed {
             (it.input, it.signal, it.until.saturating_sub(now) / SECOND).hash(hasher);
         }

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use relayroom_netlist::railway::Row;
 use relayroom_netlist::words::natural;
-use relayroom_netlist::{ChannelKey, Circuit, Condition, Kind, Part, State, StateSet};
+use relayroom_netlist::{ChannelKey, Circuit, Condition, Part, State, StateSet};
 use rustc_hash::FxHashSet;
 
 use crate::inputs::Inputs;
@@ -59,11 +59,8 @@ pub(crate) struct Tally {
 }
 
 fn stop_states(part: &Part) -> Option<StateSet> {
-    match &part.kind {
-        Kind::Signal(signal) => signal.stop(),
-        Kind::Semaphore(semaphore) => (!semaphore.distant).then(|| semaphore.stop()),
-        _ => None,
-    }
+    let stop = part.kind.nature().aspects?.stop;
+    stop.filter(|&states| states != StateSet::default())
 }
 
 fn bits(flags: impl ExactSizeIterator<Item = bool>) -> Box<[u64]> {
@@ -93,7 +90,7 @@ impl Tally {
         let mut framed = !circuit.railway.locking.is_empty();
         let mut levers = Vec::new();
         for part in circuit.parts.values() {
-            if let Kind::Lever(lever) = &part.kind {
+            if let Some(lever) = part.kind.nature().lever {
                 framed |= lever.frame.is_some();
                 levers.push((part.channel(0), lever.positions.len() as State));
             }

@@ -1,9 +1,10 @@
 //! Which inputs are free, and what may be done with each.
 
+use relayroom_netlist::part::Handling;
 use relayroom_netlist::part::states::{PRESSED, RELEASED};
-use relayroom_netlist::railway::{PointMachine, Train};
+use relayroom_netlist::railway::Train;
 use relayroom_netlist::words::natural;
-use relayroom_netlist::{ChannelKey, Circuit, Kind, State};
+use relayroom_netlist::{ChannelKey, Circuit, State};
 
 use crate::options::Options;
 
@@ -77,28 +78,21 @@ pub(crate) struct Inputs {
 /// Whether an input is for emergencies, or stands in for trains that the circuit really has.
 fn is_special(circuit: &Circuit, channel: ChannelKey) -> bool {
     let (part, layout) = (circuit.channels[channel].part, &circuit.railway.layout);
-    match circuit.parts[part].kind {
-        Kind::PointMachine(_) => {
-            usize::from(circuit.channels[channel].index) >= PointMachine::CRANK
-        }
-        Kind::PedalLock(_) => true,
-        Kind::Section(_) => {
-            !layout.starts.is_empty() && layout.pieces.iter().any(|on| on.section == Some(part))
-        }
-        _ => false,
-    }
+    circuit.parts[part].kind.nature().handling == Handling::Emergency
+        || (!layout.starts.is_empty() && layout.pieces.iter().any(|on| on.section == Some(part)))
 }
 
 fn manner(circuit: &Circuit, channel: ChannelKey) -> Manner {
     let shape = circuit.channel_shape(channel);
     let end = shape.positions.len() as State;
-    match &circuit.parts[circuit.channels[channel].part].kind {
-        Kind::Train(train) => Manner::Train {
+    let nature = circuit.parts[circuit.channels[channel].part].kind.nature();
+    match (nature.train, nature.handling) {
+        (Some(train), _) => Manner::Train {
             stands: (Train::ORDERS.len() + train.from.len()) as State,
             end,
         },
-        Kind::Button(_) => Manner::Button,
-        Kind::Lever(_) | Kind::TimeRelease(_) => Manner::Slow(end),
+        (_, Handling::Button) => Manner::Button,
+        (_, Handling::Slow) => Manner::Slow(end),
         _ => {
             let state = |name| (0..).zip(&shape.states).find(|(_, known)| *known == name);
             let states = shape.positions.iter().map(state);
@@ -121,7 +115,11 @@ impl Inputs {
         let input = |channel| Input {
             channel,
             manner: manner(circuit, channel),
-            travels: matches!(&circuit.parts[circuit.channels[channel].part].kind, Kind::Lever(lever) if lever.seconds() > 0.0),
+            travels: (circuit.parts[circuit.channels[channel].part]
+                .kind
+                .nature()
+                .lever)
+                .is_some_and(|lever| lever.seconds() > 0.0),
         };
         Inputs {
             free: free.into_iter().map(input).collect(),

@@ -8,7 +8,8 @@ mod rest;
 
 use std::time::Instant;
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey, StateSet};
+use relayroom_netlist::part::{Nature, Pace};
+use relayroom_netlist::{Action, ChannelKey, Circuit, PartKey, StateSet};
 use relayroom_sim::{Change, Error, Event, Tick, ticks};
 
 pub(crate) use moments::{Marks, Moment, Rank};
@@ -68,7 +69,7 @@ pub(crate) struct Motion {
     shortest_stage: Tick,
     /// Anything in it can take time at all.
     pub takes_time: bool,
-    /// It has charge or heat that outlasts a movement.
+    /// It has a store of energy that outlasts a movement.
     pub remembers: bool,
     pub braking: Braking,
     /// The rules whose breach ends a movement on the spot.
@@ -83,13 +84,13 @@ fn short_of(joint: Tick) -> Tick {
 
 impl Motion {
     pub(crate) fn new(circuit: &Circuit, inputs: &Inputs, options: &Options) -> Motion {
-        let kinds = || circuit.parts.values().map(|part| &part.kind);
-        let timing = |kind: &Kind| match kind {
-            Kind::Lever(_) => Timing::Lever,
-            Kind::Relay(_) | Kind::Thermal(_) | Kind::Lamp(_) | Kind::Fuse(_) => Timing::Brief,
+        let natures = || circuit.parts.values().map(|part| part.kind.nature());
+        let timing = |nature: Nature| match nature.pace {
+            _ if nature.lever.is_some() => Timing::Lever,
+            Pace::Brief => Timing::Brief,
             _ => Timing::Slow,
         };
-        let mut timings: Vec<_> = kinds().map(timing).collect();
+        let mut timings: Vec<_> = natures().map(timing).collect();
         let mut is_train = vec![false; circuit.channels.len()];
         for (index, input) in inputs.free.iter().enumerate() {
             if let Manner::Train { .. } = input.manner {
@@ -98,18 +99,14 @@ impl Motion {
                 is_train[input.channel.index()] = true;
             }
         }
-        let instant = |kind: &Kind| match kind {
-            Kind::Lever(lever) => lever.seconds() == 0.0,
-            Kind::Semaphore(semaphore) => semaphore.seconds == 0.0,
-            other => matches!(other, Kind::Key(_) | Kind::Signal(_) | Kind::Switch(_)),
-        };
+
         Motion {
             timings,
             is_train,
             shortest_stage: ticks(options.shortest_stage),
-            takes_time: !kinds().all(instant)
+            takes_time: natures().any(|it| it.pace != Pace::Instant)
                 || circuit.rules.iter().any(|it| it.longer_than > 0.0),
-            remembers: kinds().any(|kind| matches!(kind, Kind::Capacitor(_) | Kind::Thermal(_))),
+            remembers: natures().any(|it| it.store.is_some()),
             braking: Braking::new(circuit, inputs, options),
             fatal: Vec::new(),
             deadline: None,

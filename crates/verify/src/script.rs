@@ -1,6 +1,6 @@
 //! Turns a path of the search into a scenario, and proves it by running it.
 
-use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Kind, Scenario, quoted};
+use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Scenario, quoted};
 use relayroom_sim::{Progress, ScenarioRun, Tick, seconds, ticks};
 
 use crate::braking::SIGHTING;
@@ -51,7 +51,7 @@ impl Writer<'_> {
 
     fn is_train(&self, channel: ChannelKey) -> bool {
         let part = self.circuit.channels[channel].part;
-        matches!(self.circuit.parts[part].kind, Kind::Train(_))
+        self.circuit.railway.layout.starts.contains_key(&part)
     }
 
     /// Takes back a halt from which the train goes straight on. Says whether there was one.

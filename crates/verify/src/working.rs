@@ -7,9 +7,8 @@ mod moves;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use relayroom_netlist::{
-    Action, ChannelKey, ElementKey, Fault, Kind, Point, State, StateSet, quoted,
-};
+use relayroom_netlist::graph::Class;
+use relayroom_netlist::{Action, ChannelKey, ElementKey, Fault, Point, State, StateSet, quoted};
 use relayroom_sim::{ErrorKind, Orbit, Simulation, Tick};
 use smallvec::SmallVec;
 
@@ -41,8 +40,8 @@ pub(crate) struct Situation {
     untouched: bool,
     /// One of `any_fault` has begun.
     faulted: bool,
-    /// Its index, while it is there and may end.
-    ending: Option<u32>,
+    /// Its index, while it is there.
+    fault: Option<u32>,
     pub drivers: Drivers,
     pub stage_began: Tick,
     /// By channel, the states that it has had in the present move.
@@ -101,7 +100,7 @@ impl<'a> Working<'a> {
     ) -> Self {
         let circuit = settled.circuit();
         let capacitors = (circuit.parts.values())
-            .filter(|part| matches!(part.kind, Kind::Capacitor(_)))
+            .filter(|part| part.kind.nature().class == Class::Capacitor)
             .flat_map(|part| part.elements.iter().copied());
         let mut motion = Motion::new(circuit, inputs, options);
         let is_fatal = |&rule: &usize| plan.wanted[rule] && !plan.exhaust;
@@ -142,7 +141,7 @@ impl<'a> Working<'a> {
             sim,
             untouched: self.inputs.has_stands(),
             faulted: false,
-            ending: None,
+            fault: None,
             train_moved: 0,
             orbit: None,
             trouble: None,
@@ -179,7 +178,8 @@ impl<'a> Working<'a> {
         if !at.faulted {
             acts.extend((0..self.options.any_fault.len() as u32).map(Act::Inject));
         }
-        acts.extend(at.ending.map(Act::Repair));
+        let may_end = |&index: &u32| self.options.any_fault[index as usize].may_end();
+        acts.extend(at.fault.filter(may_end).map(Act::Repair));
         acts.extend((!at.sim.is_still()).then_some(Act::Wait));
         acts
     }
@@ -213,13 +213,13 @@ impl<'a> Working<'a> {
             Act::Inject(index) => {
                 let fault = &self.options.any_fault[index as usize];
                 self.forbid_flicker(at);
-                (at.faulted, at.ending) = (true, fault.may_end().then_some(index));
+                (at.faulted, at.fault) = (true, Some(index));
                 at.note(|| Entry::Did(Action::Inject(fault.clone())));
                 at.sim.inject_fault(fault)
             }
             Act::Repair(index) => {
                 let fault = &self.options.any_fault[index as usize];
-                at.ending = None;
+                at.fault = None;
                 at.note(|| Entry::Did(Action::Repair(fault.clone())));
                 at.sim.repair_fault(fault)
             }
@@ -327,9 +327,8 @@ impl Model for Working<'_> {
         if at.trouble.is_some() {
             return None;
         }
-        let mut bytes = Bytes(Vec::with_capacity(512));
-        at.sim.fingerprint(&mut bytes);
-        bytes.write(&[at.untouched.into(), at.faulted.into()]);
+        let mut bytes = Bytes(at.sim.discrete_state());
+        (at.untouched, at.faulted, at.fault).hash(&mut bytes);
         for (input, &asked) in self.inputs.free.iter().zip(&at.asked) {
             if let Manner::Train { stands, .. } = input.manner {
                 bytes.write(&[(asked == order::STOP).into(), (asked >= stands).into()]);
@@ -341,7 +340,7 @@ impl Model for Working<'_> {
             let steps = (volts.abs() / LEAST_VOLTS).ln_1p() / CHARGE_STEP;
             bytes.write_i32(steps.copysign(volts).round() as i32);
         }
-        at.drivers.fingerprint(at.sim.now(), &mut bytes);
+        at.drivers.hash_at(at.sim.now(), &mut bytes);
         Some(bytes.digest())
     }
 

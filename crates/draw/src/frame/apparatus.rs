@@ -116,7 +116,7 @@ fn turnout(scene: &Scene, part: &Part) -> Picture {
 }
 
 /// The cell of a field, pedal lock, semaphore or set of points.
-pub(super) fn draw(circuit: &Circuit, scene: &Scene, key: PartKey) -> Option<Figure> {
+fn draw(circuit: &Circuit, scene: &Scene, key: PartKey) -> Option<Figure> {
     let part = &circuit.parts[key];
     let state = |index| scene.state(part.channel(index));
     let picture = match &part.kind {
@@ -145,8 +145,23 @@ pub(super) fn draw(circuit: &Circuit, scene: &Scene, key: PartKey) -> Option<Fig
     Some(cell(scene, key, part, picture))
 }
 
+/// The cells of what stands outside among `parts`, and those of the block instrument.
+pub(super) fn shelves(circuit: &Circuit, scene: &Scene, parts: &[PartKey]) -> [Vec<Figure>; 2] {
+    let cells = |wanted: fn(&Kind) -> bool| {
+        let keys = parts
+            .iter()
+            .filter(move |&&key| wanted(&circuit.parts[key].kind));
+        keys.filter_map(|&key| draw(circuit, scene, key))
+    };
+    let outside = cells(|kind| matches!(kind, Kind::Semaphore(_)))
+        .chain(cells(|kind| matches!(kind, Kind::WorkedPoints(_))));
+    let mut instrument = instrument(circuit, scene, parts);
+    instrument.extend(cells(|kind| matches!(kind, Kind::PedalLock(_))));
+    [outside.collect(), instrument]
+}
+
 /// The fields and keys among `parts`. Fields that share a key make one cell.
-pub(super) fn instrument(circuit: &Circuit, scene: &Scene, parts: &[PartKey]) -> Vec<Figure> {
+fn instrument(circuit: &Circuit, scene: &Scene, parts: &[PartKey]) -> Vec<Figure> {
     let mut groups: Vec<(Vec<PartKey>, Vec<PartKey>)> = (parts.iter())
         .filter(|&&key| matches!(circuit.parts[key].kind, Kind::BlockField(_)))
         .map(|&field| (vec![field], Vec::new()))

@@ -2,7 +2,7 @@
 
 use relayroom_netlist::railway::{Lever, Row};
 use relayroom_netlist::words::natural;
-use relayroom_netlist::{Circuit, Condition, Kind, PartKey, StateSet};
+use relayroom_netlist::{Circuit, Condition, PartKey, StateSet};
 
 pub(super) const COLUMNS: [&str; 10] = [
     "Lever",
@@ -72,12 +72,14 @@ pub(super) fn locking(circuit: &Circuit, key: PartKey, lever: &Lever) -> Vec<Vec
 fn line(circuit: &Circuit, row: &Row) -> Vec<String> {
     let name = |condition: &Condition| circuit.channel_name(condition.channel);
     // A lever's states beyond its positions are not places in which it can be locked.
-    let positions =
-        |condition: &Condition| match &circuit.parts[circuit.channels[condition.channel].part].kind
-        {
-            Kind::Lever(lever) => Some(StateSet::default().complement(lever.positions.len()).0),
-            _ => None,
-        };
+    let positions = |condition: &Condition| {
+        let part = &circuit.parts[circuit.channels[condition.channel].part];
+        Some(
+            StateSet::default()
+                .complement(part.kind.nature().lever?.positions.len())
+                .0,
+        )
+    };
     let is = |condition: &Condition, mask: u64| {
         positions(condition).is_some_and(|all| condition.states.0 & all == all & mask)
     };

@@ -1,5 +1,5 @@
-//! Which symbol and which lettering each element gets. A new kind of part needs a line here only
-//! if the general symbols do not suit it.
+//! Which symbol and which lettering each element gets. The compiler asks for a line here for
+//! each new kind of part.
 
 use relayroom_netlist::part::{ContactStyle, Dynamics, Relay, RelayStyle};
 use relayroom_netlist::{ElementKey, Kind, Netlist, Part, Role};
@@ -19,39 +19,80 @@ pub(super) fn of(circuit: &Netlist, key: ElementKey) -> (Symbol, String) {
     let part = &circuit.parts[element.part];
     match element.role {
         Role::Contact(index) => contact(part, usize::from(index)),
-        Role::Winding(index) => winding(part, usize::from(index)),
-        Role::Via => two_terminal(&part.kind),
+        Role::Winding(index) => body(part, usize::from(index)),
+        Role::Via => body(part, 0),
     }
 }
 
 fn contact(part: &Part, index: usize) -> (Symbol, String) {
     let contact = &part.shape.contacts[index];
-    let (symbol, words) = match (contact.style, part.kind.keyword()) {
+    let (symbol, words) = match (contact.style, &part.kind) {
         (ContactStyle::Front, _) => (Symbol::Front, ""),
         (ContactStyle::Back, _) => (Symbol::Back, ""),
         (ContactStyle::EarlyFront, _) => (Symbol::EarlyFront, ""),
         (ContactStyle::LateBack, _) => (Symbol::LateBack, ""),
         (ContactStyle::Normal, _) => (Symbol::Normal, "N"),
         (ContactStyle::Reverse, _) => (Symbol::Reverse, "R"),
-        (_, "Treadle") => (Symbol::Treadle, contact.name.as_str()),
-        (_, "Button" | "BlockKey") => (Symbol::Button, contact.name.as_str()),
-        (_, "Lever") => (Symbol::LeverBand, contact.name.as_str()),
+        (_, Kind::Treadle(_)) => (Symbol::Treadle, contact.name.as_str()),
+        (_, Kind::Button(_) | Kind::BlockKey(_)) => (Symbol::Button, contact.name.as_str()),
+        (_, Kind::Lever(_)) => (Symbol::LeverBand, contact.name.as_str()),
         _ => (Symbol::Switch, contact.name.as_str()),
     };
     (symbol, words.to_owned())
 }
 
-fn winding(part: &Part, index: usize) -> (Symbol, String) {
-    let name = part.shape.windings[index].as_str();
+/// A two-terminal part, or the winding of this index.
+fn body(part: &Part, index: usize) -> (Symbol, String) {
+    let name = part
+        .shape
+        .windings
+        .get(index)
+        .map_or("coil", String::as_str);
     let (symbol, value) = match &part.kind {
         Kind::Relay(relay) => (electromagnet(relay), quantity(relay.winding(index).0, "Ω")),
         Kind::Thermal(heater) => (Symbol::Thermal, quantity(heater.ohms, "Ω")),
         Kind::Timer(timer) => (Symbol::Timer, format!("{} s", decimal(timer.seconds, 3))),
         Kind::BlockField(field) => (Symbol::BlockField, quantity(field.ohms, "Ω")),
         Kind::PedalLock(lock) => (Symbol::Lock, quantity(lock.ohms, "Ω")),
-        _ if name == "armature" => return (Symbol::Armature, String::new()),
-        _ if name == "coil" => (Symbol::Relay, String::new()),
-        _ => return (Symbol::Winding, name.to_owned()),
+        Kind::Resistor(resistor) => (Symbol::Resistor, quantity(resistor.ohms, "Ω")),
+        Kind::Line(line) => (
+            Symbol::Line,
+            format!("{} km, {}", decimal(line.km, 3), quantity(line.ohms(), "Ω")),
+        ),
+        Kind::Capacitor(capacitor) => (
+            Symbol::Capacitor,
+            format!("{} µF", decimal(capacitor.farads * 1e6, 6)),
+        ),
+        Kind::Rectifier(_) => (Symbol::Rectifier, String::new()),
+        Kind::Lamp(lamp) => (
+            Symbol::Lamp,
+            format!(
+                "{} {}",
+                quantity(lamp.volts, "V"),
+                quantity(lamp.watts, "W")
+            ),
+        ),
+        Kind::Fuse(fuse) => (Symbol::Fuse, quantity(fuse.amps, "A")),
+        Kind::PointMachine(_) if name == "armature" => return (Symbol::Armature, String::new()),
+        Kind::PointMachine(_) | Kind::Transformer(_) => return (Symbol::Winding, name.to_owned()),
+        // These stand in a path only by their poles, terminals or contacts.
+        Kind::Battery(_)
+        | Kind::Alternator(_)
+        | Kind::Charger(_)
+        | Kind::Inductor(_)
+        | Kind::Switch(_)
+        | Kind::Button(_)
+        | Kind::Mover(_)
+        | Kind::Lever(_)
+        | Kind::Key(_)
+        | Kind::TimeRelease(_)
+        | Kind::Section(_)
+        | Kind::Signal(_)
+        | Kind::Train(_)
+        | Kind::WorkedPoints(_)
+        | Kind::Semaphore(_)
+        | Kind::BlockKey(_)
+        | Kind::Treadle(_) => (Symbol::Other, part.kind.keyword().to_owned()),
     };
     (
         symbol,
@@ -93,31 +134,6 @@ fn electromagnet(relay: &Relay) -> Symbol {
             }
         }
         _ => Symbol::Relay,
-    }
-}
-
-fn two_terminal(kind: &Kind) -> (Symbol, String) {
-    match kind {
-        Kind::Resistor(resistor) => (Symbol::Resistor, quantity(resistor.ohms, "Ω")),
-        Kind::Line(line) => (
-            Symbol::Line,
-            format!("{} km, {}", decimal(line.km, 3), quantity(line.ohms(), "Ω")),
-        ),
-        Kind::Capacitor(capacitor) => (
-            Symbol::Capacitor,
-            format!("{} µF", decimal(capacitor.farads * 1e6, 6)),
-        ),
-        Kind::Rectifier(_) => (Symbol::Rectifier, String::new()),
-        Kind::Lamp(lamp) => (
-            Symbol::Lamp,
-            format!(
-                "{} {}",
-                quantity(lamp.volts, "V"),
-                quantity(lamp.watts, "W")
-            ),
-        ),
-        Kind::Fuse(fuse) => (Symbol::Fuse, quantity(fuse.amps, "A")),
-        other => (Symbol::Other, other.keyword().to_owned()),
     }
 }
 

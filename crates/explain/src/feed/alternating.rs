@@ -2,21 +2,17 @@
 
 use relayroom_netlist::ElementKey;
 
-use super::Finger;
+use super::FeedTracer;
 use crate::explanation::{Feed, Verdict};
-use crate::graph::{Class, Hop, Link};
+use relayroom_netlist::graph::{Class, Hop, Link};
 
-impl Finger<'_> {
+impl FeedTracer<'_> {
     /// The element's circuit with r.m.s. currents, if an alternating supply feeds it and nothing
     /// moves in the coming cycle.
     pub(super) fn over_a_cycle(&self, key: ElementKey) -> Option<Feed> {
         let (graph, load) = (self.graph, key.index());
 
-        let closed = |hop: Hop| {
-            graph
-                .conducts(hop, self.moment)
-                .then(|| graph.edges[hop.0].class.cost())
-        };
+        let closed = |hop: Hop| graph.conducts(hop, self.moment).then(|| graph.cost(hop));
         graph
             .feed(load, closed, |hop| graph.is_source(hop))
             .filter(|hops| self.alternates(hops[0]))?;
@@ -43,7 +39,7 @@ impl Finger<'_> {
                 .zip(amps)
                 .map(|(rms, now)| rms.copysign(*now))
                 .collect();
-            let mut feed = Finger { sim, amps, ..*self }.instant(key);
+            let mut feed = FeedTracer { sim, amps, ..*self }.instant(key);
             feed.summary += " (alternating, r.m.s.)";
             (feed.verdict != Verdict::Stored).then_some(feed)
         })

@@ -4,16 +4,16 @@ use std::collections::VecDeque;
 
 use relayroom_netlist::{Condition, PartKey};
 
-use super::Finger;
+use super::FeedTracer;
 use crate::explanation::Way;
-use crate::graph::{Class, Hop, Link};
+use relayroom_netlist::graph::{Class, Hop, Link};
 
 /// Several open contacts are a likelier story than a sneak path through another coil.
 const OBSTACLE_COST: u64 = 1000;
 const MOST_WAYS: usize = 4;
 const MOST_SEARCHES: usize = 32;
 
-impl Finger<'_> {
+impl FeedTracer<'_> {
     /// The ways that would feed `load` but for a few obstacles, nearest first.
     pub(super) fn blocked(&self, load: usize) -> Vec<Way> {
         let is_open = |hop: Hop| !self.graph.conducts(hop, self.moment);
@@ -23,7 +23,7 @@ impl Finger<'_> {
                 let is_normal = edge.broken_by.is_none()
                     && matches!(edge.class, Class::Contact | Class::Rectifier);
                 match is_open(hop) {
-                    false => Some(edge.class.cost()),
+                    false => Some(self.graph.cost(hop)),
                     true if banned.contains(&hop.0)
                         || (only_faults && is_normal)
                         || matches!(edge.link, Link::Axles(_)) =>
@@ -31,7 +31,7 @@ impl Finger<'_> {
                         None
                     }
                     true if edge.class == Class::Rectifier => Some(8 * OBSTACLE_COST),
-                    true => Some(edge.class.cost() + OBSTACLE_COST),
+                    true => Some(self.graph.cost(hop) + OBSTACLE_COST),
                 }
             };
             self.graph.feed(load, cost, |hop| self.graph.is_source(hop))

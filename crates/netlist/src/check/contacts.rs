@@ -3,16 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::Report;
-use crate::circuit::Netlist;
-use crate::part::{ContactSet, ContactStyle, Kind, Part};
-use crate::syntax::quoted;
-use crate::wiring::Element;
+use crate::model::circuit::Netlist;
+use crate::model::part::{ContactSet, ContactStyle, Part};
+use crate::model::wiring::Element;
+use crate::model::words::quoted;
 
 pub(super) fn check(netlist: &Netlist, report: &mut Report) {
     for part in netlist.parts.values() {
-        let Kind::Relay(relay) = &part.kind else {
-            continue;
-        };
         // Fronts, backs, normals and reverses.
         let mut sides: [Vec<&Element>; 4] = Default::default();
         let mut numbers = FxHashSet::default();
@@ -42,7 +39,7 @@ pub(super) fn check(netlist: &Netlist, report: &mut Report) {
                 );
             }
         }
-        if let Some(set) = relay.contacts {
+        if let Some(set) = part.kind.nature().contacts {
             count(part, set, &sides, report);
         }
     }

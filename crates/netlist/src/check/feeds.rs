@@ -6,33 +6,29 @@ use std::f64::consts::SQRT_2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Report;
-use super::graph::{Graph, Link};
-use crate::Sets;
-use crate::circuit::Netlist;
-use crate::keys::{ChannelKey, ElementKey};
-use crate::part::{Kind, Part, states};
-use crate::state::StateSet;
-use crate::syntax::quoted;
-use crate::wiring::{Net, Role};
-
-/// Whether a part is there to be fed.
-pub(super) fn is_load(part: &Part) -> bool {
-    matches!(part.kind, Kind::Relay(_) | Kind::Lamp(_)) || part.kind.coil().is_some()
-}
+use super::loops::Loops;
+use crate::model::circuit::Netlist;
+use crate::model::circuit::graph::{Class, Link};
+use crate::model::keys::{ChannelKey, ElementKey};
+use crate::model::part::{Part, Response, states};
+use crate::model::state::StateSet;
+use crate::model::wiring::{Net, Role};
+use crate::model::words::quoted;
+use relayroom_graph::Sets;
 
 /// The least resistance that an element has while it conducts; none if that is not known.
 fn ohms(netlist: &Netlist, key: ElementKey) -> Option<f64> {
     let element = &netlist.elements[key];
-    Some(match (&netlist.parts[element.part].kind, element.role) {
-        (kind, Role::Contact(_)) => kind.contact_ohms(),
-        (Kind::Relay(relay), Role::Winding(index)) => relay.winding(index as usize).0,
-        (Kind::Resistor(resistor), _) => resistor.ohms,
-        (Kind::Line(line), _) => line.ohms(),
-        (Kind::Lamp(lamp), _) => lamp.ohms(),
+    let nature = netlist.parts[element.part].kind.nature();
+    match element.role {
+        Role::Contact(_) => Some(nature.contact_ohms),
         // A fuse is no load: what blows it is a dead short.
-        (Kind::Fuse(_), _) => 0.0,
-        (kind, _) => kind.coil()?.ohms,
-    })
+        Role::Via if nature.class == Class::Fuse => Some(0.0),
+        Role::Via => nature.ohms,
+        Role::Winding(index) => {
+            (nature.windings.get(usize::from(index))).map_or(nature.ohms, |it| Some(it.ohms))
+        }
+    }
 }
 
 /// Elements in series, with nothing branching off.
@@ -49,14 +45,14 @@ struct Chain {
 }
 
 impl Chain {
-    fn all(netlist: &Netlist, graph: &Graph) -> BTreeMap<u32, Chain> {
+    fn all(netlist: &Netlist, loops: &Loops) -> BTreeMap<u32, Chain> {
         let mut chains = BTreeMap::new();
         for (key, element) in &netlist.elements {
             let empty = || Chain {
                 first: key,
                 ..Chain::default()
             };
-            let chain = chains.entry(graph.chain[key.index()]).or_insert_with(empty);
+            let chain = chains.entry(loops.chain[key.index()]).or_insert_with(empty);
             let ohms = ohms(netlist, key);
             chain.ohms += ohms.unwrap_or(0.0);
             chain.loaded |= ohms != Some(0.0) && !matches!(element.role, Role::Contact(_));
@@ -81,7 +77,7 @@ impl Chain {
     }
 }
 
-pub(super) fn dead_shorts(netlist: &Netlist, graph: &Graph, report: &mut Report) {
+pub(super) fn dead_shorts(netlist: &Netlist, loops: &Loops, report: &mut Report) {
     let mut at_start = Sets::new(netlist.nets);
     for (key, element) in &netlist.elements {
         let closed = match (element.role, netlist.closed_when(key)) {
@@ -95,7 +91,7 @@ pub(super) fn dead_shorts(netlist: &Netlist, graph: &Graph, report: &mut Report)
         }
     }
     let mut bridges = FxHashMap::default();
-    for chain in Chain::all(netlist, graph).values() {
+    for chain in Chain::all(netlist, loops).values() {
         if !chain.loaded && chain.contradiction().is_none() {
             bridges
                 .entry((
@@ -105,8 +101,8 @@ pub(super) fn dead_shorts(netlist: &Netlist, graph: &Graph, report: &mut Report)
                 .or_insert(chain.first);
         }
     }
-    for edge in &graph.edges {
-        let (Link::Supply(supply), [plus, minus]) = (edge.link, edge.nets) else {
+    for (index, edge) in netlist.graph().edges.iter().enumerate() {
+        let (Link::Supply(supply), [minus, plus]) = (edge.link, loops.nets(index)) else {
             continue;
         };
         let part = &netlist.parts[supply];
@@ -135,7 +131,7 @@ pub(super) fn dead_shorts(netlist: &Netlist, graph: &Graph, report: &mut Report)
     }
 }
 
-/// What feeds one block.
+/// What feeds the loops of one component.
 #[derive(Default)]
 struct Feed {
     /// The greatest voltage between each pair of nets that has sources across it.
@@ -151,25 +147,26 @@ struct Feed {
 }
 
 impl Feed {
-    fn all(netlist: &Netlist, graph: &Graph) -> FxHashMap<u32, Feed> {
-        let mut feeds = FxHashMap::<u32, Feed>::default();
+    fn all(netlist: &Netlist, loops: &Loops) -> FxHashMap<usize, Feed> {
+        let mut feeds = FxHashMap::<usize, Feed>::default();
         let mut direct = Vec::new();
-        for (index, edge) in graph.edges.iter().enumerate() {
-            let part = match edge.link {
-                Link::Supply(part) => part,
-                Link::Element(key) if graph.is_source(netlist, index) => netlist.elements[key].part,
+        for (index, edge) in netlist.graph().edges.iter().enumerate() {
+            let [entry, exit] = loops.nets(index);
+            let (part, poles) = match edge.link {
+                Link::Supply(part) => (part, [exit, entry]),
+                Link::Element(key) if edge.class == Class::Source => {
+                    (netlist.elements[key].part, [entry, exit])
+                }
                 _ => continue,
             };
-            let (volts, ohms, alternates) = match &netlist.parts[part].kind {
-                Kind::Battery(battery) => (battery.volts, battery.ohms, false),
-                Kind::Charger(charger) => (charger.volts, charger.ohms, false),
-                Kind::Alternator(alternator) => (alternator.volts * SQRT_2, alternator.ohms, true),
-                Kind::Inductor(inductor) => (inductor.volts * SQRT_2, inductor.ohms, true),
-                Kind::Transformer(transformer) => (transformer.secondary_volts * SQRT_2, 0.0, true),
-                _ => continue,
+            let nature = netlist.parts[part].kind.nature();
+            let (volts, ohms, alternates) = match nature.supply {
+                Some(supply) => (supply.volts, supply.ohms, supply.hertz.is_some()),
+                None => (nature.secondary_volts.unwrap_or(0.0), 0.0, true),
             };
-            let feed = feeds.entry(graph.block[index]).or_default();
-            let greatest = feed.volts.entry(edge.nets).or_default();
+            let volts = if alternates { volts * SQRT_2 } else { volts };
+            let feed = feeds.entry(loops.component[index]).or_default();
+            let greatest = feed.volts.entry(poles).or_default();
             feed.total_volts += (volts - *greatest).max(0.0);
             *greatest = greatest.max(volts);
             feed.sources += 1;
@@ -178,10 +175,10 @@ impl Feed {
         }
         for supply in direct {
             if let Some(feed) = feeds
-                .get_mut(&graph.block[supply])
+                .get_mut(&loops.component[supply])
                 .filter(|feed| feed.sources == 1)
             {
-                feed.reach = Some([0, 1].map(|pole| reach(netlist, graph, supply, pole)));
+                feed.reach = Some([0, 1].map(|pole| reach(netlist, loops, supply, pole)));
             }
         }
         feeds
@@ -195,22 +192,17 @@ impl Feed {
 }
 
 /// The nets that current can join to one pole of a supply without passing the other.
-fn reach(netlist: &Netlist, graph: &Graph, supply: usize, pole: usize) -> FxHashSet<Net> {
-    let poles = graph.edges[supply].nets;
+fn reach(netlist: &Netlist, loops: &Loops, supply: usize, pole: usize) -> FxHashSet<Net> {
+    let [minus, plus] = loops.nets(supply);
+    let poles = [plus, minus];
     let (mut reached, mut waiting) = (FxHashSet::from_iter([poles[pole]]), vec![poles[pole]]);
     while let Some(net) = waiting.pop() {
-        for edge in graph.at(net).iter().map(|&edge| edge as usize) {
-            let (link, nets) = (graph.edges[edge].link, graph.edges[edge].nets);
-            let is_rectifier = |key| {
-                matches!(
-                    netlist.parts[netlist.elements[key].part].kind,
-                    Kind::Rectifier(_)
-                )
-            };
+        for &edge in loops.at(net) {
+            let nets = loops.nets(edge);
             let blocked =
-                nets[pole] != net && matches!(link, Link::Element(key) if is_rectifier(key));
+                nets[pole] != net && netlist.graph().edges[edge].class == Class::Rectifier;
             let other = if nets[0] == net { nets[1] } else { nets[0] };
-            if graph.block[edge] == graph.block[supply]
+            if loops.component[edge] == loops.component[supply]
                 && !blocked
                 && other != poles[1 - pole]
                 && reached.insert(other)
@@ -222,9 +214,13 @@ fn reach(netlist: &Netlist, graph: &Graph, supply: usize, pole: usize) -> FxHash
     reached
 }
 
-pub(super) fn loads(netlist: &Netlist, graph: &Graph, report: &mut Report) {
-    let (chains, feeds) = (Chain::all(netlist, graph), Feed::all(netlist, graph));
-    for part in netlist.parts.values().filter(|part| is_load(part)) {
+pub(super) fn loads(netlist: &Netlist, loops: &Loops, report: &mut Report) {
+    let (chains, feeds) = (Chain::all(netlist, loops), Feed::all(netlist, loops));
+    for part in netlist
+        .parts
+        .values()
+        .filter(|part| part.kind.nature().is_load())
+    {
         // The most that each of its windings can carry.
         let mut amps = Vec::new();
         for &key in part
@@ -234,8 +230,11 @@ pub(super) fn loads(netlist: &Netlist, graph: &Graph, report: &mut Report) {
         {
             let element = &netlist.elements[key];
             let [entry, exit] = element.nets;
-            let chain = &chains[&graph.chain[key.index()]];
-            let why = match (feeds.get(&graph.block[key.index()]), chain.contradiction()) {
+            let chain = &chains[&loops.chain[key.index()]];
+            let why = match (
+                feeds.get(&loops.component[key.index()]),
+                chain.contradiction(),
+            ) {
                 _ if entry == exit => "its two ends are joined".to_owned(),
                 (None, _) => "no loop through a supply passes it".to_owned(),
                 (_, Some(channel)) => format!(
@@ -295,38 +294,33 @@ fn too_weak(
     part: &Part,
     windings: &[Winding],
 ) -> Option<(String, &'static str)> {
-    let first = windings.first()?;
-    let (volts, needed) = match &part.kind {
-        Kind::Relay(relay) if !relay.starts_up => {
-            let held_off = |winding: &Winding| {
-                winding
-                    .chain
-                    .closed
-                    .get(&part.channel(0))
-                    .is_some_and(|closed| !closed.contains(states::DOWN))
-            };
-            if relay.neutral && windings.iter().all(held_off) {
-                let why = "its only feed is over its own front contact".to_owned();
-                return Some((why, "add a path that picks it up, or give `starts: \"up\"`"));
-            }
-            if relay.biased && !windings.iter().any(|winding| winding.forward) {
-                let why = "it is biased, and fed only in reverse".to_owned();
-                return Some((why, "turn its coil round with Flipped(…)"));
-            }
-            let flux = |winding: &Winding| match netlist.elements[winding.key].role {
-                Role::Winding(index) => winding.most * relay.winding(index as usize).1,
-                _ => 0.0,
-            };
-            let needed = match relay.polar {
-                Some(polar) if !relay.neutral => polar.volts,
-                _ => relay.pickup_volts,
-            };
-            (windings.iter().map(flux).sum::<f64>() * relay.ohms, needed)
-        }
-        other => other
-            .coil()
-            .map(|coil| (first.most * coil.ohms, coil.pickup_volts))?,
+    let nature = part.kind.nature();
+    let coil = nature
+        .coil
+        .filter(|it| !it.starts_up && !windings.is_empty())?;
+    let held_off = |winding: &Winding| {
+        winding
+            .chain
+            .closed
+            .get(&part.channel(0))
+            .is_some_and(|closed| !closed.contains(states::DOWN))
     };
+    if part.shape.has_armature() && windings.iter().all(held_off) {
+        let why = "its only feed is over its own front contact".to_owned();
+        return Some((why, "add a path that picks it up, or give `starts: \"up\"`"));
+    }
+    if coil.response == Response::Forward && !windings.iter().any(|winding| winding.forward) {
+        let why = "it is biased, and fed only in reverse".to_owned();
+        return Some((why, "turn its coil round with Flipped(…)"));
+    }
+    let flux = |winding: &Winding| match netlist.elements[winding.key].role {
+        Role::Winding(index) => winding.most * nature.turns(index),
+        _ => 0.0,
+    };
+    let (volts, needed) = (
+        windings.iter().map(flux).sum::<f64>() * coil.ohms,
+        coil.pickup_volts,
+    );
     (volts < needed).then(|| {
         let rounded = |volts: f64| (volts * 1000.0).round() / 1000.0;
         let why = format!(

@@ -1,11 +1,11 @@
 //! Rules that could never be broken, whatever the circuit did.
 
 use super::Report;
-use crate::circuit::Netlist;
-use crate::keys::ChannelKey;
-use crate::scenario::Rule;
-use crate::state::{Condition, StateSet};
-use crate::syntax::quoted;
+use crate::model::circuit::Netlist;
+use crate::model::keys::ChannelKey;
+use crate::model::scenario::Rule;
+use crate::model::state::{Condition, StateSet};
+use crate::model::words::quoted;
 
 /// Why a rule guards nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! Ways to make a circuit's rules stronger. They are not warnings: nothing is wrong as it stands.
 
-use crate::circuit::Netlist;
-use crate::error::{Error, Warning};
-use crate::railway::StandardRules;
-use crate::source::Position;
-use crate::syntax::quoted;
+use crate::model::circuit::Netlist;
+use crate::model::error::{Error, Warning};
+use crate::model::railway::StandardRules;
+use crate::model::source::Position;
+use crate::model::words::quoted;
 
 impl Netlist {
     /// What would let the rules catch more. The codes are `standard-rules`, `aspect-order` and

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::rc::Rc;
 
-use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::error::{Error, Result};
 
 /// The value of a parameter or an expression.
 #[derive(Clone, Debug, PartialEq)]

@@ -11,10 +11,10 @@ use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 use self::inside::Place;
 use super::datum::Datum;
 use super::reader::{At, Reader};
-use crate::error::{Error, Result};
-use crate::keys::token;
-use crate::scenario::Between;
-use crate::text::suggest::unknown_word;
+use crate::model::error::{Error, Result};
+use crate::model::keys::token;
+use crate::model::scenario::Between;
+use crate::model::suggest::unknown_word;
 use crate::text::tree::{Token, Value, missing_field, repeated_field};
 
 impl de::Error for Error {

@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Project;
 use super::scope::{NODES, Port, Scope, Space};
-use crate::circuit::{Netlist, Sheet};
-use crate::error::Result;
-use crate::keys::SheetKey;
-use crate::syntax::quoted;
-use crate::text::suggest::unknown_name;
+use crate::model::circuit::{Netlist, Sheet};
+use crate::model::error::Result;
+use crate::model::keys::SheetKey;
+use crate::model::suggest::unknown_name;
+use crate::model::words::quoted;
 use crate::text::tree::{Token, Value, repeated_name};
 
 /// The fields that a file, a module and a `For` all have.

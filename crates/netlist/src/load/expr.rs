@@ -2,9 +2,9 @@
 
 use super::datum::{Datum, ZERO, too_long};
 use super::scope::Scope;
-use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::suggest::unknown_word;
+use crate::model::error::{Error, Result};
+use crate::model::suggest::unknown_word;
 
 /// The value of a string with `{…}` in it: that of the expression if it is nothing but one.
 pub(super) fn interpolate(template: &str, scope: &Scope) -> Result<Datum> {

@@ -1,11 +1,11 @@
 //! Faults in scenario syntax.
 
 use super::reader::{At, Reader};
-use crate::circuit::Netlist;
-use crate::error::{Error, Result};
-use crate::fault::{Fault, FaultKind};
-use crate::keys::{ElementKey, WireKey};
-use crate::syntax::quoted;
+use crate::model::circuit::Netlist;
+use crate::model::error::{Error, Result};
+use crate::model::fault::{Fault, FaultKind};
+use crate::model::keys::{ElementKey, WireKey};
+use crate::model::words::quoted;
 use crate::text::tree::Value;
 
 impl Reader<'_> {

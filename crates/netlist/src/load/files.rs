@@ -7,10 +7,11 @@ use std::sync::Arc;
 use super::Loader;
 use super::expand::BODY;
 use super::scope::Scope;
-use crate::error::{Error, Result};
 use crate::limits;
-use crate::source::Source;
-use crate::text::decode::{decode, normalized};
+use crate::model::error::{Error, Result};
+use crate::model::source::Source;
+use crate::model::words::normalized;
+use crate::text::decode::decode;
 use crate::text::parse::parse;
 use crate::text::tree::{Token, Tree, Value};
 

@@ -1,9 +1,9 @@
 //! The step that expects a train of impulses.
 
 use super::reader::Reader;
-use crate::error::Result;
-use crate::scenario::{Action, Between, Impulse};
-use crate::text::suggest::unknown_name;
+use crate::model::error::Result;
+use crate::model::scenario::{Action, Between, Impulse};
+use crate::model::suggest::unknown_name;
 use crate::text::tree::{Token, Value};
 
 /// The fraction by which a plain length may be out, unless the step says.

@@ -11,13 +11,13 @@ use super::files::Project;
 use super::reader::{At, Reader};
 use super::scope::Port;
 use super::types::{Catalogue, relay_fields};
-use crate::circuit::Netlist;
-use crate::error::{Error, Result};
-use crate::keys::PartKey;
 use crate::limits;
-use crate::part::{Kind, Part, RelayStyle, Shape, ValueRange};
-use crate::state::Channel;
-use crate::syntax::quoted;
+use crate::model::circuit::Netlist;
+use crate::model::error::{Error, Result};
+use crate::model::keys::PartKey;
+use crate::model::part::{Kind, Part, RelayStyle, Shape, ValueRange};
+use crate::model::state::Channel;
+use crate::model::words::quoted;
 use crate::text::tree::{Value, repeated_name};
 
 pub(super) fn read(project: &Project, expansion: &Expansion, netlist: &mut Netlist) -> Result<()> {
@@ -62,7 +62,7 @@ pub(super) fn read(project: &Project, expansion: &Expansion, netlist: &mut Netli
     for (name, position, value, scope) in declared {
         let described =
             describe(Reader { netlist, scope }, value, &catalogue).and_then(|(kind, ranges)| {
-                let shape = share(kind.described().shape(), &mut shapes)?;
+                let shape = share(kind.shape(), &mut shapes)?;
                 Ok((kind, ranges, shape))
             });
         let (kind, ranges, shape) = described.map_err(|error| {
@@ -129,9 +129,9 @@ fn describe(
             return Err(value.not_one_of("kind of part", &known));
         }
     };
-    kind.described().validate()?;
+    kind.validate()?;
     if let Some(range) = ranges.iter().find(|range| range.low < 0.0) {
-        crate::part::not_negative(range.field, range.low)?;
+        crate::model::part::not_negative(range.field, range.low)?;
     }
     Ok((kind, ranges))
 }

@@ -7,24 +7,16 @@ use rustc_hash::FxHashMap;
 use super::expand::Expansion;
 use super::reader::{At, Reader};
 use super::scope::{NODES, NodeName, Port, Scope};
-use crate::circuit::Netlist;
-use crate::error::{Error, Result};
-use crate::keys::{PartKey, SheetKey};
-use crate::part::{ContactStyle, Part};
-use crate::source::Position;
-use crate::syntax::quoted;
-use crate::text::suggest::unknown_name;
+use crate::model::circuit::{Netlist, misused};
+use crate::model::error::{Error, Result};
+use crate::model::keys::{PartKey, SheetKey};
+use crate::model::part::CONTACTS;
+use crate::model::part::{ContactStyle, Part};
+use crate::model::source::Position;
+use crate::model::suggest::unknown_name;
+use crate::model::wiring::Role;
+use crate::model::words::quoted;
 use crate::text::tree::{Token, Value};
-use crate::wiring::Role;
-
-const CONTACTS: [(&str, ContactStyle); 6] = [
-    ("Front", ContactStyle::Front),
-    ("Back", ContactStyle::Back),
-    ("Normal", ContactStyle::Normal),
-    ("Reverse", ContactStyle::Reverse),
-    ("EarlyFront", ContactStyle::EarlyFront),
-    ("LateBack", ContactStyle::LateBack),
-];
 
 const OTHERS: &[&str] = &[
     "Coil", "Winding", "Via", "At", "Flipped", "No", "Parallel", "If", "For",
@@ -296,37 +288,4 @@ fn named_role(part: &Part, keyword: &str, name: &str) -> Result<Option<Role>> {
         )),
         found => Ok(found.map(|(index, _)| Role::Contact(index as u16))),
     }
-}
-
-/// The error for a part that `keyword` does not fit, with the ways in which it can stand in a path.
-pub(crate) fn misused(part: &Part, keyword: &str) -> Error {
-    let (shape, name) = (&part.shape, quoted(&part.name));
-    let with = |keyword: &str, second: &str| format!("{keyword}({name}, {})", quoted(second));
-    let mut uses: Vec<String> = match shape.is_supply() {
-        true => vec![format!("Plus({name})"), format!("Minus({name})")],
-        false => shape
-            .terminals
-            .iter()
-            .map(|terminal| with("Terminal", terminal))
-            .collect(),
-    };
-    uses.extend(shape.via.then(|| format!("Via({name})")));
-    match &shape.windings[..] {
-        [_] => uses.push(format!("Coil({name})")),
-        windings => uses.extend(windings.iter().map(|winding| with("Winding", winding))),
-    }
-    uses.extend(shape.contacts.iter().take(8).map(|contact| {
-        match CONTACTS.iter().find(|(_, style)| *style == contact.style) {
-            Some((keyword, _)) => format!("{keyword}({name})"),
-            None => with("At", &contact.name),
-        }
-    }));
-    let kind = part.kind.keyword();
-    Error::new(format!(
-        "`{keyword}` does not fit {name}, which is a {kind}"
-    ))
-    .with_remedy(match uses.is_empty() {
-        true => "it cannot stand in a path".to_owned(),
-        false => format!("it offers {}", uses.join(", ")),
-    })
 }

@@ -4,12 +4,12 @@ use serde::de::DeserializeOwned;
 
 use super::de::Deserializer;
 use super::scope::{NODES, NodeName, Port, Scope};
-use crate::circuit::Netlist;
-use crate::error::Result;
-use crate::keys::{ChannelKey, PartKey, WireKey};
-use crate::scenario::Between;
-use crate::state::Condition;
-use crate::syntax::quoted;
+use crate::model::circuit::Netlist;
+use crate::model::error::Result;
+use crate::model::keys::{ChannelKey, PartKey, WireKey};
+use crate::model::scenario::Between;
+use crate::model::state::Condition;
+use crate::model::words::quoted;
 use crate::text::tree::Value;
 
 /// Reads values in a scope against as much of the netlist as has been built.

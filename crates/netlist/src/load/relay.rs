@@ -5,10 +5,10 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde::de::{MapAccess, Visitor};
 
-use crate::error::{Error, Result};
-use crate::keys::{resolve, token};
-use crate::part::{ContactSet, Dynamics, Polar, Relay, RelayStyle, ValueRange, Winding};
-use crate::text::suggest::unknown_name;
+use crate::model::error::{Error, Result};
+use crate::model::keys::{resolve, token};
+use crate::model::part::{ContactSet, Dynamics, Polar, Relay, RelayStyle, ValueRange, Winding};
+use crate::model::suggest::unknown_name;
 use crate::text::tree::missing_field;
 
 /// A nominal value and the ends of its range.
@@ -222,7 +222,7 @@ impl RelayFields {
                 );
             }
             if amps[0] <= 0.0 {
-                crate::part::positive(&format!("{name}_amps"), amps[0])?;
+                crate::model::part::positive(&format!("{name}_amps"), amps[0])?;
             }
         }
         Ok(())

@@ -7,11 +7,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::datum::Datum;
-use crate::error::{Error, Result};
 use crate::limits;
-use crate::source::Position;
-use crate::syntax::quoted;
-use crate::text::suggest::unknown_word;
+use crate::model::error::{Error, Result};
+use crate::model::source::Position;
+use crate::model::suggest::unknown_word;
+use crate::model::words::quoted;
 use crate::text::tree::Value;
 
 /// The keywords of nodes.

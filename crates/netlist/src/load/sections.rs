@@ -8,15 +8,15 @@ use super::expand::Expansion;
 use super::files::Project;
 use super::reader::{At, Reader};
 use super::scope::Scope;
-use crate::circuit::{Netlist, Proof, Vary};
-use crate::error::Result;
-use crate::fault::FaultKind;
-use crate::keys::PartKey;
-use crate::railway::Railway;
-use crate::scenario::Rule;
-use crate::state::Condition;
+use crate::model::circuit::{Netlist, Proof, Vary};
+use crate::model::error::Result;
+use crate::model::fault::FaultKind;
+use crate::model::keys::PartKey;
+use crate::model::railway::Railway;
+use crate::model::scenario::Rule;
+use crate::model::state::Condition;
+use crate::model::wiring::Cable;
 use crate::text::tree::{Value, repeated_name};
-use crate::wiring::Cable;
 
 pub(super) fn read(project: &Project, expansion: &Expansion, netlist: &mut Netlist) -> Result<()> {
     header(project, &expansion.top, netlist)?;

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use super::files::Project;
 use super::reader::{At, Reader};
 use super::scope::Scope;
-use crate::circuit::Netlist;
-use crate::error::Result;
-use crate::lookup::matches_pattern;
-use crate::railway::StandardRules;
-use crate::scenario::Rule;
-use crate::text::suggest::{unknown_name, unmatched};
+use crate::model::circuit::Netlist;
+use crate::model::circuit::matches_pattern;
+use crate::model::error::Result;
+use crate::model::railway::StandardRules;
+use crate::model::scenario::Rule;
+use crate::model::suggest::{unknown_name, unmatched};
 use crate::text::tree::{Value, repeated_name};
 
 /// A scenario file's field stands in place of its circuit's.

@@ -9,14 +9,14 @@ use super::expand::Expansion;
 use super::files::Project;
 use super::reader::{At, Reader};
 use super::scope::Scope;
-use crate::circuit::Netlist;
-use crate::error::Result;
-use crate::keys::ChannelKey;
-use crate::part::{Kind, RelayStyle};
-use crate::scenario::{Action, Scenario, Step};
-use crate::state::State;
-use crate::syntax::quoted;
-use crate::text::suggest::unknown_name;
+use crate::model::circuit::Netlist;
+use crate::model::error::Result;
+use crate::model::keys::ChannelKey;
+use crate::model::part::Handling;
+use crate::model::scenario::{Action, Scenario, Step};
+use crate::model::state::State;
+use crate::model::suggest::unknown_name;
+use crate::model::words::quoted;
 use crate::text::tree::{Value, repeated_name};
 
 const STEPS: &[&str] = &[
@@ -183,7 +183,7 @@ impl Reader<'_> {
             "Press" => {
                 let ([button], [seconds]) = item.arguments_and("\"button\", seconds")?;
                 let part = &netlist.parts[self.part(button)?];
-                if !matches!(part.kind, Kind::Button(_)) {
+                if part.kind.nature().handling != Handling::Button {
                     let message = format!(
                         "{} is a {}, not a Button",
                         quoted(&part.name),
@@ -227,8 +227,7 @@ impl Reader<'_> {
             "Strokes" => {
                 let [mention, count] = item.arguments("\"bell\", count")?;
                 let bell = self.part(mention)?;
-                if !matches!(&netlist.parts[bell].kind, Kind::Relay(relay) if relay.style == RelayStyle::Bell)
-                {
+                if !netlist.parts[bell].kind.nature().strikes {
                     let message = format!("{} is not a Bell", netlist.part_text(bell));
                     return Err(
                         mention.error(message, "use Impulses to count the strokes of a relay")

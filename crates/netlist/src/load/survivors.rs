@@ -10,12 +10,12 @@ use std::collections::BTreeMap;
 use super::expand::Expansion;
 use super::reader::At;
 use super::scope::{NodeName, Port, Scope};
-use crate::circuit::Netlist;
-use crate::error::{Error, Result};
-use crate::keys::{ElementKey, SheetKey};
-use crate::lookup::matches_pattern;
-use crate::syntax::quoted;
-use crate::text::suggest::unmatched;
+use crate::model::circuit::Netlist;
+use crate::model::circuit::matches_pattern;
+use crate::model::error::{Error, Result};
+use crate::model::keys::{ElementKey, SheetKey};
+use crate::model::suggest::unmatched;
+use crate::model::words::quoted;
 use crate::text::tree::{Value, repeated_name};
 
 /// The contacts in the order of their short labels, such as `K front`.

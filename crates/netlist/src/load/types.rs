@@ -8,14 +8,14 @@ use super::files::Project;
 use super::reader::{At, Reader};
 use super::relay::RelayFields;
 use super::scope::Scope;
-use crate::circuit::Netlist;
-use crate::error::{Error, Result};
 use crate::limits;
-use crate::part::RelayStyle;
-use crate::source::{Position, Source};
-use crate::syntax::quoted;
+use crate::model::circuit::Netlist;
+use crate::model::error::{Error, Result};
+use crate::model::part::RelayStyle;
+use crate::model::source::{Position, Source};
+use crate::model::suggest::unknown_name;
+use crate::model::words::quoted;
 use crate::text::parse::parse;
-use crate::text::suggest::unknown_name;
 use crate::text::tree::{Value, repeated_name};
 
 /// The built-in catalogue, as a library file.

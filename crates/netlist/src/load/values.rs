@@ -6,10 +6,10 @@ use std::rc::Rc;
 use super::datum::Datum;
 use super::expr::interpolate;
 use super::scope::Scope;
-use crate::error::{Error, Result};
-use crate::syntax::quoted;
+use crate::model::error::{Error, Result};
+use crate::model::suggest::unknown_name;
+use crate::model::words::quoted;
 use crate::text::slips;
-use crate::text::suggest::unknown_name;
 use crate::text::tree::{Node, Token, Tree, Value, repeated_name};
 
 impl Scope {

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::paths::{Drafts, Piece};
 use super::scope::NodeName;
-use crate::Sets;
-use crate::circuit::Netlist;
-use crate::error::{Error, Result};
-use crate::keys::{ConductorKey, PathKey, WireKey};
-use crate::source::Position;
-use crate::syntax::quoted;
-use crate::wiring::{Conductor, Element, Item, Path, Point, Role, Wire, WireKind};
+use crate::model::circuit::Netlist;
+use crate::model::error::{Error, Result};
+use crate::model::keys::{ConductorKey, PathKey, WireKey};
+use crate::model::source::Position;
+use crate::model::wiring::{Conductor, Element, Item, Path, Point, Role, Wire, WireKind};
+use crate::model::words::quoted;
+use relayroom_graph::Sets;
 
 pub(super) fn connect(mut drafts: Drafts, netlist: &mut Netlist) -> Result<()> {
     let named = name_wires(&mut drafts, netlist);
@@ -209,7 +209,11 @@ impl Joiner<'_> {
         })
     }
 
-    fn first_mention(&self, part: crate::PartKey, role: Role) -> Option<crate::ElementKey> {
+    fn first_mention(
+        &self,
+        part: crate::model::keys::PartKey,
+        role: Role,
+    ) -> Option<crate::model::keys::ElementKey> {
         // Contacts are many, and may repeat.
         if matches!(role, Role::Contact(_)) {
             None
@@ -218,7 +222,7 @@ impl Joiner<'_> {
         }
     }
 
-    fn mentioned_twice(&self, first: crate::ElementKey, second: Position) -> Error {
+    fn mentioned_twice(&self, first: crate::model::keys::ElementKey, second: Position) -> Error {
         let name = quoted(&self.netlist.element_name(first));
         let first = self.netlist.elements[first].position;
         let earlier = self
@@ -279,7 +283,7 @@ fn number_nets(netlist: &mut Netlist) {
         wire.conductors.sort_unstable();
         wire.conductors.dedup();
     }
-    for key in (0..netlist.elements.len()).map(crate::ElementKey::from_index) {
+    for key in (0..netlist.elements.len()).map(crate::model::keys::ElementKey::from_index) {
         let ends = [Point::Entry(key), Point::Exit(key)];
         netlist.elements[key].nets = ends.map(|end| nets[netlist.point_index(end)]);
     }

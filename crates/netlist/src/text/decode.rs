@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use encoding_rs::{IBM866, KOI8_R, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251};
-use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use crate::error::{Error, Result};
-use crate::source::Location;
+use crate::model::error::{Error, Result};
+use crate::model::source::Location;
+use crate::model::words::normalized;
 
 /// The encoding of files that are not Unicode. Parses from a name such as `windows-1251`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,37 +56,6 @@ pub fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<
         Cow::Borrowed(_) => text,
         Cow::Owned(clean) => clean,
     })
-}
-
-/// Text with composed letters, plain spaces, Unix line ends and no invisible characters, so that
-/// what looks the same in an editor is the same.
-pub fn normalized(text: &str) -> Cow<'_, str> {
-    let clean = match text.is_ascii() {
-        true => !text.contains('\r'),
-        false => {
-            text.chars().all(|c| plain(c) == Some(c))
-                && is_nfc_quick(text.chars()) == IsNormalized::Yes
-        }
-    };
-    match clean {
-        true => Cow::Borrowed(text),
-        false => Cow::Owned(
-            text.replace("\r\n", "\n")
-                .chars()
-                .filter_map(plain)
-                .nfc()
-                .collect(),
-        ),
-    }
-}
-
-fn plain(c: char) -> Option<char> {
-    match c {
-        '\r' => Some('\n'),
-        '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{205f}' | '\u{3000}' => Some(' '),
-        '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}' => None,
-        _ => Some(c),
-    }
 }
 
 /// In UTF-16 every other byte of ASCII is zero, and any netlist has plenty of ASCII.

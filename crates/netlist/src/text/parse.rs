@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use serde::de::{self, DeserializeSeed, Deserializer, VariantAccess, Visitor};
 
-use super::decode::normalized;
 use super::tree::{Node, Token, Tree};
 use super::{plain, slips};
-use crate::error::{Error, Result};
 use crate::limits;
-use crate::source::{Position, Source};
+use crate::model::error::{Error, Result};
+use crate::model::source::{Position, Source};
+use crate::model::words::normalized;
 
 /// Parses a file of at most `room` values.
 pub(crate) fn parse(file: u32, source: Arc<Source>, room: usize) -> Result<Tree> {

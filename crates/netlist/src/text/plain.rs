@@ -145,7 +145,7 @@ impl Plain<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::source::Source;
+    use crate::model::source::Source;
     use crate::text::parse::with_ron;
 
     const TEXT: &str = r#"Circuit(format: 1, // one

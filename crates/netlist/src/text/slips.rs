@@ -2,9 +2,8 @@
 
 use super::parse::{number_end, skip_blank, word_end};
 use super::tree::{Node, Token};
-use crate::error::Error;
-
-pub(super) const CURLY_QUOTES: [char; 9] = ['“', '”', '„', '‟', '«', '»', '‘', '’', '″'];
+use crate::model::error::Error;
+use crate::model::suggest::CURLY_QUOTES;
 
 fn slip(message: impl Into<String>, remedy: impl Into<String>) -> Error {
     Error::new(message).with_remedy(remedy)

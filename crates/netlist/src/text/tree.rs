@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::slips;
-use super::suggest::unknown_word;
-use crate::error::{Error, Result};
-use crate::source::{Position, Source};
-use crate::syntax::quoted;
+use crate::model::error::{Error, Result};
+use crate::model::source::{Position, Source};
+use crate::model::suggest::unknown_word;
+use crate::model::words::quoted;
 
 /// What stands at one place. A `u32` alone is the length of the word at that place.
 #[derive(Clone, Copy, Debug, PartialEq)]

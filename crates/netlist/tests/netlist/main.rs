@@ -2,6 +2,7 @@
 
 mod encodings;
 mod fuzz;
+mod layers;
 mod messages;
 mod model;
 mod modules;

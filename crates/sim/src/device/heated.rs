@@ -12,7 +12,7 @@ use relayroom_timing::{Heater, Tick, ticks};
 
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
-use crate::portrait::{Level, Portrait};
+use crate::state_vector::{Level, StateVector};
 
 /// The time constant of a lamp's heat.
 pub const FILAMENT_SECONDS: f64 = 0.02;
@@ -224,12 +224,9 @@ impl Behaviour for Heated {
         }
     }
 
-    fn portray(&self, portrait: &mut Portrait) {
-        let (heat, lag) = (
-            self.heater.heat(portrait.now()),
-            self.heater.time_constant(),
-        );
-        portrait.add(Level::new(heat, self.cold_amps.powi(2)).lagging(lag));
+    fn record(&self, vector: &mut StateVector) {
+        let (scale, lag) = (self.cold_amps.powi(2), self.heater.time_constant());
+        vector.add(|now| Level::new(self.heater.heat(now), scale).lagging(lag));
     }
 
     fn postpone(&mut self, span: Tick) {

@@ -12,6 +12,7 @@ use super::armature::{Armature, Style};
 use super::{Behaviour, Context};
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
+use crate::state_vector::StateVector;
 
 /// While feeds are reported, a coil is looked at when its current has changed by this share.
 const FEED_STEP: f64 = 0.02;
@@ -36,7 +37,9 @@ impl Relay {
         let constants = relay_constants(values).map_err(|error| builder.error(error))?;
         let gap = [constants.down, constants.up].map(|end| (end.henries, end.siemens()));
         let (henries, siemens) = gap[usize::from(values.neutral && values.starts_up)];
-        let core = builder.core(henries, siemens);
+        let polar_volts = values.polar.map_or(f64::INFINITY, |polar| polar.volts);
+        let least_amps = values.release_volts.min(polar_volts) / values.ohms;
+        let core = builder.core_at_scale(henries, siemens, least_amps);
         for index in 0..builder.part().shape.windings.len() {
             let (ohms, turns) = values.winding(index);
             builder.body(index, Law::Winding { core, turns, ohms });
@@ -254,9 +257,9 @@ impl Behaviour for Relay {
         self.armatures().for_each(|it| it.stroke.postpone(span));
     }
 
-    fn fingerprint(&self, hasher: &mut dyn Hasher) {
+    fn record(&self, vector: &mut StateVector) {
         for armature in self.neutral.iter().chain(&self.polar) {
-            hasher.write_u8(armature.pull as u8);
+            vector.write_u8(armature.pull as u8);
         }
     }
 }

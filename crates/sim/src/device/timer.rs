@@ -1,5 +1,7 @@
 //! The time relay: a resistive load whose contacts follow its feed after a set delay.
 
+use std::hash::Hasher;
+
 use relayroom_netlist::part::states::{DOWN, UP};
 use relayroom_netlist::{ChannelKey, part};
 use relayroom_solver::{Branch, Law, Probe};
@@ -7,6 +9,7 @@ use relayroom_timing::{Magnet, Pull, Sense, Tick, ticks};
 
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::state_vector::StateVector;
 
 #[derive(Clone, Debug)]
 pub(crate) struct TimeRelay {
@@ -62,7 +65,7 @@ impl Behaviour for TimeRelay {
         cx.set_fed(self.pull != Pull::None);
     }
 
-    fn fingerprint(&self, hasher: &mut dyn std::hash::Hasher) {
-        hasher.write_u8(self.pull as u8);
+    fn record(&self, vector: &mut StateVector) {
+        vector.write_u8(self.pull as u8);
     }
 }

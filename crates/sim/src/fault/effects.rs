@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use relayroom_netlist::{ConductorKey, ElementKey, Fault, Kind, PartKey, Point};
+use relayroom_netlist::{ConductorKey, ElementKey, Fault, Part, PartKey, Point};
 use relayroom_solver::{Branch, Law};
 
 use super::damage::Damage;
@@ -97,13 +97,14 @@ impl Effects {
             }
             Fault::Blown(part) => bodies(part, None).for_each(|branch| self.on(branch).open = true),
             Fault::Shorted(part, winding) => {
+                // A coil or capacitor stays in the network, to discharge through the bridge.
+                let Part { shape, kind, .. } = &circuit.parts[part];
+                let keeps_nothing =
+                    shape.via && shape.channels.is_empty() && kind.nature().store.is_none();
                 for branch in bodies(part, winding) {
-                    // A coil or capacitor stays in the network, to discharge through the bridge.
-                    match circuit.parts[part].kind {
-                        Kind::Resistor(_) | Kind::Line(_) | Kind::Rectifier(_) => {
-                            self.on(branch).bridged = true
-                        }
-                        _ => self
+                    match keeps_nothing {
+                        true => self.on(branch).bridged = true,
+                        false => self
                             .changes
                             .added
                             .push((plan.ends[branch.0 as usize], Law::Closed)),
@@ -111,12 +112,14 @@ impl Effects {
                 }
             }
             Fault::Reversed(part, winding) => {
+                // Changing the sign of a law is cheaper than changing the wiring.
+                let nature = circuit.parts[part].kind.nature();
+                let has_sign = nature.supply.is_some_and(|it| !it.is_one_way)
+                    || plan.core_owners.binary_search(&part).is_ok();
                 for branch in bodies(part, winding) {
-                    match circuit.parts[part].kind {
-                        Kind::Battery(_) | Kind::Alternator(_) | Kind::Relay(_) => {
-                            self.on(branch).negated = true
-                        }
-                        _ => self.changes.turned.push(branch),
+                    match has_sign {
+                        true => self.on(branch).negated = true,
+                        false => self.changes.turned.push(branch),
                     }
                 }
             }
@@ -135,11 +138,10 @@ impl Effects {
     fn weld(&mut self, plan: &Plan, contact: ElementKey) {
         let kind = &plan.circuit.parts[plan.circuit.elements[contact].part].kind;
         self.on(branch_of(contact)).welded = Some(kind.contact_ohms());
-        let guided = match kind {
-            Kind::Relay(relay) => relay.guided,
-            _ => matches!(kind, Kind::Thermal(_) | Kind::Timer(_)),
-        };
-        if guided && let Some(welded) = plan.circuit.closed_when(contact) {
+
+        if kind.nature().is_guided
+            && let Some(welded) = plan.circuit.closed_when(contact)
+        {
             for &(branch, states) in plan.contacts.of(welded.channel.index()) {
                 if states.0 & welded.states.0 == 0 {
                     self.on(branch).held_open = true;

@@ -1,13 +1,14 @@
 //! Whether anything creeps from one cycle to the next: a charge, a heat, a flux, a motor or a timer.
 
-use relayroom_netlist::{Kind, PartKey};
+use relayroom_netlist::PartKey;
+use relayroom_netlist::part::Store;
 use relayroom_solver::{Branch, Law};
 use relayroom_timing::{Tick, seconds};
 
 use super::FAULTS;
 use super::rhythm::Rhythms;
-use crate::portrait::{Level, Portrait};
 use crate::simulation::Simulation;
+use crate::state_vector::{Level, StateVector};
 
 /// A store may yet move by this many of its grains, which is 0.1 %…
 const DRIFT: f64 = 2.5;
@@ -40,8 +41,8 @@ pub(super) struct Due {
 pub(super) struct Sample {
     pub at: Tick,
     pub events: u64,
-    portrait: Portrait,
-    /// Where each part begins in the portrait's discrete state and levels, and where the last ends.
+    vector: StateVector,
+    /// Where each part begins in the state vector's discrete state and levels, and where the last ends.
     bounds: Vec<(usize, usize)>,
     /// In order.
     timers: Vec<Due>,
@@ -49,10 +50,10 @@ pub(super) struct Sample {
 
 impl Sample {
     pub fn of(sim: &Simulation) -> Sample {
-        let (mut portrait, mut bounds) = (Portrait::at(sim.world.now()), vec![(0, 0)]);
+        let (mut vector, mut bounds) = (StateVector::at(sim.world.now()), vec![(0, 0)]);
         for part in sim.circuit().parts.keys() {
-            sim.portray_part(part, &mut portrait);
-            bounds.push((portrait.exact.len(), portrait.levels.len()));
+            sim.record_part(part, &mut vector);
+            bounds.push((vector.exact.len(), vector.levels.len()));
         }
         let timers = sim.world.agenda.pending().iter();
         let rules = sim.judge.clocks.pending().iter();
@@ -68,7 +69,7 @@ impl Sample {
         Sample {
             at: sim.now(),
             events: sim.event_count(),
-            portrait,
+            vector,
             bounds,
             timers,
         }
@@ -88,7 +89,7 @@ impl Sample {
     /// moved, and how many more times it surely can.
     pub fn creeping(&self, before: &Sample, timed: &[PartKey]) -> Vec<(PartKey, f64, f64)> {
         let mut creeping = Vec::new();
-        let levels = self.portrait.levels.iter().zip(&before.portrait.levels);
+        let levels = self.vector.levels.iter().zip(&before.vector.levels);
         for (index, (level, earlier)) in levels.enumerate() {
             let (Some((low, high)), change) = (level.free, level.value - earlier.value) else {
                 continue;
@@ -112,11 +113,11 @@ impl Sample {
     }
 
     fn exact(&self, part: usize) -> &[u8] {
-        &self.portrait.exact[self.bounds[part].0..self.bounds[part + 1].0]
+        &self.vector.exact[self.bounds[part].0..self.bounds[part + 1].0]
     }
 
     fn levels(&self, part: usize) -> &[Level] {
-        &self.portrait.levels[self.bounds[part].1..self.bounds[part + 1].1]
+        &self.vector.levels[self.bounds[part].1..self.bounds[part + 1].1]
     }
 }
 
@@ -260,7 +261,7 @@ impl Evidence<'_> {
     /// The longest time constant that a capacitor can have, unless its charge shows a longer one.
     /// It can, if it is pumped in pulses.
     fn capacitor_lag(&self, part: PartKey, volts: &[(Tick, f64)]) -> f64 {
-        let Kind::Capacitor(capacitor) = &self.sim.circuit().parts[part].kind else {
+        let Some(Store::Charge(farads)) = self.sim.circuit().parts[part].kind.nature().store else {
             return f64::INFINITY;
         };
         let network = self.sim.world.solver.network();
@@ -273,7 +274,7 @@ impl Evidence<'_> {
             | Law::Armature { ohms, .. } => ohms,
             _ => 0.0,
         });
-        let lag = capacitor.farads * ohms.sum::<f64>();
+        let lag = farads * ohms.sum::<f64>();
         let [first, middle, last] = [0, volts.len() / 2, volts.len() - 1].map(|at| volts[at]);
         let wandering: f64 = volts.windows(2).map(|it| (it[1].1 - it[0].1).abs()).sum();
         let speed = |a: (Tick, f64), b: (Tick, f64)| ((b.1 - a.1) / seconds(b.0 - a.0)).abs();

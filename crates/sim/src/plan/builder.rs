@@ -20,6 +20,7 @@ pub(crate) struct Builder<'a> {
     laws: Vec<Law>,
     cores: Vec<(f64, f64)>,
     core_owners: Vec<PartKey>,
+    flux_scales: Vec<f64>,
     timers: Vec<TimerUse>,
     listeners: Vec<(usize, PartKey)>,
 }
@@ -76,7 +77,14 @@ impl<'a> Builder<'a> {
         Branch(self.ends.len() as u32 - 1)
     }
 
+    /// A core in which a milliampere of flux matters.
     pub(crate) fn core(&mut self, henries: f64, siemens: f64) -> Core {
+        self.core_at_scale(henries, siemens, 1e-3)
+    }
+
+    /// A core whose least threshold is at this many amperes.
+    pub(crate) fn core_at_scale(&mut self, henries: f64, siemens: f64, amps: f64) -> Core {
+        self.flux_scales.push(amps);
         self.cores.push((henries, siemens));
         self.core_owners.push(self.key);
         Core(self.cores.len() as u32 - 1)
@@ -158,6 +166,7 @@ impl Built {
             laws: vec![Law::Open; elements.len()],
             cores: Vec::new(),
             core_owners: Vec::new(),
+            flux_scales: Vec::new(),
             timers: Vec::new(),
             listeners: Vec::new(),
         };
@@ -175,6 +184,7 @@ impl Built {
             mut laws,
             cores,
             core_owners,
+            flux_scales,
             timers,
             mut listeners,
             ..
@@ -217,6 +227,7 @@ impl Built {
             owners,
             waves: waves.map(|(branch, _)| branch).collect(),
             core_owners,
+            flux_scales,
             timers,
             bodies: Lists::new(circuit.parts.len(), bodies),
             contacts: Lists::new(channels.len(), contacts),

@@ -2,7 +2,7 @@
 //! reversals of the current that really reaches them.
 
 use std::f64::consts::SQRT_2;
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use relayroom_netlist::railway::{BlockField, BlockKey, Inductor};
 use relayroom_netlist::{ChannelKey, Condition, State};
@@ -12,6 +12,7 @@ use relayroom_timing::{Magnet, Pull, Sense, Tick, ticks};
 use super::locking::Obstacle;
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::state_vector::StateVector;
 
 /// Eddy currents in the iron, as a slug. They give the flux a way to die when the coil is opened.
 const EDDY_SECONDS: f64 = 0.001;
@@ -242,7 +243,7 @@ impl Behaviour for Field {
         self.show(cx);
     }
 
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
-        (self.anchor, self.tooth, self.hold).hash(&mut hasher);
+    fn record(&self, vector: &mut StateVector) {
+        (self.anchor, self.tooth, self.hold).hash(vector);
     }
 }

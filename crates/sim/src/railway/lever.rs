@@ -3,7 +3,7 @@
 //! A mark is an angle at which something happens: a position, the edge of a band, an electric
 //! lock, or the place where the mechanical locking bites.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 use std::sync::Arc;
 
 use relayroom_netlist::railway::{Hold, Lever as Values};
@@ -13,7 +13,7 @@ use relayroom_timing::{Tick, seconds, ticks};
 use super::locking::{self, InTravel, Obstacle};
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
-use crate::portrait::Portrait;
+use crate::state_vector::StateVector;
 
 /// What never changes about a lever.
 #[derive(Debug)]
@@ -290,17 +290,14 @@ impl Behaviour for Lever {
         Ok(())
     }
 
-    fn portray(&self, portrait: &mut Portrait) {
-        portrait.write_u8(self.passed_a_lock.into());
-    }
-
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
+    fn record(&self, vector: &mut StateVector) {
         (
             self.goal,
             self.next.unwrap_or(self.angle).to_bits(),
             self.came,
+            self.passed_a_lock && self.came != 0,
             self.next.map(|_| self.came_before),
         )
-            .hash(&mut hasher);
+            .hash(vector);
     }
 }

@@ -1,6 +1,6 @@
 //! Points and semaphore arms, which follow their levers only while the linkage is sound.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use relayroom_netlist::railway::{self, Linkage};
 use relayroom_netlist::{ChannelKey, Condition, Fault, Kind, State};
@@ -8,6 +8,7 @@ use relayroom_timing::ticks;
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::state_vector::StateVector;
 
 #[derive(Clone, Debug, Hash)]
 pub(crate) struct WorkedPoints {
@@ -82,8 +83,8 @@ impl Behaviour for WorkedPoints {
         self.follow(cx);
     }
 
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
-        self.hash(&mut hasher);
+    fn record(&self, vector: &mut StateVector) {
+        self.hash(vector);
     }
 }
 
@@ -198,9 +199,9 @@ impl Behaviour for Semaphore {
         self.follow(cx);
     }
 
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
+    fn record(&self, vector: &mut StateVector) {
         for arm in &self.arms {
-            (arm.pulled, arm.coupled, arm.raised).hash(&mut hasher);
+            (arm.pulled, arm.coupled, arm.raised).hash(vector);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A switch machine, train stop or hand point that goes where it is called.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use relayroom_netlist::railway::Mover as Values;
 use relayroom_netlist::{ChannelKey, Fault, Kind, State};
@@ -8,6 +8,7 @@ use relayroom_timing::{Tick, ticks};
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::state_vector::StateVector;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Progress {
@@ -122,8 +123,8 @@ impl Behaviour for Mover {
         self.answer(cx);
     }
 
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
+    fn record(&self, vector: &mut StateVector) {
         let pending = self.asked.filter(|&asked| asked != self.position);
-        (self.position, self.progress, pending, self.barred).hash(&mut hasher);
+        (self.position, self.progress, pending, self.barred).hash(vector);
     }
 }

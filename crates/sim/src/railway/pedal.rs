@@ -1,6 +1,6 @@
 //! Proof that a train has passed: the treadle, and the pedal lock that remembers it.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use relayroom_netlist::part::states::{PRESSED, RELEASED};
 use relayroom_netlist::{ChannelKey, State, railway};
@@ -9,6 +9,7 @@ use relayroom_timing::{Magnet, Pull, Sense, Tick, ticks};
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
+use crate::state_vector::StateVector;
 
 /// A treadle. On the track, trains set its state themselves.
 #[derive(Clone, Debug)]
@@ -103,7 +104,7 @@ impl Behaviour for PedalLock {
         cx.set_fed(self.pull != Pull::None);
     }
 
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
-        (self.pull, self.in_use).hash(&mut hasher);
+    fn record(&self, vector: &mut StateVector) {
+        (self.pull, self.in_use).hash(vector);
     }
 }

@@ -1,6 +1,6 @@
 //! A point machine: joins its [`Drive`] to the network and to its controller's contacts.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use relayroom_netlist::railway::PointMachine as Values;
 use relayroom_netlist::{ChannelKey, Fault, State};
@@ -9,7 +9,7 @@ use relayroom_timing::{Drive, DriveRating, End, Motion, MotorRating, Phase, Tick
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
-use crate::portrait::{Level, Portrait};
+use crate::state_vector::{Level, StateVector};
 
 const TRAILED: State = 5;
 const OPEN: State = 2;
@@ -216,19 +216,6 @@ impl Behaviour for PointMachine {
         }
     }
 
-    fn portray(&self, portrait: &mut Portrait) {
-        let drive = &self.0.drive;
-        let (stroke, speed) = drive.progress(portrait.now());
-        portrait.add(Level {
-            free: Some(drive.between_cams()),
-            ..Level::span(stroke)
-        });
-        portrait.add(Level {
-            wobble: Drive::WOBBLE,
-            ..Level::new(speed, 1.0).lagging(drive.lag())
-        });
-    }
-
     fn creep(&mut self, by: f64) {
         self.0.drive.creep(by);
     }
@@ -237,7 +224,7 @@ impl Behaviour for PointMachine {
         self.0.drive.postpone(span);
     }
 
-    fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
+    fn record(&self, vector: &mut StateVector) {
         let drive = &self.0.drive;
         (
             drive.phase(),
@@ -245,6 +232,14 @@ impl Behaviour for PointMachine {
             (!matches!(drive.phase(), Phase::Locked(_))).then(|| drive.heading()),
             drive.barred(),
         )
-            .hash(&mut hasher);
+            .hash(vector);
+        vector.add(|now| Level {
+            free: Some(drive.between_cams()),
+            ..Level::span(drive.progress(now).0)
+        });
+        vector.add(|now| Level {
+            wobble: Drive::WOBBLE,
+            ..Level::new(drive.progress(now).1, 1.0).lagging(drive.lag())
+        });
     }
 }

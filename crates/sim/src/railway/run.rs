@@ -1,12 +1,13 @@
 //! Where a train is on the layout, and how far it is from the next thing that happens to it.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use relayroom_netlist::railway::{Layout, PieceEnd};
 use relayroom_netlist::{PartKey, State};
 use relayroom_timing::{Tick, seconds};
 
 use crate::plan::Timer;
+use crate::state_vector::StateVector;
 
 /// Places closer than this, in metres, are one. It is more than any train covers in a tick.
 pub(super) const HAIR: f64 = 1e-5;
@@ -164,9 +165,9 @@ impl Run {
         (self.head + self.velocity() * seconds(now - self.since)) / self.speed
     }
 
-    pub fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
+    pub fn record(&self, vector: &mut StateVector) {
         // A running train's place shows in its timer.
         let standing = (self.status != Status::Running).then_some(self.head.round() as i64);
-        (&self.spans, self.outside, self.overrun, standing).hash(&mut hasher);
+        (&self.spans, self.outside, self.overrun, standing).hash(vector);
     }
 }

@@ -8,6 +8,7 @@ use relayroom_solver::{Branch, Law};
 
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, resistance};
+use crate::state_vector::StateVector;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Section {
@@ -141,7 +142,7 @@ impl Behaviour for Section {
         }
     }
 
-    fn fingerprint(&self, hasher: &mut dyn Hasher) {
-        hasher.write_u8(self.by_hand.into());
+    fn record(&self, vector: &mut StateVector) {
+        vector.write_u8(self.by_hand.into());
     }
 }

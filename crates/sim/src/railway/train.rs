@@ -1,7 +1,7 @@
 //! Trains: their orders, and what they do at signals, points, buffers and one another.
 
 use relayroom_netlist::railway::{Layout, PieceEnd, Section, Start, Train as Values};
-use relayroom_netlist::{ChannelKey, FaultKind, Kind, State, quoted};
+use relayroom_netlist::{ChannelKey, FaultKind, State, quoted};
 use relayroom_timing::ticks;
 
 use super::run::{HAIR, Run, Span, Status};
@@ -45,7 +45,7 @@ impl Train {
 
 impl Behaviour for Train {
     fn start(&mut self, cx: &mut Context) {
-        let Kind::Train(values) = &cx.part().kind else {
+        let Some(values) = cx.part().kind.nature().train else {
             return;
         };
         self.index = cx.world.railway.runs.len();

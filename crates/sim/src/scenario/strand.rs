@@ -13,8 +13,8 @@ use super::{Failure, count_stroke};
 use crate::error::{Error, ErrorKind, Result};
 use crate::event::{Change, Event};
 use crate::orbit::Orbit;
-use crate::portrait::Portrait;
 use crate::simulation::{Settling, Simulation};
+use crate::state_vector::StateVector;
 
 /// What strands share.
 pub(super) struct Stage<'a> {
@@ -107,14 +107,14 @@ impl Strand {
         }
     }
 
-    pub(super) fn portray(&self, sim: &Simulation, portrait: &mut Portrait) {
+    pub(super) fn record(&self, sim: &Simulation, vector: &mut StateVector) {
         let sort = self.task.as_ref().map(std::mem::discriminant);
-        (&self.within, self.next, sort).hash(portrait);
+        (&self.within, self.next, sort).hash(vector);
         match &self.task {
             Some(task @ (Task::Wait(_) | Task::Stays { .. } | Task::Becomes { .. })) => {
-                portrait.due(task.due().saturating_add(sim.world.epoch))
+                vector.due(task.due().saturating_add(sim.world.epoch))
             }
-            other => (format!("{other:?}"), sim.now()).hash(portrait),
+            other => (format!("{other:?}"), sim.now()).hash(vector),
         }
     }
 

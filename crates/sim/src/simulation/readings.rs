@@ -1,8 +1,6 @@
 //! Looking at a simulation without changing it.
 
-use std::hash::{Hash, Hasher};
-
-use relayroom_netlist::{ChannelKey, Condition, ElementKey, Kind, PartKey, Point, State, WireKey};
+use relayroom_netlist::{ChannelKey, Condition, ElementKey, PartKey, Point, State, WireKey};
 use relayroom_solver::{Branch, Law, Probe};
 use relayroom_timing::{Tick, ticks};
 
@@ -38,8 +36,8 @@ impl Simulation {
             return 0.0;
         };
         let amps = self.forward(branch, self.world.solver.amps(branch));
-        let part = &self.circuit().parts[part];
-        let from_plus = part.shape.is_supply() && !matches!(part.kind, Kind::Charger(_));
+        let supply = self.circuit().parts[part].kind.nature().supply;
+        let from_plus = supply.is_some_and(|it| !it.is_one_way);
         if from_plus { 0.0 - amps } else { amps }
     }
 
@@ -127,18 +125,6 @@ impl Simulation {
     /// Whether any alternating current flows.
     pub fn alternates_under_load(&self) -> bool {
         self.world.solver.lowest_hertz().is_some()
-    }
-
-    /// Hashes the discrete state: every channel, the way each armature is pulled, whatever else
-    /// parts remember, and which faults are present. Times, fluxes, charges and heat are left out.
-    pub fn fingerprint(&self, mut hasher: &mut dyn Hasher) {
-        hasher.write(&self.world.states);
-        for device in &self.devices {
-            device.behaviour().fingerprint(hasher);
-        }
-        self.world.stuck.hash(&mut hasher);
-        self.world.railway.fingerprint(hasher);
-        self.faults.fingerprint(hasher);
     }
 
     /// The parts that have a timer running, and when each comes due, in no particular order.

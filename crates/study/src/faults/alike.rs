@@ -1,10 +1,11 @@
 //! Which faults leave the same network, so that one set of runs does for all of them.
 
+use relayroom_netlist::graph::Class;
 use relayroom_netlist::{
-    Action, Circuit, ConductorKey, ElementKey, Fault, Kind, PartKey, Point, Role, Scenario,
+    Action, Circuit, ConductorKey, ElementKey, Fault, PartKey, Point, Role, Scenario, Sets,
     WireKind,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// What faults that leave the same network have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,7 +18,7 @@ pub(super) enum Effect {
 
 pub(super) struct Likeness<'a> {
     circuit: &'a Circuit,
-    attached: FxHashMap<Point, Vec<ConductorKey>>,
+
     /// By conductor: the first conductor that is in series with it.
     chains: Vec<usize>,
     /// The points and parts that another fault, or a meter, may touch.
@@ -52,15 +53,8 @@ impl<'a> Likeness<'a> {
         let others = own.iter().copied().chain(companions);
         let parts = others.filter_map(|it| circuit.faulty_part(it)).collect();
 
-        let mut attached = FxHashMap::<_, Vec<_>>::default();
-        for (key, conductor) in &circuit.conductors {
-            for end in conductor.ends {
-                attached.entry(end).or_default().push(key);
-            }
-        }
         let mut likeness = Likeness {
             circuit,
-            attached,
             chains: Vec::new(),
             points,
             parts,
@@ -88,7 +82,7 @@ impl<'a> Likeness<'a> {
             }
             Fault::Open(part, None) => {
                 let part = &self.circuit.parts[part];
-                if part.shape.windings.len() > 1 || matches!(part.kind, Kind::Fuse(_)) {
+                if part.shape.windings.len() > 1 || part.kind.nature().class == Class::Fuse {
                     return None;
                 }
                 let mut elements = part.elements.iter();
@@ -147,11 +141,12 @@ impl<'a> Likeness<'a> {
     /// The two conductors that carry one current through a wire, or through the element that has
     /// this end.
     fn through(&self, point: Point) -> Option<[ConductorKey; 2]> {
-        let on = |point| self.attached.get(&point).map_or(&[][..], Vec::as_slice);
+        let graph = self.circuit.graph();
+        let on = |point| Vec::from_iter(graph.conductors_at(self.circuit.point_index(point)));
         match point {
             Point::Entry(element) | Point::Exit(element) => {
                 let ends = [Point::Entry(element), Point::Exit(element)];
-                match ends.map(on) {
+                match ends.map(on).each_ref().map(Vec::as_slice) {
                     _ if ends.iter().any(|end| self.points.contains(end)) => None,
                     [&[a], &[b]] => Some([a, b]),
                     _ => None,
@@ -166,17 +161,14 @@ impl<'a> Likeness<'a> {
     }
 
     fn find_chains(&self) -> Vec<usize> {
-        let mut chains = vec![usize::MAX; self.circuit.conductors.len()];
-        for first in self.circuit.conductors.keys() {
-            let mut waiting = vec![first];
-            while let Some(conductor) = waiting.pop() {
-                if chains[conductor.index()] == usize::MAX {
-                    chains[conductor.index()] = first.index();
-                    let ends = self.circuit.conductors[conductor].ends.into_iter();
-                    waiting.extend(ends.filter_map(|end| self.through(end)).flatten());
-                }
-            }
+        let mut chains = Sets::new(self.circuit.conductors.len());
+        let wires = self.circuit.wires.keys().map(Point::Wire);
+        let points = wires.chain(self.circuit.elements.keys().map(Point::Entry));
+        for [a, b] in points.filter_map(|point| self.through(point)) {
+            chains.join(a.index(), b.index());
         }
-        chains
+        (0..self.circuit.conductors.len())
+            .map(|it| chains.find(it))
+            .collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use relayroom_netlist::{Action, Circuit, Fault, PartKey, Scenario, Step, quoted};
 use relayroom_sim::{
-    Change, Exposure, Portrait, Progress, Result, ScenarioRun, Simulation, Tick, seconds,
+    Change, Exposure, Progress, Result, ScenarioRun, Simulation, StateVector, Tick, seconds,
 };
 
 use super::dips::{Moment, Seen};
@@ -43,7 +43,7 @@ pub(super) struct Baseline {
 pub(super) struct Script {
     pub start: ScenarioRun,
     /// The run before each step and after the last, unless that would take too much memory.
-    pub snapshots: Vec<(ScenarioRun, Portrait)>,
+    pub snapshots: Vec<(ScenarioRun, StateVector)>,
     /// By step, the faults that it excites, as bits; or nothing if that is not known.
     excited: Vec<Vec<u64>>,
     /// By step, whether it takes no time and nothing in it answers to a current.
@@ -79,7 +79,7 @@ impl Script {
         let (mut cursor, steps) = (self.start.clone(), self.steps().len());
         for step in 0..=steps {
             if keep {
-                self.snapshots.push((cursor.clone(), cursor.portrait()));
+                self.snapshots.push((cursor.clone(), cursor.state_vector()));
             }
             if let Some(seen) = &mut dips {
                 let mut moments =

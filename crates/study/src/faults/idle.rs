@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use relayroom_netlist::{ChannelKey, Circuit, Condition, Kind, PartKey, State, StateSet};
+use relayroom_netlist::graph::Class;
+use relayroom_netlist::{ChannelKey, Circuit, Condition, Part, PartKey, State, StateSet};
 use relayroom_sim::Simulation;
 
 /// How many currents are read, in all, to find the parts that never carry any.
@@ -22,7 +23,7 @@ impl Idle {
             .circuit()
             .parts
             .iter()
-            .filter(|(_, it)| is_passive(&it.kind));
+            .filter(|(_, it)| is_passive(it));
         let mut idle = Idle {
             seen: settled
                 .states()
@@ -57,7 +58,7 @@ impl Idle {
     /// The parts that never change state, or if they have none, never carry current.
     pub fn parts(&self, circuit: &Circuit) -> Vec<PartKey> {
         let still = circuit.parts.iter().filter(|(_, part)| {
-            !is_passive(&part.kind)
+            !is_passive(part)
                 && !part.shape.is_supply()
                 && !part.shape.channels.is_empty()
                 && part
@@ -82,12 +83,10 @@ impl Idle {
     }
 }
 
-fn is_passive(kind: &Kind) -> bool {
-    use Kind::*;
-    matches!(
-        kind,
-        Resistor(_) | Line(_) | Capacitor(_) | Rectifier(_) | Fuse(_) | Transformer(_)
-    )
+/// Whether a part works without changing state. A fuse that does has failed.
+fn is_passive(part: &Part) -> bool {
+    (part.shape.channels.is_empty() && !part.shape.is_supply())
+        || part.kind.nature().class == Class::Fuse
 }
 
 /// The conditions that no healthy run meets, each with its rule, in order of channel.

@@ -1,9 +1,7 @@
 //! Every single fault that a circuit can have.
 
-use relayroom_netlist::part::RelayStyle;
-use relayroom_netlist::{
-    Circuit, Element, Fault, FaultKind, Kind, Part, PartKey, Role, WireKey, WireKind,
-};
+use relayroom_netlist::graph::{Class, Link};
+use relayroom_netlist::{Circuit, Fault, FaultKind, PartKey, Role, WireKey, WireKind};
 use rustc_hash::FxHashSet;
 
 /// The sizes of the faults that have one.
@@ -130,13 +128,14 @@ fn pairs_of_cores(circuit: &Circuit) -> Vec<[WireKey; 2]> {
 /// That of the highest direct supply, or if there is none, of the highest alternator.
 fn highest_volts(circuit: &Circuit) -> f64 {
     let (mut direct, mut alternating) = (0.0_f64, 0.0_f64);
-    for part in circuit.parts.values() {
-        match &part.kind {
-            Kind::Battery(battery) => direct = direct.max(battery.volts),
-            Kind::Charger(charger) => direct = direct.max(charger.volts),
-            Kind::Alternator(mains) => alternating = alternating.max(mains.volts),
-            Kind::Inductor(inductor) => alternating = alternating.max(inductor.volts),
-            _ => {}
+    for supply in circuit
+        .parts
+        .values()
+        .filter_map(|part| part.kind.nature().supply)
+    {
+        match supply.hertz {
+            None => direct = direct.max(supply.volts),
+            Some(_) => alternating = alternating.max(supply.volts),
         }
     }
     if direct > 0.0 { direct } else { alternating }
@@ -165,7 +164,9 @@ fn in_part(circuit: &Circuit, key: PartKey, severity: Severity, faults: &mut Vec
         match kind {
             FaultKind::Open if !blows => faults.extend(each(Fault::Open)),
             FaultKind::Shorted => faults.extend(each(Fault::Shorted)),
-            FaultKind::Reversed if has_polarity(part) => faults.extend(each(Fault::Reversed)),
+            FaultKind::Reversed if !part.kind.nature().is_symmetric => {
+                faults.extend(each(Fault::Reversed))
+            }
             FaultKind::Blown if !bodies.is_empty() => faults.push(Fault::Blown(key)),
             FaultKind::Stuck => {
                 faults.extend(part.channels().map(|channel| Fault::Stuck(channel, None)))
@@ -200,29 +201,17 @@ fn telling_shares(circuit: &Circuit, supply: PartKey, usual: f64) -> Vec<f64> {
         let values = circuit.parts[part].kind.values();
         values.into_iter().find(|it| it.0 == name).map(|it| it.1)
     };
-    let pole = circuit.wires[circuit.parts[supply].terminal(0)].net;
-    let (mut nets, mut shares) = (FxHashSet::from_iter([pole]), Vec::new());
-    loop {
-        let known = nets.len();
-        let feeds = |it: &&Element| {
-            matches!(it.role, Role::Contact(_) | Role::Via)
-                && it.nets.iter().any(|net| nets.contains(net))
-        };
-        let is_load = |it: &&Element| matches!(circuit.parts[it.part].kind, Kind::Lamp(_));
-        let reached: Vec<_> = circuit
-            .elements
-            .values()
-            .filter(|it| feeds(it) && !is_load(it))
-            .flat_map(|it| it.nets)
-            .collect();
-        nets.extend(reached);
-        if nets.len() == known {
-            break;
-        }
-    }
-    for element in circuit.elements.values() {
+    let mut fed = circuit.graph().groups(|edge| match edge.link {
+        Link::Element(_) => !matches!(edge.class, Class::Load | Class::Source),
+        _ => edge.class == Class::Wire,
+    });
+    let (pole, mut shares) = (
+        fed.find(circuit.parts[supply].terminal(0).index()),
+        Vec::new(),
+    );
+    for (element, edge) in circuit.elements.values().zip(&circuit.graph().edges) {
         if matches!(element.role, Role::Winding(_))
-            && element.nets.iter().any(|it| nets.contains(it))
+            && edge.ends.iter().any(|&end| fed.find(end) == pole)
         {
             let volts = value(element.part, "release_volts").zip(value(supply, "volts"));
             shares.extend(
@@ -238,18 +227,4 @@ fn telling_shares(circuit: &Circuit, supply: PartKey, usual: f64) -> Vec<f64> {
         .filter(|it| it[0] > APART * it[1] && !(it[1]..it[0]).contains(&usual));
     let middles = gaps.map(|it| (100.0 * (it[0] * it[1]).sqrt()).round() / 100.0);
     middles.take(MOST_SHARES).collect()
-}
-
-/// Whether it matters which way round a part is connected.
-fn has_polarity(part: &Part) -> bool {
-    match &part.kind {
-        Kind::Relay(relay) => {
-            relay.biased
-                || relay.polar.is_some()
-                || relay.style == RelayStyle::Latch
-                || relay.windings.len() > 1
-        }
-        Kind::Thermal(_) | Kind::Timer(_) => false,
-        _ => true,
-    }
 }

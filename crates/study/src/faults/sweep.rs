@@ -8,7 +8,7 @@
 
 use relayroom_netlist::Fault;
 use relayroom_sim::{
-    Change, Error, ErrorKind, Event, Failure, Portrait, Result, ScenarioRun, Simulation, Tick,
+    Change, Error, ErrorKind, Event, Failure, Result, ScenarioRun, Simulation, StateVector, Tick,
     Violation,
 };
 
@@ -36,7 +36,7 @@ pub(super) struct Sweep<'a> {
 }
 
 /// Where the earlier runs stood within a step, and whether no run follows.
-type Midway<'a> = (&'a mut Vec<Portrait>, bool);
+type Midway<'a> = (&'a mut Vec<StateVector>, bool);
 
 /// One faulty run.
 #[derive(Clone)]
@@ -127,18 +127,18 @@ impl Sweep<'_> {
         Some(front)
     }
 
-    /// Drops the runs that repeat others, and gives the portraits of the rest.
-    fn merge(&self, runs: &mut Vec<Faulty>) -> Vec<Portrait> {
-        let mut portraits: Vec<Portrait> = Vec::new();
+    /// Drops the runs that repeat others, and gives the state vectors of the rest.
+    fn merge(&self, runs: &mut Vec<Faulty>) -> Vec<StateVector> {
+        let mut vectors: Vec<StateVector> = Vec::new();
         if self.prunes {
             runs.retain(|faulty| {
-                let portrait = faulty.run.portrait();
-                let is_new = !portraits.iter().any(|known| known.agrees(&portrait));
-                portraits.extend(is_new.then_some(portrait));
+                let vector = faulty.run.state_vector();
+                let is_new = !vectors.iter().any(|known| known.agrees(&vector));
+                vectors.extend(is_new.then_some(vector));
                 is_new
             });
         }
-        portraits
+        vectors
     }
 
     /// Adds the runs that have the fault injected here.
@@ -157,20 +157,20 @@ impl Sweep<'_> {
         {
             return Ok(());
         }
-        let portraits = self.merge(runs);
-        let own_portrait;
+        let vectors = self.merge(runs);
+        let own_vector;
         let (sound, healthy) = match &front.sound {
             Some(run) => {
-                own_portrait = run.portrait();
-                (run, &own_portrait)
+                own_vector = run.state_vector();
+                (run, &own_vector)
             }
             None if self.has_snapshots(script) => {
-                let (run, portrait) = &script.snapshots[place.step];
-                (run, portrait)
+                let (run, vector) = &script.snapshots[place.step];
+                (run, vector)
             }
             None => return Ok(()),
         };
-        let twin = portraits.iter().position(|known| known.agrees(healthy));
+        let twin = vectors.iter().position(|known| known.agrees(healthy));
         let is_excited =
             !self.prunes || self.first.is_some() || script.excites(place.step, self.index);
         if self.onset != Onset::BetweenSteps {
@@ -210,10 +210,10 @@ impl Sweep<'_> {
                 let mut run = sound.clone();
                 run.simulation_mut().set_event_limit(self.budget);
                 run.inject(self.fault);
-                if !portraits.is_empty() && injected == place.step {
+                if !vectors.is_empty() && injected == place.step {
                     // What the fault does at once may be all that set the earlier runs apart.
                     run.catch_up()?;
-                    if run.violations().is_empty() && is_among(&run, &portraits) {
+                    if run.violations().is_empty() && is_among(&run, &vectors) {
                         return Ok(());
                     }
                 }
@@ -322,10 +322,10 @@ impl Sweep<'_> {
     }
 }
 
-fn is_among(run: &ScenarioRun, known: &[Portrait]) -> bool {
+fn is_among(run: &ScenarioRun, known: &[StateVector]) -> bool {
     known.iter().any(|it| run.resembles(it)) && {
-        let portrait = run.portrait();
-        known.iter().any(|it| it.agrees(&portrait))
+        let vector = run.state_vector();
+        known.iter().any(|it| it.agrees(&vector))
     }
 }
 
@@ -344,11 +344,11 @@ fn step_unless_repeated(
             if is_last && !known.iter().any(|it| run.resembles(it)) {
                 continue;
             }
-            let portrait = run.portrait();
-            if known.iter().any(|it| it.agrees(&portrait)) {
+            let vector = run.state_vector();
+            if known.iter().any(|it| it.agrees(&vector)) {
                 return Ok(false);
             }
-            known.push(portrait);
+            known.push(vector);
         }
     }
     run.step(sink).map(|_| true)

@@ -1,8 +1,8 @@
 //! The values that make a part take time, and the scatter that is assumed of them.
 
-use relayroom_netlist::part::{Dynamics, Relay, RelayStyle};
 use relayroom_netlist::{Between, Kind};
-use relayroom_sim::models::relay_constants;
+
+use super::relay::spell_out;
 
 /// Whether more of this value makes its part slower.
 pub(super) fn is_delay(field: &str) -> bool {
@@ -11,50 +11,14 @@ pub(super) fn is_delay(field: &str) -> bool {
 
 /// Like the length of a press, such a time is the scenario's business.
 fn is_by_hand(kind: &Kind, field: &str) -> bool {
-    matches!(kind, Kind::Lever(_) | Kind::Inductor(_) | Kind::Treadle(_))
-        || field == "crank_seconds"
-}
-
-/// Writes out a time that a relay's datasheet leaves to the usual constants, so that it can be set.
-pub(super) fn spell_out(relay: &mut Relay, field: &str) {
-    let Ok(constants) = relay_constants(relay) else {
-        return;
-    };
-    let Dynamics::Datasheet {
-        rated_volts,
-        pickup_seconds,
-        release_seconds,
-        travel_seconds,
-    } = &mut relay.dynamics
-    else {
-        return;
-    };
-    // The formulas are those of `relayroom_timing::Datasheet`.
-    let (down, travel) = (constants.down, constants.travel_seconds);
-    let rise = (*rated_volts / (*rated_volts - relay.pickup_volts)).ln();
-    let fall = (*rated_volts / relay.release_volts).ln();
-    match field {
-        "pickup_seconds" if pickup_seconds.is_none() => {
-            let time_constant = down.henries / relay.ohms + down.slug_seconds;
-            *pickup_seconds = Some(time_constant * rise + travel);
-        }
-        // A latch without a release time is thrown down by the constants of its pickup.
-        "release_seconds" if release_seconds.is_none() && relay.style != RelayStyle::Latch => {
-            *release_seconds = Some(constants.up.slug_seconds * fall + travel);
-        }
-        "travel_seconds" => {}
-        _ => return,
-    }
-    *travel_seconds = Some(travel);
+    kind.nature().is_timed_by_hand || field == "crank_seconds"
 }
 
 /// A part's numbers, with the times that its datasheet leaves out.
 pub(super) fn values(kind: &Kind) -> Vec<(&'static str, f64)> {
     let mut kind = kind.clone();
-    if let Kind::Relay(relay) = &mut kind {
-        for field in ["pickup_seconds", "release_seconds", "travel_seconds"] {
-            spell_out(relay, field);
-        }
+    for field in ["pickup_seconds", "release_seconds", "travel_seconds"] {
+        spell_out(&mut kind, field);
     }
     kind.values()
 }

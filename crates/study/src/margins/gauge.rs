@@ -3,11 +3,13 @@
 //! A *spell* lasts from one arrival of the armature to the next at its other end. Its margin is
 //! that of the farthest that the flux gets.
 
-use relayroom_netlist::part::RelayStyle;
+use relayroom_netlist::part::Response;
 use relayroom_netlist::part::states::{CENTRE, DOWN, MOVING};
-use relayroom_netlist::{ChannelKey, Circuit, Kind, PartKey, State};
-use relayroom_sim::models::relay_constants;
+use relayroom_netlist::{ChannelKey, Circuit, PartKey, State};
+
 use relayroom_sim::{Simulation, Tick, ticks};
+
+use super::relay::time_constant;
 
 /// After this many time constants a flux is within 1 % of its final value.
 const LONG: f64 = 5.0;
@@ -53,37 +55,19 @@ pub(super) struct Gauges {
 impl Gauge {
     fn new(circuit: &Circuit, key: PartKey) -> Option<Gauge> {
         let part = &circuit.parts[key];
-        let plain = |ohms: f64, pickup: f64, release: f64| Gauge {
+        let coil = part.kind.nature().coil?;
+        let polar = coil.response == Response::Polar;
+        // What has other states than a relay is not measured as one.
+        (polar || part.shape.has_armature()).then(|| Gauge {
             part: key,
             channel: part.channel(0),
-            pickup_amps: pickup / ohms,
-            release_amps: Some(release / ohms),
-            polar: false,
-            biased: false,
-            long: 0,
+            pickup_amps: coil.pickup_volts / coil.ohms,
+            release_amps: coil.release_volts.map(|volts| volts / coil.ohms),
+            polar,
+            biased: matches!(coil.response, Response::Forward | Response::Latching(_)),
+            long: ticks(LONG * time_constant(&part.kind).unwrap_or(0.0)),
             spell: None,
             worst: Default::default(),
-        };
-        Some(match &part.kind {
-            Kind::Relay(relay) => {
-                let up = relay_constants(relay).ok()?.up;
-                let polar = relay.polar.filter(|_| !relay.neutral);
-                let pickup = polar.map_or(relay.pickup_volts, |polar| polar.volts);
-                let mut gauge = plain(relay.ohms, pickup, relay.release_volts);
-                if relay.style == RelayStyle::Latch || polar.is_some_and(|it| !it.centre) {
-                    gauge.release_amps = None;
-                }
-                gauge.polar = polar.is_some();
-                gauge.biased = relay.biased || relay.style == RelayStyle::Latch;
-                gauge.long = ticks(LONG * (up.henries / relay.ohms + up.slug_seconds));
-                gauge
-            }
-            // What has other states than a relay is not measured as one.
-            _ if part.shape.channels.first()?.states != ["down", "moving", "up"] => return None,
-            other => {
-                let coil = other.coil()?;
-                plain(coil.ohms, coil.pickup_volts, coil.release_volts?)
-            }
         })
     }
 

@@ -1,11 +1,10 @@
 //! What can be varied, over what range, and how a value is put into a copy of the circuit.
 
-use relayroom_netlist::part::{Dynamics, Relay};
-use relayroom_netlist::{Between, Circuit, Error, Kind, Part, PartKey, Result, normalized, quoted};
-use relayroom_sim::models::relay_constants;
+use relayroom_netlist::{Between, Circuit, Error, Part, PartKey, Result, normalized, quoted};
+
 use rustc_hash::FxHashSet;
 
-use super::{Options, delays};
+use super::{Options, delays, relay};
 
 /// The temperature at which a file's values hold, in °C.
 const ROOM: f64 = 20.0;
@@ -47,14 +46,18 @@ enum Target {
 
 /// The values that a named factor multiplies.
 fn scaled_by(circuit: &Circuit, factor: &str) -> Option<Vec<Slot>> {
-    let field = |part: &Part| match (factor, &part.kind) {
-        ("supply", _) if part.shape.is_supply() => Some("volts"),
-        ("line", Kind::Line(_)) => Some("ohms_per_km"),
-        ("ballast", Kind::Section(rails)) => rails.ballast_ohm_km.map(|_| "ballast_ohm_km"),
-        _ => None,
+    let field = match factor {
+        "supply" => "volts",
+        "line" => "ohms_per_km",
+        "ballast" => "ballast_ohm_km",
+        _ => return None,
     };
-    let slots = (circuit.parts.iter()).filter_map(|(key, part)| Some((key, field(part)?)));
-    matches!(factor, "supply" | "line" | "ballast").then(|| slots.collect())
+    let has_it = |part: &Part| match factor {
+        "supply" => part.shape.is_supply(),
+        _ => part.kind.values().iter().any(|it| it.0 == field),
+    };
+    let parts = circuit.parts.iter().filter(|(_, part)| has_it(part));
+    Some(parts.map(|(key, _)| (key, field)).collect())
 }
 
 fn value_of(circuit: &Circuit, (part, field): Slot) -> f64 {
@@ -216,7 +219,8 @@ pub(super) fn all(circuit: &Circuit, options: &Options) -> Result<Vec<Parameter>
             let [low, high] = [SUPPLY.0, SUPPLY.1].map(|it| rounded(it * value_of(circuit, slot)));
             add(value(slot, Between(low, high), true));
         }
-        let has_coils = (circuit.parts.values()).any(|part| matches!(part.kind, Kind::Relay(_)));
+        let has_coils =
+            (circuit.parts.values()).any(|part| relay::time_constant(&part.kind).is_some());
         let temperature = has_coils.then_some(("temperature", TEMPERATURE));
         for (name, range) in (temperature.into_iter()).chain([("line", LINE), ("ballast", BALLAST)])
         {
@@ -256,9 +260,7 @@ fn with_values(circuit: &Circuit, parameters: &[Parameter], values: &[f64]) -> R
     // Without scatter, a time that the datasheet leaves out goes on following the other values.
     let changed = || given().filter(|(it, value)| !it.is_scatter || *value != it.nominal);
     for &(part, field) in changed().flat_map(|it| it.0.slots()) {
-        if let Kind::Relay(relay) = copy.kind_mut(part) {
-            delays::spell_out(relay, field);
-        }
+        relay::spell_out(copy.kind_mut(part), field);
     }
     for (parameter, value) in changed() {
         if let Target::Value(slots) = &parameter.target {
@@ -306,37 +308,9 @@ pub(super) fn apply(
     let given = || parameters.iter().zip(values.iter().copied());
     for (_, celsius) in given().filter(|(it, value)| it.is_temperature() && *value != ROOM) {
         for part in circuit.parts.keys() {
-            if let Kind::Relay(relay) = copy.kind_mut(part) {
-                warm(relay, 1.0 + COPPER * (celsius - ROOM));
-                copy.validate_part(part)?;
-            }
+            relay::warm(copy.kind_mut(part), 1.0 + COPPER * (celsius - ROOM));
+            copy.validate_part(part)?;
         }
     }
     Ok(copy)
-}
-
-/// Multiplies the resistance of coil and slug. The inductance and the working currents stay, so
-/// the working voltages rise by as much, and the time constants fall.
-fn warm(relay: &mut Relay, factor: f64) {
-    let travel = relay_constants(relay).map_or(0.0, |constants| constants.travel_seconds);
-    relay.ohms *= factor;
-    relay.pickup_volts *= factor;
-    relay.release_volts *= factor;
-    relay.polar.iter_mut().for_each(|it| it.volts *= factor);
-    relay.windings.iter_mut().for_each(|it| it.ohms *= factor);
-    match &mut relay.dynamics {
-        Dynamics::Constants { slug_seconds, .. } => *slug_seconds /= factor,
-        Dynamics::Datasheet {
-            rated_volts,
-            pickup_seconds,
-            release_seconds,
-            travel_seconds,
-        } => {
-            *rated_volts *= factor;
-            *travel_seconds = Some(travel);
-            for seconds in pickup_seconds.iter_mut().chain(release_seconds) {
-                *seconds = travel + (*seconds - travel) / factor;
-            }
-        }
-    }
 }

@@ -42,7 +42,7 @@ pub(crate) struct Moment {
 
 fn states(sim: &Simulation) -> u64 {
     let mut hasher = FxHasher::default();
-    sim.fingerprint(&mut hasher);
+    hasher.write(&sim.discrete_state());
     hasher.finish()
 }
 

@@ -3,8 +3,9 @@
 
 use std::ops::ControlFlow;
 
+use relayroom_netlist::part::Pace;
 use relayroom_netlist::part::states::{MOVING, RELEASED};
-use relayroom_netlist::{Kind, StateSet};
+use relayroom_netlist::{Channel, StateSet};
 use rustc_hash::FxHashSet;
 
 use super::{Move, Situation, Working, digest};
@@ -56,13 +57,12 @@ pub(super) fn make(
 fn landmarks(at: &Situation) -> Vec<StateSet> {
     let circuit = at.sim.circuit();
     let passed = circuit.channels.values().zip(&at.passed);
-    let landmarks = passed.map(
-        |(channel, &states)| match circuit.parts[channel.part].kind {
-            Kind::Relay(_) => StateSet(states.0 & !StateSet::only(MOVING).0),
-            _ => states,
-        },
-    );
-    landmarks.collect()
+    let landmark = |(channel, &states): (&Channel, &StateSet)| {
+        let nature = circuit.parts[channel.part].kind.nature();
+        let is_armature = nature.coil.is_some() && nature.pace == Pace::Brief;
+        StateSet(states.0 & !(u64::from(is_armature) << MOVING))
+    };
+    passed.map(landmark).collect()
 }
 
 impl Walk<'_> {

@@ -5,8 +5,8 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, IntoDeserializer};
 
 use super::Deserializer;
-use crate::error::{Error, Result};
 use crate::load::reader::At;
+use crate::model::error::{Error, Result};
 use crate::text::tree::{Children, Token, repeated_name};
 
 /// The items, fields or entries of a value.
