@@ -130,6 +130,7 @@ impl Device {
             Kind::Resistor(values) => Device::Passive(passive::resistor(builder, values.ohms)),
             Kind::Line(values) => Device::Passive(passive::resistor(builder, values.ohms())),
             Kind::Capacitor(values) => Device::Passive(passive::capacitor(builder, values)),
+            Kind::Choke(values) => Device::Passive(passive::choke(builder, values)),
             Kind::Rectifier(values) => Device::Passive(passive::rectifier(builder, values)),
             Kind::Transformer(values) => Device::Passive(passive::transformer(builder, values)),
             Kind::Lamp(values) => Device::Heated(heated::lamp(builder, values)),

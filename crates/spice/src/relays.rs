@@ -6,13 +6,13 @@
 use relayroom_netlist::part::states::{
     BLOWN, CENTRE, DARK, DOWN, INTACT, LIT, MOVING, NORMAL, REVERSE, UP,
 };
-use relayroom_netlist::part::{Fuse, Lamp, Relay, RelayStyle, Thermal, Timer, Transformer};
+use relayroom_netlist::part::{Choke, Fuse, Lamp, Relay, RelayStyle, Thermal, Timer, Transformer};
 use relayroom_netlist::{ChannelKey, PartKey, Role, State};
 use relayroom_sim::Result;
 use relayroom_sim::models::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
 
 use crate::gates::{Gate, Gauge};
-use crate::writer::{Writer, line};
+use crate::writer::{CLOSED_OHMS, Writer, line};
 
 /// An armature has arrived when it is within this share of its stroke from the end.
 pub(crate) const BRAKE: f64 = 5e-4;
@@ -113,6 +113,14 @@ impl Writer<'_> {
             (values.henries, LEAST_SECONDS / values.henries),
             None,
         );
+    }
+
+    pub fn choke(&mut self, key: PartKey, values: &Choke) {
+        let ohms = values.ohms.max(CLOSED_OHMS / 10.0);
+        let (winding, flux) = ((self.body(key, Role::Via), ohms, 1.0), self.name());
+        self.starts_at(&flux, self.script.settled.flux(key).unwrap_or(0.0));
+        let iron = (values.henries, LEAST_SECONDS / values.henries);
+        self.core(&flux, 1.0, &[winding], iron, None);
     }
 
     /// Windings on a core whose flux is `v(flux) / per_amp`. `gap` gives the henries and siemens

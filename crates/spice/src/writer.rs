@@ -94,6 +94,7 @@ impl<'a> Writer<'a> {
             Kind::Battery(_) | Kind::Alternator(_) | Kind::Charger(_) => self.supply(key),
             Kind::Resistor(_) | Kind::Line(_) => self.resistance(key),
             Kind::Capacitor(values) => self.capacitor(key, values.farads),
+            Kind::Choke(values) => self.choke(key, values),
             Kind::Rectifier(values) => {
                 let [from, to] = self.body(key, Role::Via);
                 self.rectifier([&from, &to], values.forward_volts, values.ohms)

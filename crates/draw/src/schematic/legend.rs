@@ -63,6 +63,7 @@ fn body(part: &Part, index: usize) -> (Symbol, String) {
             Symbol::Capacitor,
             format!("{} µF", decimal(capacitor.farads * 1e6, 6)),
         ),
+        Kind::Choke(choke) => (Symbol::Choke, quantity(choke.henries, "H")),
         Kind::Rectifier(_) => (Symbol::Rectifier, String::new()),
         Kind::Lamp(lamp) => (
             Symbol::Lamp,

@@ -38,6 +38,7 @@ pub(super) enum Symbol {
     Lamp,
     Resistor,
     Capacitor,
+    Choke,
     Rectifier,
     Fuse,
     Line,
@@ -76,6 +77,7 @@ impl Symbol {
             Self::Lamp => "lamp",
             Self::Resistor => "resistor",
             Self::Capacitor => "capacitor",
+            Self::Choke => "choke",
             Self::Rectifier => "rectifier",
             Self::Fuse => "fuse",
             Self::Line => "line wire",
@@ -260,6 +262,10 @@ impl Symbol {
             Self::Winding => {
                 let turns = [-13.5, -4.5, 4.5, 13.5].map(|x| arc((x, 0.0), 4.5, 1.0, 2.0));
                 f.line(&turns.concat(), "ink");
+            }
+            Self::Choke => {
+                f.add(Self::Winding.figure());
+                f.line(&[(-18.0, -8.0), (18.0, -8.0)], "ink");
             }
             Self::Lamp => {
                 f.circle((0.0, 0.0), 10.0, "hollow");

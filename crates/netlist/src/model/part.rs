@@ -33,7 +33,7 @@ pub use delayed::{Thermal, Timer};
 pub use describe::{Describe, Parts};
 pub(crate) use describe::{describe, not_negative, positive, shared};
 pub use nature::{Aspects, Blades, Class, Coil, Handling, Nature, Pace, Response, Store, Supply};
-pub use passive::{Capacitor, Fuse, Lamp, Line, Rectifier, Resistor, Transformer};
+pub use passive::{Capacitor, Choke, Fuse, Lamp, Line, Rectifier, Resistor, Transformer};
 pub use relay::{ContactSet, Dynamics, Polar, Relay, RelayStyle, Winding};
 pub(crate) use shape::CONTACTS;
 pub use shape::{ChannelShape, Closed, ContactShape, ContactStyle, Shape};
@@ -97,6 +97,8 @@ kinds! {
     Line(Line),
     /// A capacitance.
     Capacitor(Capacitor),
+    /// An inductance.
+    Choke(Choke),
     /// A diode.
     Rectifier(Rectifier),
     /// A lamp.

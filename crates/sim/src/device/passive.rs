@@ -1,6 +1,6 @@
 //! Parts whose law says everything about them.
 
-use relayroom_netlist::part::{Capacitor, Rectifier, Transformer};
+use relayroom_netlist::part::{Capacitor, Choke, Rectifier, Transformer};
 use relayroom_solver::Law;
 
 use super::Behaviour;
@@ -24,6 +24,12 @@ pub(super) fn capacitor(builder: &mut Builder, values: &Capacitor) -> Passive {
             farads: values.farads,
         },
     );
+    Passive
+}
+
+pub(super) fn choke(builder: &mut Builder, values: &Choke) -> Passive {
+    let (core, turns, ohms) = (builder.core(values.henries, 0.0), 1.0, values.ohms);
+    builder.body(0, Law::Winding { core, turns, ohms });
     Passive
 }
 

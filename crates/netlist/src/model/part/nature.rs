@@ -121,6 +121,8 @@ pub struct Supply {
 pub enum Store {
     /// In a capacitance of this many farads.
     Charge(f64),
+    /// In an inductance.
+    Flux,
     /// In a heater.
     Heat,
 }

@@ -66,6 +66,24 @@ describe!(Capacitor, via(&[Open, Shorted, Reversed]), { farads: positive }, |it|
     ..nature(Class::Capacitor, None)
 });
 
+/// An inductance.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Choke {
+    /// Its inductance.
+    pub henries: f64,
+    /// Of its winding, which may be 0.
+    #[serde(default)]
+    pub ohms: f64,
+}
+
+describe!(Choke, via(&[Open, Shorted]), { henries: positive, ohms: not_negative }, |it| Nature {
+    store: Some(Store::Flux),
+    // Even with no resistance it is not a short to alternating current.
+    ..nature(Class::Passive, Some(it.ohms).filter(|&ohms| ohms > 0.0))
+});
+
 /// Conducts above its forward voltage, and blocks in reverse.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
