@@ -115,7 +115,7 @@ impl<'a> Writer<'a> {
             | Kind::PedalLock(_)
             | Kind::Treadle(_) => {
                 // Such a part does no harm if it has no part in the currents.
-                if !part.elements.is_empty() || is_worked {
+                if !part.elements.is_empty() || part.shape.is_supply() || is_worked {
                     return Err(self.inexpressible(key, "this kind of part"));
                 }
             }
