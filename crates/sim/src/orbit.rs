@@ -10,7 +10,7 @@ mod drift;
 mod rhythm;
 
 use relayroom_netlist::PartKey;
-use relayroom_timing::{Tick, ticks};
+use relayroom_timing::{FOREVER, Tick, ticks};
 use rustc_hash::FxHashSet;
 
 use crate::error::Result;
@@ -78,6 +78,8 @@ pub struct Repetition {
     pub events: u64,
     /// The groups have met in every phase or have nothing to do with each other, so the cycle has shown all that it can do.
     pub is_known: bool,
+    /// Parts change state in it: it is not only that a current alternates.
+    pub changes_state: bool,
     /// Leaving out whole periods keeps every rhythm in its phase.
     pub keeps_phase: bool,
     /// The timers that run down beside it.
@@ -260,6 +262,7 @@ impl Orbit {
             is_known: others.is_empty()
                 || combinations == self.met.len() as u64
                 || apart::are_apart(sim, &self.rhythms.members),
+            changes_state: slowest.group.is_some(),
             keeps_phase: others.is_empty() && self.rhythms.is_exact,
             beside,
             creep,
@@ -288,6 +291,13 @@ impl Orbit {
             pacer.samples = Series::default();
         }
         self.pacers[0].samples.push(Sample::of(sim));
+    }
+}
+
+impl Repetition {
+    /// Whether the circuit will never be still. It must have been found with no limit but `FOREVER`.
+    pub(crate) fn is_endless(&self, now: Tick) -> bool {
+        self.changes_state && self.is_known && self.until == now + FOREVER
     }
 }
 

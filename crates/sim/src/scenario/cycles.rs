@@ -53,12 +53,12 @@ impl ScenarioRun {
             return Ok(());
         };
         if self.main.awaits_stillness() {
-            // The wait ends by itself after so many changes, and need not be made to.
-            if self.cycles.skips && cycle.is_known && cycle.until == now + FOREVER {
+            if cycle.is_endless(now) {
                 self.main.despair();
                 return Ok(());
             }
-            if !self.cycles.skips {
+            // A steady alternating current counts as still once it has been quiet for long enough.
+            if !self.cycles.skips || !cycle.changes_state {
                 return Ok(());
             }
         }

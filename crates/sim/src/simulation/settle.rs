@@ -2,11 +2,12 @@
 
 use relayroom_netlist::PartKey;
 use relayroom_solver::Law;
-use relayroom_timing::{Tick, ticks};
+use relayroom_timing::{FOREVER, Tick, ticks};
 
 use super::Simulation;
 use crate::error::{Error, ErrorKind, Result, names};
 use crate::event::Event;
+use crate::orbit::Orbit;
 
 const SECOND: Tick = 1_000_000_000;
 /// Longer than any decay in a relay room.
@@ -113,13 +114,29 @@ impl Simulation {
         self.settle_as(Settling::new(self), sink)
     }
 
-    fn settle_as(&mut self, settling: Settling, sink: &mut dyn FnMut(Event)) -> Result<()> {
+    fn settle_as(&mut self, mut settling: Settling, sink: &mut dyn FnMut(Event)) -> Result<()> {
         self.run_until(self.now(), sink)?;
+        // Most circuits are still long before this, and are spared the search for a cycle.
+        let suspect = self.world.changes + 1000 + 20 * self.world.states.len() as u64;
+        let mut orbit = None::<Orbit>;
         loop {
             match settling.look(self) {
                 Stillness::Still => return Ok(()),
                 Stillness::NotYet(next) => {
-                    while self.step(next, sink)? && !settling.is_spent(self) {}
+                    while !settling.is_spent(self)
+                        && self.step(next, &mut |event| {
+                            orbit.iter_mut().for_each(|orbit| orbit.note(event));
+                            sink(event)
+                        })?
+                    {
+                        if self.world.changes > suspect && settling.until.is_none() {
+                            let orbit = orbit.get_or_insert_with(|| Orbit::new(self));
+                            let cycle = orbit.look(self, self.now() + FOREVER);
+                            if cycle.is_some_and(|it| it.is_endless(self.now())) {
+                                settling.despair();
+                            }
+                        }
+                    }
                 }
                 Stillness::Never => {
                     let parts = self.restless_parts();

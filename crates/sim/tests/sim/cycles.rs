@@ -128,3 +128,16 @@ fn two_buzzers_are_followed_until_they_have_met() {
     assert!(seconds(plain.violations()[0].at) > 50.0, "they meet late");
     assert_eq!(plain.violations(), skipped.violations());
 }
+
+#[test]
+fn a_wait_for_stillness_gives_up_at_once_on_a_buzzer_but_not_on_alternating_current() {
+    let lamp = circuit(
+        r#""A": Alternator(volts: 24, hertz: 50), "L": Lamp(volts: 24, watts: 5)"#,
+        r#"paths: [[Plus("A"), At("S", "on"), Via("L"), Minus("A")]]"#,
+    );
+    for skips in [false, true] {
+        let (buzzing, events) = run(&buzzer("", "", ""), "Settle", skips);
+        assert!(!buzzing.unwrap().passed() && events < 20_000, "{events}");
+        assert!(run(&lamp, "Settle", skips).0.unwrap().passed());
+    }
+}
