@@ -87,33 +87,57 @@ impl Agenda {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
-    #[test]
-    fn timers_come_due_as_a_plain_list_says() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let (mut agenda, mut plain) = (Agenda::new(40), [None; 40]);
-        for _ in 0..5000 {
-            let (timer, tick) = (random.u32(..40), random.u64(..50));
-            match random.u8(..4) {
-                0 => {
-                    agenda.cancel(timer);
-                    plain[timer as usize] = None;
+    #[derive(Clone, Debug)]
+    enum Step {
+        Set(u32, Tick),
+        Cancel(u32),
+        Pop(Tick),
+    }
+
+    fn step() -> impl Strategy<Value = Step> {
+        prop_oneof![
+            2 => (0..40_u32, 0..50_u64).prop_map(|(timer, due)| Step::Set(timer, due)),
+            1 => (0..40_u32).prop_map(Step::Cancel),
+            1 => (0..50_u64).prop_map(Step::Pop),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 16,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            max_shrink_iters: 10_000,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn timers_come_due_as_a_plain_list_says(steps in prop::collection::vec(step(), 0..1000)) {
+            let (mut agenda, mut plain) = (Agenda::new(40), [None; 40]);
+            for step in steps {
+                match step {
+                    Step::Set(timer, due) => {
+                        agenda.set(timer, due);
+                        plain[timer as usize] = Some(due);
+                    }
+                    Step::Cancel(timer) => {
+                        agenda.cancel(timer);
+                        plain[timer as usize] = None;
+                    }
+                    Step::Pop(now) => {
+                        let first = (0..40).filter_map(|t| Some((plain[t as usize]?, t))).min();
+                        let first = first.filter(|&(due, _)| due <= now).map(|(_, timer)| timer);
+                        prop_assert_eq!(agenda.pop(now), first);
+                        first.inspect(|&timer| plain[timer as usize] = None);
+                    }
                 }
-                1 => {
-                    let first = (0..40).filter_map(|t| Some((plain[t as usize]?, t))).min();
-                    let first = first
-                        .filter(|&(due, _)| due <= tick)
-                        .map(|(_, timer)| timer);
-                    assert_eq!(agenda.pop(tick), first);
-                    first.inspect(|&timer| plain[timer as usize] = None);
-                }
-                _ => {
-                    agenda.set(timer, tick);
-                    plain[timer as usize] = Some(tick);
-                }
+                prop_assert!((0..40).all(|timer| agenda.due(timer) == plain[timer as usize]));
             }
-            assert_eq!(agenda.due(timer), plain[timer as usize]);
         }
     }
 }

@@ -1,10 +1,15 @@
 //! Decks as text, and, in the ignored tests that `.ci/checks/ngspice` runs, against ngspice.
 
+use std::cell::Cell;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use fastrand::Rng;
+use proptest::bool::weighted;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed, TestRunner, basic_result_cache};
 use relayroom_netlist::{Action, Circuit, Scenario};
 use relayroom_spice::{Deck, Options};
 
@@ -145,69 +150,89 @@ fn the_counting_chain_agrees() {
     );
 }
 
-/// Relays that repeat earlier ones, in series, in parallel and slugged, on a battery that sags.
-fn random_circuit(seed: u64) -> Circuit {
-    let mut rng = Rng::with_seed(seed);
-    let mut number = |low: f64, high: f64| low * (high / low).powf(rng.f64());
-    let mut parts = format!(
-        r#""B": Battery(volts: 24, ohms: {}), "S": Switch(positions: ["off", "on"]),"#,
-        number(0.1, 5.0)
-    );
-    let mut paths = String::new();
-    for k in 0..10 {
-        let ohms = number(100.0, 2000.0);
-        let (henries, slug, travel) = (
-            ohms * number(0.02, 0.15),
-            number(0.002, 0.1),
-            number(0.004, 0.02),
-        );
-        let (pickup, release) = (number(6.0, 10.0), number(1.5, 4.0));
-        write!(parts, r#""K{k}": Relay(ohms: {ohms}, henries: {henries}, slug_seconds: {slug}, travel_seconds: {travel}, pickup_volts: {pickup}, release_volts: {release}),"#).unwrap();
-        write!(
-            parts,
-            r#""R{k}": Resistor(ohms: {}),"#,
-            ohms * number(0.1, 0.6)
-        )
-        .unwrap();
-        let feed = match (k, number(1.0, 3.0) as u8) {
-            (0, _) => r#"At("S", "on")"#.to_owned(),
-            (_, style) => format!(
-                r#"{}("K{}")"#,
-                if style == 1 { "Front" } else { "Back" },
-                (number(1.0, 99.0) as usize) % k
-            ),
-        };
-        let load = match (number(10.0, 99.0) as u8) % 4 {
-            0 => format!(r#"Via("R{k}"), Coil("K{k}")"#),
-            1 => format!(r#"Parallel([[Via("R{k}")], [Coil("K{k}")]])"#),
+/// Spread evenly on a logarithmic scale. A whole number shrinks in fewer tries than a float.
+fn number(low: f64, high: f64) -> impl Strategy<Value = f64> {
+    any::<u16>().prop_map(move |step| low * (high / low).powf(f64::from(step) / 65536.0))
+}
+
+prop_compose! {
+    /// A relay's parts, and its load: in series, in parallel or slugged. `$` stands for its number.
+    fn relay()(
+        style in 0..4,
+        ohms in number(100.0, 2000.0),
+        henries_per_ohm in number(0.02, 0.15),
+        slug in number(0.002, 0.1),
+        travel in number(0.004, 0.02),
+        pickup in number(6.0, 10.0),
+        release in number(1.5, 4.0),
+        resistor_share in number(0.1, 0.6),
+        ohm_farads in number(0.02, 0.1),
+    ) -> (String, &'static str) {
+        let (henries, resistor) = (ohms * henries_per_ohm, ohms * resistor_share);
+        let mut parts = format!(r#""K$": Relay(ohms: {ohms}, henries: {henries}, slug_seconds: {slug}, travel_seconds: {travel}, pickup_volts: {pickup}, release_volts: {release}), "R$": Resistor(ohms: {resistor}),"#);
+        let load = match style {
+            0 => r#"Via("R$"), Coil("K$")"#,
+            1 => r#"Parallel([[Via("R$")], [Coil("K$")]])"#,
             2 => {
-                write!(parts, r#""D{k}": Rectifier(forward_volts: 0.6, ohms: 2),"#).unwrap();
-                format!(r#"Via("R{k}"), Parallel([[Flipped(Via("D{k}"))], [Coil("K{k}")]])"#)
+                parts += r#" "D$": Rectifier(forward_volts: 0.6, ohms: 2),"#;
+                r#"Via("R$"), Parallel([[Flipped(Via("D$"))], [Coil("K$")]])"#
             }
             _ => {
-                write!(
-                    parts,
-                    r#""C{k}": Capacitor(farads: {}),"#,
-                    number(0.02, 0.1) / ohms
-                )
-                .unwrap();
-                format!(r#"Parallel([[Via("R{k}"), Via("C{k}")], [Coil("K{k}")]])"#)
+                write!(parts, r#" "C$": Capacitor(farads: {}),"#, ohm_farads / ohms).unwrap();
+                r#"Parallel([[Via("R$"), Via("C$")], [Coil("K$")]])"#
             }
         };
-        write!(paths, r#"[Plus("B"), {feed}, {load}, Minus("B")],"#).unwrap();
+        (parts, load)
     }
-    let steps = r#"Set("S", "on"), Wait(3), Set("S", "off"), Wait(3)"#;
-    Circuit::parse(&format!(r#"Circuit(format: 1, title: "seed {seed}", parts: {{{parts}}}, paths: [{paths}], scenarios: {{"on, off": [{steps}]}})"#)).unwrap()
+}
+
+prop_compose! {
+    /// Ten relays that repeat earlier ones, on a battery that sags.
+    fn random_circuit()(
+        // Every relay is kept at first. Shrinking drops those that a failure does not need.
+        kept in vec(weighted(1.0), 10),
+        relays in vec((relay(), select(&["Front", "Front", "Back"][..]), any::<Index>()), 10),
+        ohms in number(0.1, 5.0),
+    ) -> String {
+        let mut parts = format!(r#""B": Battery(volts: 24, ohms: {ohms}), "S": Switch(positions: ["off", "on"]),"#);
+        let mut paths = String::new();
+        let relays = relays.into_iter().zip(kept).filter(|(_, kept)| *kept);
+        for (k, (((own, load), contact, earlier), _)) in relays.enumerate() {
+            let feed = match k {
+                0 => r#"At("S", "on")"#.to_owned(),
+                _ => format!(r#"{contact}("K{}")"#, earlier.index(k)),
+            };
+            let [own, load] = [&own, load].map(|text| text.replace('$', &k.to_string()));
+            write!(parts, "\n{own}").unwrap();
+            write!(paths, "\n[Plus(\"B\"), {feed}, {load}, Minus(\"B\")],").unwrap();
+        }
+        let steps = r#"Set("S", "on"), Wait(3), Set("S", "off"), Wait(3)"#;
+        format!(r#"Circuit(format: 1, title: "random", parts: {{{parts}}}, paths: [{paths}], scenarios: {{"on, off": [{steps}]}})"#)
+    }
 }
 
 #[test]
 #[ignore = "needs ngspice"]
 fn random_circuits_agree() {
-    let circuits = (0..25).map(random_circuit);
-    assert_agreement(
-        circuits.map(|circuit| compare(&circuit, &circuit.scenarios[0])),
-        900,
-    );
+    let mut runner = TestRunner::new(Config {
+        cases: 25,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 100_000,
+        max_shrink_time: 120_000,
+        result_cache: basic_result_cache,
+        ..Config::default()
+    });
+    let compared = Cell::new(0);
+    let outcome = runner.run(&random_circuit(), |text| {
+        let circuit = Circuit::parse(&text).unwrap();
+        let (changes, complaint) = compare(&circuit, &circuit.scenarios[0]);
+        prop_assert_eq!(complaint, None, "in\n{}\n", text);
+        compared.update(|count| count + changes);
+        Ok(())
+    });
+    outcome.unwrap_or_else(|error| panic!("{error}"));
+    assert!(compared.get() >= 900);
 }
 
 #[test]

@@ -7,6 +7,10 @@ mod model;
 mod modules;
 mod warnings;
 
+use std::fmt;
+
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner, basic_result_cache};
 use relayroom_netlist::{Circuit, Error, Loader};
 
 /// A circuit that uses most of the format.
@@ -42,6 +46,32 @@ fn loader(files: &[(&'static str, &[u8])]) -> Loader {
         file.map(|(_, bytes)| bytes.clone())
             .ok_or(std::io::ErrorKind::NotFound.into())
     })
+}
+
+/// A file that a failing case prints as it is, without escapes.
+struct Text(String);
+
+impl fmt::Debug for Text {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+/// Tries the same cases on every run, and shrinks the first that fails.
+#[track_caller]
+fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
+    let mut runner = TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 100_000,
+        max_shrink_time: 60_000,
+        result_cache: basic_result_cache,
+        ..Config::default()
+    });
+    if let Err(error) = runner.run(&strategy, test) {
+        panic!("{error}");
+    }
 }
 
 fn part_names(circuit: &Circuit) -> Vec<&str> {

@@ -1,8 +1,9 @@
 use approx::assert_relative_eq;
+use proptest::prelude::*;
 use relayroom_netlist::part::Dynamics;
 use relayroom_netlist::{Action, Between, Circuit, FaultKind, Impulse, Kind, catalogue};
 
-use crate::{SAMPLE, assert_says, load, text};
+use crate::{SAMPLE, Text, assert_says, for_all, load, text};
 
 #[test]
 fn every_step_and_fault_reads_back_from_its_text() {
@@ -58,18 +59,23 @@ fn the_order_of_parts_and_paths_changes_no_key() {
         });
         described.collect::<Vec<_>>()
     };
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..20 {
-        let mut lines: Vec<_> = SAMPLE.lines().collect();
-        for (start, count) in [("\"B\": Battery", 8), ("// The polarized", 5)] {
-            let at = lines
-                .iter()
-                .position(|line| line.trim().starts_with(start))
-                .unwrap();
-            random.shuffle(&mut lines[at..at + count]);
+    let lines: Vec<_> = SAMPLE.lines().collect();
+    let runs = [("\"B\": Battery", 8), ("// The polarized", 5)].map(|(start, count)| {
+        let at = lines.iter().position(|line| line.trim().starts_with(start));
+        let run = at.unwrap()..at.unwrap() + count;
+        (Just(lines[run.clone()].to_vec()).prop_shuffle(), Just(run))
+    });
+    let texts = runs.prop_map(|runs| {
+        let mut lines = lines.clone();
+        for (shuffled, run) in runs {
+            lines[run].copy_from_slice(&shuffled);
         }
-        assert_eq!(describe(load(&lines.join("\n"))), describe(load(SAMPLE)));
-    }
+        Text(lines.join("\n"))
+    });
+    for_all(20, texts, |Text(text)| {
+        prop_assert_eq!(describe(load(&text)), describe(load(SAMPLE)));
+        Ok(())
+    });
 }
 
 #[test]

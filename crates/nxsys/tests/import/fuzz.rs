@@ -1,11 +1,17 @@
 //! Seeded mutations of the fixtures. Each must be refused with its place, or give a netlist that
 //! loads. `RELAYROOM_SEEDS=10` tries ten times as many.
 
+use std::cell::Cell;
 use std::fs;
 
+use proptest::bool::weighted;
+use proptest::collection::vec;
+use proptest::option;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
 use relayroom_nxsys::Options;
 
-use crate::{fixture, import, import_files, without_trials};
+use crate::{fixture, for_all, import, import_files};
 
 const SCRAPS: [&str; 30] = [
     "(",
@@ -65,55 +71,87 @@ fn end_of(tokens: &[String], start: usize) -> usize {
         .map_or(tokens.len(), |last| start + last + 1)
 }
 
-fn mutant(seed: u64, parts: &[Vec<String>]) -> Vec<u8> {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let (mut parts, victim) = (parts.to_vec(), random.usize(..parts.len()));
-    let tokens = &mut parts[victim];
-    for _ in 0..random.usize(1..4) {
-        let starts: Vec<_> = (0..tokens.len()).filter(|&at| tokens[at] != ")").collect();
-        let (Some(&at), Some(&from)) = (random.choice(&starts), random.choice(&starts)) else {
-            break;
-        };
-        let new = match random.u8(..4) {
-            0 => Vec::new(),
-            1 => vec![SCRAPS[random.usize(..SCRAPS.len())].to_owned()],
-            _ => tokens[from..end_of(tokens, from)].to_vec(),
-        };
-        let end = if random.bool() {
-            at
-        } else {
-            end_of(tokens, at)
-        };
-        tokens.splice(at..end, new);
+/// What an edit writes.
+#[derive(Clone, Debug)]
+enum Insertion {
+    Nothing,
+    Scrap(&'static str),
+    CopyOf(Index),
+}
+
+fn insertion() -> impl Strategy<Value = Insertion> {
+    prop_oneof![
+        1 => Just(Insertion::Nothing),
+        1 => select(&SCRAPS[..]).prop_map(Insertion::Scrap),
+        2 => any::<Index>().prop_map(Insertion::CopyOf),
+    ]
+}
+
+/// Writes before the form at `at`, or in its place.
+fn edit(tokens: &mut Vec<String>, at: Index, insertion: Insertion, replaces: bool) {
+    let starts: Vec<_> = (0..tokens.len()).filter(|&at| tokens[at] != ")").collect();
+    if starts.is_empty() {
+        return;
     }
-    let mut bytes = parts.concat().join(" ").into_bytes();
-    if random.u8(..8) == 0 {
-        let at = random.usize(..bytes.len());
-        bytes[at] = random.u8(..);
+    let form = |choice: Index| *choice.get(&starts)..end_of(tokens, *choice.get(&starts));
+    let new = match insertion {
+        Insertion::Nothing => Vec::new(),
+        Insertion::Scrap(scrap) => vec![scrap.to_owned()],
+        Insertion::CopyOf(other) => tokens[form(other)].to_vec(),
+    };
+    let old = form(at);
+    tokens.splice(old.start..if replaces { old.end } else { old.start }, new);
+}
+
+prop_compose! {
+    /// The two files in one, after a few edits to one of them.
+    fn mutant(files: [Vec<String>; 2])(
+        edits in vec((any::<Index>(), insertion(), any::<bool>()), 1..4),
+        victim in 0..2_usize,
+        // Every form is kept at first. Shrinking drops those that a failure does not need.
+        kept in vec(weighted(1.0), 30),
+    ) -> String {
+        let mut files = files.clone();
+        for (at, insertion, replaces) in edits {
+            edit(&mut files[victim], at, insertion, replaces);
+        }
+        let (tokens, mut kept) = (files.concat(), kept.into_iter());
+        let (mut forms, mut start) = (Vec::new(), 0);
+        while start < tokens.len() {
+            let end = end_of(&tokens, start);
+            if kept.next().unwrap_or(true) {
+                forms.push(tokens[start..end].join(" "));
+            }
+            start = end;
+        }
+        forms.join(" ")
     }
-    bytes
 }
 
 #[test]
 fn mutants_are_refused_or_load() {
-    let parts = ["junction.trk", "junction-layout.trk"]
+    let files = ["junction.trk", "junction-layout.trk"]
         .map(|name| tokens(&fs::read_to_string(fixture(name)).unwrap()));
     let times = std::env::var("RELAYROOM_SEEDS").map_or(1, |times| times.parse().unwrap());
-    let (mut loaded, mut finds) = (0, Vec::new());
-    for seed in 0..400 * times {
-        let bytes = mutant(seed, &parts);
-        let options = if seed % 4 == 0 {
-            Options::default()
-        } else {
-            without_trials()
-        };
+    let stray = option::weighted(0.125, any::<(Index, u8)>());
+    let cases = (mutant(files), stray, weighted(0.25)).prop_map(|(text, stray, trials)| {
+        let stray = stray.filter(|_| !text.is_empty());
+        let stray = stray.map(|(at, byte)| (at.index(text.len()), byte));
+        (text, stray, trials)
+    });
+    let loaded = Cell::new(0);
+    for_all(400 * times, cases, |(text, stray, trials)| {
+        let (mut bytes, mut options) = (text.into_bytes(), Options::default());
+        stray.inspect(|&(at, byte)| bytes[at] = byte);
+        options.trials = trials;
         match import_files(&[("a.trk", &bytes)], &options) {
-            Ok(_) => loaded += 1,
+            Ok(_) => loaded.update(|count| count + 1),
             Err(error) if error.location().is_some() || error.message().contains("a.trk") => {}
-            Err(error) => finds.push(format!("seed {seed}: {error}")),
+            Err(error) => prop_assert!(false, "{}", error),
         }
-    }
-    assert_eq!(finds, [""; 0]);
+        Ok(())
+    });
+    let loaded = loaded.get();
     assert!(
         loaded > 40 * times,
         "only {loaded} mutants got past the reader"

@@ -1,58 +1,93 @@
 use std::time::Duration;
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
 use relayroom_netlist::Circuit;
 use relayroom_nxsys::Options;
 use relayroom_sim::Simulation;
 
-use crate::{import, import_files, run, without_trials};
+use crate::{for_all, import, import_files, run, without_trials};
 
-/// A random term over four inputs, with its truth table as a mask of 16 bits.
-fn term(random: &mut fastrand::Rng, depth: u32, labels: &mut Vec<u16>) -> (String, u16) {
-    const INPUTS: [u16; 4] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
-    match random.u32(if depth == 0 { 0..5 } else { 3..16 }) {
-        0..=3 => {
-            let input = random.usize(..4);
-            (format!("{input}fl"), INPUTS[input])
-        }
-        4 if !labels.is_empty() && random.bool() => {
-            let label = random.usize(..labels.len());
-            (format!("L{label}"), labels[label])
-        }
-        4 => {
-            let (text, table) = [
-                ("T", !0),
-                ("1", !0),
-                ("nil", 0),
-                ("0", 0),
-                ("(and)", !0),
-                ("(or)", 0),
-            ][random.usize(..6)];
-            (text.into(), table)
-        }
-        kind @ 5..=8 => {
-            let (text, table) = term(random, depth - 1, labels);
-            (
-                if kind == 5 {
-                    format!("(not {text})")
-                } else {
-                    format!("!{text}")
-                },
-                !table,
-            )
-        }
-        kind => {
-            let (a, b) = (
-                term(random, depth - 1, labels),
-                term(random, depth - 1, labels),
-            );
-            let both = format!("{} {}", a.0, b.0);
-            match kind {
-                9 | 10 => (format!("(and {both})"), a.1 & b.1),
-                11 => {
-                    labels.push(a.1 & b.1);
-                    (format!("(label L{} {both})", labels.len() - 1), a.1 & b.1)
+/// A term's text, and its truth table over four inputs as a mask of 16 bits.
+type Known = (&'static str, u16);
+
+const INPUTS: &[Known] = &[
+    ("0fl", 0xaaaa),
+    ("1fl", 0xcccc),
+    ("2fl", 0xf0f0),
+    ("3fl", 0xff00),
+];
+const CONSTANTS: &[Known] = &[
+    ("T", !0),
+    ("1", !0),
+    ("nil", 0),
+    ("0", 0),
+    ("(and)", !0),
+    ("(or)", 0),
+];
+
+#[derive(Clone, Debug)]
+enum Term {
+    Leaf(Known),
+    /// Names an earlier label, or is `T` if there is none.
+    Reference(Index),
+    Not(Box<Term>),
+    Bang(Box<Term>),
+    And(Box<[Term; 2]>),
+    Or(Box<[Term; 2]>),
+    Label(Box<[Term; 2]>),
+}
+
+fn term(depth: u32) -> BoxedStrategy<Term> {
+    let input = select(INPUTS).prop_map(Term::Leaf);
+    let other = prop_oneof![
+        select(CONSTANTS).prop_map(Term::Leaf),
+        any::<Index>().prop_map(Term::Reference),
+    ];
+    if depth == 0 {
+        return prop_oneof![4 => input, 1 => other].boxed();
+    }
+    let inner = term(depth - 1);
+    let one = inner.clone().prop_map(Box::new);
+    let two = [inner.clone(), inner].prop_map(Box::new);
+    prop_oneof![
+        1 => input,
+        1 => other,
+        3 => one.clone().prop_map(Term::Bang),
+        1 => one.prop_map(Term::Not),
+        2 => two.clone().prop_map(Term::And),
+        4 => two.clone().prop_map(Term::Or),
+        1 => two.prop_map(Term::Label),
+    ]
+    .boxed()
+}
+
+/// A term's text and truth table, given the tables of the labels so far.
+fn write(term: &Term, labels: &mut Vec<u16>) -> (String, u16) {
+    match term {
+        Term::Leaf((text, table)) => (text.to_string(), *table),
+        Term::Reference(_) if labels.is_empty() => ("T".into(), !0),
+        Term::Reference(label) => (
+            format!("L{}", label.index(labels.len())),
+            *label.get(labels),
+        ),
+        Term::Not(inner) | Term::Bang(inner) => match (term, write(inner, labels)) {
+            (Term::Not(_), (text, table)) => (format!("(not {text})"), !table),
+            (_, (text, table)) => (format!("!{text}"), !table),
+        },
+        Term::And(both) | Term::Or(both) | Term::Label(both) => {
+            let [(a, first), (b, second)] = both.each_ref().map(|term| write(term, labels));
+            match term {
+                Term::And(_) => (format!("(and {a} {b})"), first & second),
+                Term::Or(_) => (format!("(or {a} {b})"), first | second),
+                _ => {
+                    labels.push(first & second);
+                    (
+                        format!("(label L{} {a} {b})", labels.len() - 1),
+                        first & second,
+                    )
                 }
-                _ => (format!("(or {both})"), a.1 | b.1),
             }
         }
     }
@@ -60,30 +95,32 @@ fn term(random: &mut fastrand::Rng, depth: u32, labels: &mut Vec<u16>) -> (Strin
 
 #[test]
 fn random_terms_keep_their_truth_tables() {
-    let (mut random, mut labels) = (fastrand::Rng::with_seed(9), Vec::new());
-    let terms: Vec<_> = (0..150)
-        .map(|_| term(&mut random, 5, &mut labels))
-        .collect();
-    let text: String = (0..)
-        .zip(&terms)
-        .map(|(n, (text, _))| format!("(relay {n}X {text})\n"))
-        .collect();
-    let mut sim = Simulation::settled(&Circuit::parse(&import(&text).text).unwrap()).unwrap();
-    for row in 0..16 {
-        for input in 0..4 {
-            sim.set(&format!("{input}FL"), ["off", "on"][row >> input & 1])
-                .unwrap();
+    let plants = vec(term(5), 1..150).prop_map(|terms| {
+        let mut labels = Vec::new();
+        let relays = terms.iter().enumerate().map(|(n, term)| {
+            let (text, table) = write(term, &mut labels);
+            (format!("(relay {n}X {text})\n"), table)
+        });
+        relays.unzip::<_, _, String, Vec<_>>()
+    });
+    for_all(3, plants, |(text, tables)| {
+        // This relay keeps every input in a plant that has shrunk.
+        let text = text + "(relay 0ALL 0fl 1fl 2fl 3fl)";
+        let mut sim = Simulation::settled(&Circuit::parse(&import(&text).text).unwrap()).unwrap();
+        for row in 0..16 {
+            for input in 0..4 {
+                sim.set(&format!("{input}FL"), ["off", "on"][row >> input & 1])
+                    .unwrap();
+            }
+            sim.wait(Duration::from_secs(1)).unwrap();
+            for (n, table) in tables.iter().enumerate() {
+                let wanted = ["down", "up"][usize::from(table >> row & 1)];
+                let got = sim.state(&format!("{n}X")).unwrap();
+                prop_assert_eq!(got, wanted, "{}X in row {} of\n{}", n, row, text);
+            }
         }
-        sim.wait(Duration::from_secs(1)).unwrap();
-        for (n, (text, table)) in terms.iter().enumerate() {
-            let wanted = ["down", "up"][usize::from(table >> row & 1)];
-            assert_eq!(
-                sim.state(&format!("{n}X")).unwrap(),
-                wanted,
-                "{text} in row {row}"
-            );
-        }
-    }
+        Ok(())
+    });
 }
 
 #[test]

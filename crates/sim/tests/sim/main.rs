@@ -10,6 +10,8 @@ mod railway;
 mod random;
 mod scenarios;
 
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner, basic_result_cache};
 use relayroom_netlist::Circuit;
 use relayroom_sim::{ScenarioRun, Simulation};
 
@@ -28,6 +30,23 @@ fn circuit(parts: &str, rest: &str) -> Circuit {
         }}, {rest})"#
     );
     Circuit::parse(&text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Tries the same cases on every run, and shrinks the first that fails.
+#[track_caller]
+fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
+    let mut runner = TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 100_000,
+        max_shrink_time: 60_000,
+        result_cache: basic_result_cache,
+        ..Config::default()
+    });
+    if let Err(error) = runner.run(&strategy, test) {
+        panic!("{error}");
+    }
 }
 
 fn start(circuit: &Circuit, scenario: usize) -> ScenarioRun {

@@ -1,12 +1,16 @@
 //! Point machines, levers, track and trains.
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::strategy::Union;
 use relayroom_netlist::{ChannelKey, Circuit, Fault, State};
 use relayroom_sim::{ErrorKind, Simulation, ticks};
 
-use crate::{assert_passes, circuit, finished};
+use crate::{assert_passes, circuit, finished, for_all};
 
 fn load(path: &str) -> Circuit {
     let path = PathBuf::from(env!("CARGO_MANIFEST_DIR"))
@@ -125,22 +129,32 @@ fn the_junction_has_17_combinations() {
 #[test]
 fn levers_pulled_together_come_to_rest_only_in_those_combinations() {
     let allowed = combinations(&junction("Lever()"));
-    let mut random = fastrand::Rng::with_seed(1895);
     for acts in ["CatchHandle", "Early", "EndOfTravel"] {
         let circuit = junction(&format!("Lever(seconds: 1, acts: {acts})"));
-        let (mut sim, levers) = (Simulation::settled(&circuit).unwrap(), levers(&circuit));
-        let mut reached = HashSet::new();
-        for _ in 0..3000 {
-            for _ in 0..random.usize(1..4) {
-                try_set(&mut sim, levers[random.usize(..7)], random.u8(..2));
-                wait(&mut sim, random.f64() * 0.5).unwrap();
+        let (settled, levers) = (Simulation::settled(&circuit).unwrap(), levers(&circuit));
+        let reached = RefCell::new(HashSet::new());
+        let pull = (1..=7_usize, 0..2 as State, 0.0..0.5);
+        for_all(10, vec(vec(pull, 1..4), 0..600), |rounds| {
+            let mut sim = settled.clone();
+            for pulls in rounds {
+                for (number, position, seconds) in pulls {
+                    try_set(&mut sim, levers[number - 1], position);
+                    wait(&mut sim, seconds).unwrap();
+                }
+                wait(&mut sim, 3.0).unwrap();
+                if levers.iter().all(|&lever| sim.state_of(lever) < 2) {
+                    prop_assert!(
+                        allowed.contains(sim.states()),
+                        "{}: {:?}",
+                        acts,
+                        sim.states()
+                    );
+                    reached.borrow_mut().insert(sim.states().to_vec());
+                }
             }
-            wait(&mut sim, 3.0).unwrap();
-            if levers.iter().all(|&lever| sim.state_of(lever) < 2) {
-                reached.insert(sim.states().to_vec());
-            }
-        }
-        assert_eq!(reached, allowed, "{acts}");
+            Ok(())
+        });
+        assert_eq!(reached.take(), allowed, "{acts}");
     }
 }
 
@@ -157,30 +171,29 @@ fn a_lever_that_passes_its_first_lock_has_not_refused() {
 #[test]
 fn sections_show_the_trains_whatever_they_are_told() {
     let circuit = load("fixtures/railway/trains.ron");
-    let inputs = ["goods", "goods", "engine", "engine", "call", "control"]
-        .map(|name| circuit.channel(name).unwrap());
+    let channel = |name| circuit.channel(name).unwrap();
+    let moves = ["goods", "goods", "engine", "engine", "call", "control"].map(|name| {
+        let positions = circuit.channel_shape(channel(name)).positions.len();
+        // Whole multiples of 5 s stop the trains exactly on joints.
+        let seconds = (0..6).prop_map(|count| 5.0 * f64::from(count));
+        (Just(name), 0..positions as State, seconds)
+    });
     let settled = Simulation::settled(&circuit).unwrap();
-    let mut seen = HashSet::new();
-    for seed in 0..200 {
-        let (mut sim, mut random) = (settled.clone(), fastrand::Rng::with_seed(seed));
+    let seen = RefCell::new(HashSet::new());
+    for_all(200, vec(Union::new(moves), 0..120), |moves| {
+        let mut sim = settled.clone();
         sim.set_event_limit(10_000);
-        for _ in 0..60 {
-            let input = inputs[random.usize(..inputs.len())];
-            let positions = circuit.channel_shape(input).positions.len();
-            try_set(&mut sim, input, random.usize(..positions) as State);
-            // Whole multiples of 5 s stop the trains exactly on joints.
-            wait(&mut sim, f64::from(5 * random.u8(..6))).unwrap();
+        for (name, position, seconds) in moves {
+            try_set(&mut sim, channel(name), position);
+            wait(&mut sim, seconds).unwrap();
             let trains = [state(&sim, "goods"), state(&sim, "engine")];
             let occupied = ["A", "P", "B", "C"].map(|section| state(&sim, section) == "occupied");
-            assert_eq!(
-                occupied.contains(&true),
-                trains != ["away"; 2],
-                "seed {seed}"
-            );
-            seen.extend(trains.map(String::from));
+            prop_assert_eq!(occupied.contains(&true), trains != ["away"; 2]);
+            seen.borrow_mut().extend(trains.map(String::from));
         }
-    }
-    assert_eq!(seen.len(), 6, "{seen:?}");
+        Ok(())
+    });
+    assert_eq!(seen.borrow().len(), 6, "{seen:?}");
 }
 
 #[test]

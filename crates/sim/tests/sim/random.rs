@@ -3,10 +3,17 @@
 mod generate;
 mod reference;
 
-use generate::{Design, SWITCHES};
+use std::cell::Cell;
+
+use generate::{Design, mesh, room};
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::TestCaseResult;
 use reference::Reference;
-use relayroom_netlist::{ChannelKey, Circuit, Fault, State};
+use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, State};
 use relayroom_sim::{Change, Simulation, seconds, ticks};
+
+use crate::for_all;
 
 /// A change of state, and its time in seconds.
 type Happening = (ChannelKey, State, f64);
@@ -25,21 +32,16 @@ struct Script {
 }
 
 impl Script {
-    fn new(circuit: &Circuit, seed: u64, pause: f64) -> Script {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let mut moves = vec![(circuit.channel("main").unwrap(), 1, 0.0)];
-        let (mut positions, mut time) = ([0; SWITCHES.len()], pause);
-        for _ in 0..4 {
-            let switch = random.usize(..SWITCHES.len());
-            positions[switch] ^= 1;
-            moves.push((
-                circuit.channel(SWITCHES[switch]).unwrap(),
-                positions[switch],
-                time,
-            ));
-            time += pause * (0.2 + random.f64());
+    fn new(circuit: &Circuit) -> Script {
+        let (mut moves, mut end) = (Vec::new(), 0.0);
+        for step in &circuit.scenarios[0].steps {
+            match step.action {
+                Action::Set(switch, position) => moves.push((switch, position, end)),
+                Action::Wait(seconds) => end += seconds,
+                _ => unreachable!("a design only sets and waits"),
+            }
         }
-        Script { moves, end: time }
+        Script { moves, end }
     }
 
     /// Runs the simulation, and lets `look` see it after every change and before every move.
@@ -112,15 +114,15 @@ impl Script {
     }
 }
 
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("RELAYROOM_SEEDS").map_or(1, |times| times.parse().unwrap())
+fn cases(count: u32) -> u32 {
+    count * std::env::var("RELAYROOM_SEEDS").map_or(1, |times| times.parse().unwrap())
 }
 
-fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
-    let (mut compared, mut knife_edges, mut wrong) = (0, 0, Vec::new());
-    for seed in seeds(count) {
-        let circuit = design(seed).circuit();
-        let script = Script::new(&circuit, seed, pause);
+fn agree_with_the_reference(cases: u32, designs: impl Strategy<Value = Design>) {
+    let (compared, knife_edges) = (Cell::new(0), Cell::new(0));
+    for_all(cases, designs, |design| {
+        let circuit = design.circuit();
+        let script = Script::new(&circuit);
         let got = script.simulate(&circuit, |_| {});
         let mut wanted = script.refer(&circuit, COARSE_STEP, 1.0);
         if script
@@ -130,8 +132,8 @@ fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
             wanted = script.refer(&circuit, FINE_STEP, 1.0);
         }
         let Some(difference) = script.difference(&circuit, [&got, &wanted], 0.002) else {
-            compared += wanted.len() - script.moves.len();
-            continue;
+            compared.update(|count| count + wanted.len() - script.moves.len());
+            return Ok(());
         };
         // Where a shift of 0.005 % in the thresholds upsets the reference itself, it is no judge.
         let upset = |scale| {
@@ -143,123 +145,133 @@ fn agree_with_the_reference(design: fn(u64) -> Design, count: u64, pause: f64) {
                 )
                 .is_some()
         };
-        if upset(1.00005) || upset(0.99995) {
-            println!("seed {seed} is on a knife edge: {difference}");
-            knife_edges += 1;
-        } else {
-            wrong.push(format!("seed {seed}: {difference}"));
-        }
-    }
+        prop_assert!(upset(1.00005) || upset(0.99995), "{}", difference);
+        println!("on a knife edge: {difference}");
+        knife_edges.update(|count| count + 1);
+        Ok(())
+    });
+    let (compared, knife_edges) = (compared.get(), knife_edges.get());
     println!("{compared} events agree; {knife_edges} circuits are on a knife edge");
-    assert!(wrong.is_empty(), "{wrong:#?}");
-    assert!(knife_edges * 10 <= seeds(count).end && compared as u64 > 10 * seeds(count).end);
+    assert!(knife_edges * 10 <= cases && compared > 10 * cases as usize);
 }
 
 #[test]
 fn meshes_agree_with_the_reference() {
-    agree_with_the_reference(Design::mesh, 100, 0.15);
+    agree_with_the_reference(cases(100), mesh(0.15));
 }
 
 #[test]
 fn crowded_batteries_agree_with_the_reference() {
-    agree_with_the_reference(Design::room, 10, 0.4);
+    agree_with_the_reference(cases(10), room(0.4));
 }
 
-fn designs() -> impl Iterator<Item = (u64, Design)> {
-    let rooms = seeds(4).map(|seed| (seed, Design::room(seed)));
-    seeds(100)
-        .map(|seed| (seed, Design::mesh(seed)))
-        .chain(rooms)
+/// Many meshes and a few rooms, and how many of each to try.
+fn designs() -> [(u32, BoxedStrategy<Design>); 2] {
+    [
+        (cases(100), mesh(0.15).boxed()),
+        (cases(4), room(0.15).boxed()),
+    ]
 }
 
 #[test]
 fn currents_balance_at_every_node() {
-    for (seed, design) in designs() {
-        let circuit = design.circuit();
-        Script::new(&circuit, seed, 0.15).simulate(&circuit, |sim| {
-            let mut inflows = vec![0.0; circuit.nets];
-            let mut flow = |[from, to]: [u32; 2], amps: f64| {
-                inflows[from as usize] -= amps;
-                inflows[to as usize] += amps;
-            };
-            for (element, amps) in circuit.elements.values().zip(sim.all_element_amps()) {
-                flow(element.nets, amps);
-            }
-            for (key, part) in circuit
-                .parts
-                .iter()
-                .filter(|(_, part)| part.shape.is_supply())
-            {
-                flow(
-                    [1, 0].map(|pole| circuit.wires[part.terminal(pole)].net),
-                    sim.amps_of(key, None),
-                );
-            }
-            let worst = inflows
-                .iter()
-                .fold(0.0, |worst, amps| amps.abs().max(worst));
-            assert!(
-                worst < 1e-8,
-                "seed {seed}: {worst} A at {} ns\n{}",
-                sim.now(),
-                design.text()
-            );
-        });
+    for (cases, designs) in designs() {
+        for_all(cases, designs, currents_balance);
     }
+}
+
+fn currents_balance(design: Design) -> TestCaseResult {
+    let (circuit, mut imbalance) = (design.circuit(), None);
+    Script::new(&circuit).simulate(&circuit, |sim| {
+        let mut inflows = vec![0.0; circuit.nets];
+        let mut flow = |[from, to]: [u32; 2], amps: f64| {
+            inflows[from as usize] -= amps;
+            inflows[to as usize] += amps;
+        };
+        for (element, amps) in circuit.elements.values().zip(sim.all_element_amps()) {
+            flow(element.nets, amps);
+        }
+        for (key, part) in circuit
+            .parts
+            .iter()
+            .filter(|(_, part)| part.shape.is_supply())
+        {
+            flow(
+                [1, 0].map(|pole| circuit.wires[part.terminal(pole)].net),
+                sim.amps_of(key, None),
+            );
+        }
+        let worst = inflows
+            .iter()
+            .fold(0.0, |worst, amps| amps.abs().max(worst));
+        if worst >= 1e-8 {
+            imbalance.get_or_insert(format!("{worst} A at {} ns", sim.now()));
+        }
+    });
+    prop_assert_eq!(imbalance, None);
+    Ok(())
 }
 
 #[test]
 fn shuffling_parts_and_paths_changes_no_event() {
-    for (seed, mut design) in designs() {
-        let mut run = || {
-            design.shuffle();
-            let circuit = design.circuit();
-            let events = Script::new(&circuit, seed, 0.15).simulate(&circuit, |_| {});
-            let named = |(channel, state, time)| (circuit.channel_name(channel), state, time);
-            events.into_iter().map(named).collect::<Vec<_>>()
-        };
-        assert_eq!(run(), run(), "seed {seed}");
+    let run = |design: Design| {
+        let circuit = design.circuit();
+        let events = Script::new(&circuit).simulate(&circuit, |_| {});
+        let named = |(channel, state, time)| (circuit.channel_name(channel), state, time);
+        events.into_iter().map(named).collect::<Vec<_>>()
+    };
+    for (cases, designs) in designs() {
+        let orders = Just(Vec::from_iter(0..150)).prop_shuffle();
+        let pairs =
+            (designs, orders).prop_map(|(design, order)| (design.reordered(&order), design));
+        for_all(cases, pairs, |(shuffled, design)| {
+            prop_assert_eq!(run(shuffled), run(design));
+            Ok(())
+        });
     }
 }
 
 #[test]
 fn a_wiring_fault_that_is_repaired_at_once_changes_no_event() {
-    for (seed, design) in designs() {
-        let (circuit, mut random) = (design.circuit(), fastrand::Rng::with_seed(seed));
-        let mut sound = Simulation::settled(&circuit).unwrap();
-        sound.set("main", "on").unwrap();
-        sound.run_until(ticks(0.02), &mut |_| {}).unwrap();
-        let mut mended = sound.clone();
-        let wires: Vec<_> = circuit.wires.keys().collect();
-        let mut wire = || wires[random.usize(..wires.len())];
-        let faults = [
-            Fault::Break(wire()),
-            Fault::Leak(wire(), wire(), 10.0),
-            Fault::Break(wire()),
-        ];
-        faults
-            .iter()
-            .for_each(|fault| mended.inject_fault(fault).unwrap());
-        faults
-            .iter()
-            .for_each(|fault| mended.repair_fault(fault).unwrap());
-        let [sound, mended] = [sound, mended].map(|mut sim| {
-            let mut events = Vec::new();
-            let ran = sim.run_until(ticks(0.15), &mut |event| {
-                if let Change::State(channel, state) = event.change {
-                    events.push((channel, state, seconds(event.at)));
-                }
-            });
-            ran.map(|()| events).unwrap()
-        });
-        let script = Script {
-            moves: Vec::new(),
-            end: 0.15,
-        };
-        assert_eq!(
-            script.difference(&circuit, [&mended, &sound], 0.002),
-            None,
-            "seed {seed}"
+    for (cases, designs) in designs() {
+        for_all(
+            cases,
+            (designs, any::<[Index; 4]>()),
+            repair_leaves_no_trace,
         );
     }
+}
+
+fn repair_leaves_no_trace((design, choices): (Design, [Index; 4])) -> TestCaseResult {
+    let circuit = design.circuit();
+    let mut sound = Simulation::settled(&circuit).unwrap();
+    sound.set("main", "on").unwrap();
+    sound.run_until(ticks(0.02), &mut |_| {}).unwrap();
+    let mut mended = sound.clone();
+    let wires: Vec<_> = circuit.wires.keys().collect();
+    let [a, b, c, d] = choices.map(|choice| *choice.get(&wires));
+    let faults = [Fault::Break(a), Fault::Leak(b, c, 10.0), Fault::Break(d)];
+    faults
+        .iter()
+        .for_each(|fault| mended.inject_fault(fault).unwrap());
+    faults
+        .iter()
+        .for_each(|fault| mended.repair_fault(fault).unwrap());
+    let [sound, mended] = [sound, mended].map(|mut sim| {
+        let mut events = Vec::new();
+        let ran = sim.run_until(ticks(0.15), &mut |event| {
+            if let Change::State(channel, state) = event.change {
+                events.push((channel, state, seconds(event.at)));
+            }
+        });
+        ran.map(|()| events).unwrap()
+    });
+    let script = Script {
+        moves: Vec::new(),
+        end: 0.15,
+    };
+    let difference = script.difference(&circuit, [&mended, &sound], 0.002);
+    let faults = faults.map(|fault| circuit.fault_text(&fault));
+    prop_assert_eq!(difference, None, "after {}", faults.join(", "));
+    Ok(())
 }
