@@ -9,7 +9,7 @@ use proptest::bool::weighted;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed, TestRunner, basic_result_cache};
+use proptest::test_runner::{Config, RngSeed, basic_result_cache};
 use relayroom_netlist::{Action, Circuit, Scenario};
 use relayroom_spice::{Deck, Options};
 
@@ -214,7 +214,7 @@ prop_compose! {
 #[test]
 #[ignore = "needs ngspice"]
 fn random_circuits_agree() {
-    let mut runner = TestRunner::new(Config {
+    let config = Config {
         cases: 25,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
@@ -222,16 +222,14 @@ fn random_circuits_agree() {
         max_shrink_time: 120_000,
         result_cache: basic_result_cache,
         ..Config::default()
-    });
+    };
     let compared = Cell::new(0);
-    let outcome = runner.run(&random_circuit(), |text| {
+    proptest!(config, |(text in random_circuit())| {
         let circuit = Circuit::parse(&text).unwrap();
         let (changes, complaint) = compare(&circuit, &circuit.scenarios[0]);
         prop_assert_eq!(complaint, None, "in\n{}\n", text);
         compared.update(|count| count + changes);
-        Ok(())
     });
-    outcome.unwrap_or_else(|error| panic!("{error}"));
     assert!(compared.get() >= 900);
 }
 

@@ -10,7 +10,7 @@ mod warnings;
 use std::fmt;
 
 use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner, basic_result_cache};
+use proptest::test_runner::{Config, RngSeed, TestCaseResult, basic_result_cache};
 use relayroom_netlist::{Circuit, Error, Loader};
 
 /// A circuit that uses most of the format.
@@ -58,20 +58,16 @@ impl fmt::Debug for Text {
 }
 
 /// Tries the same cases on every run, and shrinks the first that fails.
-#[track_caller]
 fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
-    let mut runner = TestRunner::new(Config {
+    let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         max_shrink_iters: 100_000,
-        max_shrink_time: 60_000,
         result_cache: basic_result_cache,
         ..Config::default()
-    });
-    if let Err(error) = runner.run(&strategy, test) {
-        panic!("{error}");
-    }
+    };
+    proptest::proptest!(config, |(case in strategy)| test(case)?);
 }
 
 fn part_names(circuit: &Circuit) -> Vec<&str> {

@@ -11,7 +11,7 @@ mod random;
 mod scenarios;
 
 use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner, basic_result_cache};
+use proptest::test_runner::{Config, RngSeed, TestCaseResult, basic_result_cache};
 use relayroom_netlist::Circuit;
 use relayroom_sim::{ScenarioRun, Simulation};
 
@@ -33,20 +33,17 @@ fn circuit(parts: &str, rest: &str) -> Circuit {
 }
 
 /// Tries the same cases on every run, and shrinks the first that fails.
-#[track_caller]
 fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
-    let mut runner = TestRunner::new(Config {
+    let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         max_shrink_iters: 100_000,
-        max_shrink_time: 60_000,
+        max_shrink_time: 120_000,
         result_cache: basic_result_cache,
         ..Config::default()
-    });
-    if let Err(error) = runner.run(&strategy, test) {
-        panic!("{error}");
-    }
+    };
+    proptest::proptest!(config, |(case in strategy)| test(case)?);
 }
 
 fn start(circuit: &Circuit, scenario: usize) -> ScenarioRun {

@@ -203,14 +203,17 @@ impl fmt::Debug for Design {
     }
 }
 
-/// So many items, all present at first. Shrinking may remove any of them.
+/// So many items, all present at first. Shrinking may remove any of them: eight at a time to begin
+/// with, since a large room is slow to try.
 fn removable<S: Strategy>(
     item: S,
     count: Range<usize>,
 ) -> impl Strategy<Value = Vec<Option<S::Value>>> {
-    (vec(weighted(1.0), count.end), vec(item, count)).prop_map(|(kept, items)| {
-        let items = kept.into_iter().zip(items);
-        items.map(|(kept, item)| kept.then_some(item)).collect()
+    let flags = |count| vec(weighted(1.0), count);
+    let kept = (flags(count.end.div_ceil(8)), flags(count.end));
+    (kept, vec(item, count)).prop_map(|((eights, ones), items)| {
+        let keep = |(at, item): (usize, _)| (eights[at / 8] && ones[at]).then_some(item);
+        items.into_iter().enumerate().map(keep).collect()
     })
 }
 
