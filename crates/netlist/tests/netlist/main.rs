@@ -8,6 +8,10 @@ mod model;
 mod modules;
 mod warnings;
 
+use std::fmt;
+
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestCaseResult, basic_result_cache};
 use relayroom_netlist::{Circuit, Error, Loader};
 
 /// A circuit that uses most of the format.
@@ -43,6 +47,28 @@ fn loader(files: &[(&'static str, &[u8])]) -> Loader {
         file.map(|(_, bytes)| bytes.clone())
             .ok_or(std::io::ErrorKind::NotFound.into())
     })
+}
+
+/// A file that a failing case prints as it is, without escapes.
+struct Text(String);
+
+impl fmt::Debug for Text {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+/// Tries the same cases on every run, and shrinks the first that fails.
+fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 100_000,
+        result_cache: basic_result_cache,
+        ..Config::default()
+    };
+    proptest::proptest!(config, |(case in strategy)| test(case)?);
 }
 
 fn part_names(circuit: &Circuit) -> Vec<&str> {
