@@ -7,6 +7,7 @@
 mod healthy;
 
 use relayroom_netlist::{Circuit, ElementKey, Fault, Scenario};
+use relayroom_pool::Cancel;
 use relayroom_sim::{ErrorKind, Progress, Result, ScenarioRun, Simulation, Tick, seconds};
 use serde::Serialize;
 
@@ -30,6 +31,8 @@ pub struct Options {
     pub events: Option<u64>,
     /// 0 is one for each core.
     pub threads: usize,
+    /// Ends the study with an error.
+    pub cancel: Cancel,
 }
 
 /// Whether the loss of a contact was noticed.
@@ -123,13 +126,10 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
         return Err(error.into());
     }
     contacts.sort_by_cached_key(|it| relayroom_netlist::words::natural(label(it)));
-    let pool = Pool {
-        threads: options.threads,
-        watcher,
-    };
+    let pool = Pool::new(options.threads, watcher, &options.cancel);
     let healthy = Healthy::new(circuit, &contacts, pool)?;
     Ok(Report {
-        findings: pool.map("contacts", &contacts, |&it| judge(&healthy, it, options)),
+        findings: pool.map("contacts", &contacts, |&it| judge(&healthy, it, options))?,
         scenarios: healthy.scripts.len().min(circuit.scenarios.len()),
         troubles: healthy.troubles,
         fails_when_healthy: healthy.fails,
@@ -144,7 +144,10 @@ fn judge(healthy: &Healthy, contact: ElementKey, options: &Options) -> Finding {
     let mut rule_events = options.events.unwrap_or(RULE_EVENTS);
     let mut is_whole = true;
     let scripts = healthy.likeliest_first(contact);
-    for &script in &scripts {
+    for &script in scripts
+        .iter()
+        .take_while(|_| !options.cancel.is_cancelled())
+    {
         let usual = script.events.saturating_mul(10) + SPARE_EVENTS;
         let mut trial = Trial::new(script.fork(contact), options.events.unwrap_or(usual));
         if caught.is_none() {

@@ -31,6 +31,7 @@ mod sweep;
 mod witness;
 
 use relayroom_netlist::{Circuit, Error, Fault, FaultKind, WireKey};
+use relayroom_pool::Cancel;
 use relayroom_sim::Result;
 
 pub use basis::{NO_CABLES, assumptions, checksum};
@@ -85,6 +86,8 @@ pub struct Options {
     pub prunes: bool,
     /// The number of threads; 0 means one for each core.
     pub threads: usize,
+    /// Ends the study with an error.
+    pub cancel: Cancel,
 }
 
 impl Default for Options {
@@ -102,6 +105,7 @@ impl Default for Options {
             events: None,
             prunes: true,
             threads: 0,
+            cancel: Cancel::default(),
         }
     }
 }
@@ -180,13 +184,12 @@ pub fn resume(
     if baseline.scripts.is_empty() {
         return Ok(Report::whole(basis, Vec::new()));
     }
-    let threads = options.threads;
     let campaign = Campaign {
         circuit,
         baseline: &baseline,
         options,
         faults: &faults,
-        pool: Pool { threads, watcher },
+        pool: Pool::new(options.threads, watcher, &options.cancel),
         journal,
         done: done.into_iter().map(|it| (it.faults, it.outcome)).collect(),
         reached: Default::default(),

@@ -34,6 +34,7 @@ mod trial;
 mod variants;
 
 use relayroom_netlist::{Between, Circuit, Error, Result};
+use relayroom_pool::Cancel;
 
 pub use parameter::Parameter;
 pub use report::{
@@ -76,6 +77,8 @@ pub struct Options {
     pub tolerances: bool,
     /// The number of threads; 0 means one for each core.
     pub threads: usize,
+    /// Ends the study with an error.
+    pub cancel: Cancel,
 }
 
 impl Default for Options {
@@ -92,6 +95,7 @@ impl Default for Options {
             seed: 1,
             tolerances: true,
             threads: 0,
+            cancel: Cancel::default(),
         }
     }
 }
@@ -110,12 +114,12 @@ fn bench(circuit: &Circuit, options: &Options) -> Result<Bench> {
 /// Runs the scenarios on the nominal circuit, at corners, on random samples and on variants that
 /// are aimed at races.
 pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<Report> {
-    let threads = options.threads;
-    let lab = Lab::new(circuit, options, Pool { threads, watcher })?;
+    let pool = Pool::new(options.threads, watcher, &options.cancel);
+    let lab = Lab::new(circuit, options, pool)?;
     let parameters = &lab.parameters;
     let run = |variants: Vec<Variant>| {
         let readings = lab.pool.map("variants", &variants, |it| lab.read_alone(it));
-        variants.into_iter().zip(readings)
+        readings.map(|readings| variants.into_iter().zip(readings))
     };
     let is_impossible = |it: &&(Variant, Readings)| it.1.judgement.grade == Grade::Impossible;
 
@@ -125,13 +129,13 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
     if let Some(values) = &options.variant {
         let variant = variants::given(parameters, values)?;
         parameter::apply(circuit, parameters, &variant.values)?;
-        (done, untried) = (run(vec![variant]).collect(), 0);
+        (done, untried) = (run(vec![variant])?.collect(), 0);
     } else {
         let (corners, left) = variants::corners(parameters, options.corners);
         let samples = variants::samples(parameters, options.samples, options.seed);
         (report.corners, report.corners_left) = (corners.len(), left);
         report.samples = samples.len();
-        done = run([vec![variants::nominal(parameters)], corners, samples].concat()).collect();
+        done = run([vec![variants::nominal(parameters)], corners, samples].concat())?.collect();
 
         let impossible = done[..=report.corners].iter().filter(is_impossible);
         let stand_ins = impossible.map(|(corner, _)| {
@@ -142,15 +146,15 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
             })
         });
         let (stand_ins, first) = (stand_ins.collect(), done.len());
-        done.extend(run(stand_ins));
-        let (aimed, left) = aim::run(&lab, options);
+        done.extend(run(stand_ins)?);
+        let (aimed, left) = aim::run(&lab, options)?;
         (report.aimed, report.races_left) = (aimed.len(), left);
         done.extend(aimed);
         untried = done[first..].iter().filter(is_impossible).count();
 
         let scattered = variants::scattered(parameters, options.samples, options.seed);
         report.samples += scattered.len();
-        done.extend(run(scattered));
+        done.extend(run(scattered)?);
     }
 
     let mut bad: Vec<_> = (done.iter().map(|(variant, it)| (variant, &it.judgement)))
@@ -167,7 +171,7 @@ pub fn study(circuit: &Circuit, options: &Options, watcher: Watcher) -> Result<R
     if options.variant.is_none() {
         report.witnesses = lab
             .pool
-            .map("witnesses", &firsts, |it| lab.witness(it.0, it.1));
+            .map("witnesses", &firsts, |it| lab.witness(it.0, it.1))?;
     }
 
     let (variants, readings): (Vec<_>, Vec<_>) = done.into_iter().unzip();

@@ -10,12 +10,26 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use relayroom_pool::Cancel;
 use relayroom_sim::Result;
 
 use crate::report::Report;
 
 /// How long a search has to notice the time and give its own report.
 const GRACE: Duration = Duration::from_millis(200);
+
+/// When a search must stop: at a time, if it has one, or as soon as it is cancelled.
+#[derive(Clone, Default)]
+pub(crate) struct Deadline {
+    pub at: Option<Instant>,
+    pub cancel: Cancel,
+}
+
+impl Deadline {
+    pub fn has_passed(&self) -> bool {
+        self.cancel.is_cancelled() || self.at.is_some_and(|at| Instant::now() >= at)
+    }
+}
 
 /// The result of `search`, or else the last report that it gave in time, beginning with `report`.
 pub(crate) fn keep(

@@ -1,11 +1,11 @@
 //! Runs a search of a circuit, and builds its report as it goes.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use relayroom_netlist::{Action, Circuit, quoted};
 use relayroom_sim::{Result, Simulation};
 
+use crate::deadline::Deadline;
 use crate::empty::{Emptiness, EmptyRule, Reached};
 use crate::frame::Tally;
 use crate::inputs::Inputs;
@@ -150,7 +150,7 @@ fn flashes(
 /// Searches a circuit, and `tell`s from time to time what `report` would be if time ran out.
 pub(crate) fn run(
     (circuit, options): (&Circuit, &Options),
-    deadline: Option<Instant>,
+    deadline: Deadline,
     report: Report,
     tell: &dyn Fn(&Report),
 ) -> Result<Report> {

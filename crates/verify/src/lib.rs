@@ -42,6 +42,7 @@ use std::time::Instant;
 use relayroom_netlist::Circuit;
 use relayroom_sim::Result;
 
+use deadline::Deadline;
 pub use empty::{Emptiness, EmptyRule};
 pub use frame::{Frame, IndirectLock};
 pub use options::{MAX_OVERLAP, Options};
@@ -51,14 +52,16 @@ pub use search::End;
 /// Searches a circuit. `progress` is told the number of states from time to time. The only error
 /// is that of a circuit that cannot be powered.
 pub fn verify(circuit: &Circuit, options: &Options, progress: &dyn Fn(usize)) -> Result<Report> {
-    let deadline = (options.max_time).and_then(|time| Instant::now().checked_add(time));
+    let at = (options.max_time).and_then(|time| Instant::now().checked_add(time));
+    let cancel = options.cancel.clone();
+    let deadline = Deadline { at, cancel };
     let first = inquiry::first_report(circuit, options);
     let (circuit, options, report) = (circuit.clone(), options.clone(), first.clone());
     let search = move |tell: &dyn Fn(&Report)| {
-        inquiry::run((&circuit, &options), deadline, report.clone(), tell)
+        inquiry::run((&circuit, &options), deadline.clone(), report.clone(), tell)
     };
-    match deadline {
-        Some(deadline) => deadline::keep(deadline, first, progress, search),
+    match at {
+        Some(at) => deadline::keep(at, first, progress, search),
         None => search(&|report| progress(report.states)),
     }
 }

@@ -6,14 +6,13 @@
 mod moments;
 mod rest;
 
-use std::time::Instant;
-
 use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey, StateSet};
 use relayroom_sim::{Change, Error, Event, Tick, ticks};
 
 pub(crate) use moments::{Marks, Moment, Rank};
 
 use crate::braking::Braking;
+use crate::deadline::Deadline;
 use crate::inputs::{Inputs, Manner, order};
 use crate::options::Options;
 use crate::script::Entry;
@@ -73,7 +72,7 @@ pub(crate) struct Motion {
     pub braking: Braking,
     /// The rules whose breach ends a movement on the spot.
     pub fatal: Vec<usize>,
-    pub deadline: Option<Instant>,
+    pub deadline: Deadline,
 }
 
 /// The last whole millisecond that is at least one short of a joint.
@@ -112,12 +111,12 @@ impl Motion {
             remembers: kinds().any(|kind| matches!(kind, Kind::Capacitor(_) | Kind::Thermal(_))),
             braking: Braking::new(circuit, inputs, options),
             fatal: Vec::new(),
-            deadline: None,
+            deadline: Deadline::default(),
         }
     }
 
     pub(crate) fn is_late(&self) -> bool {
-        (self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline.has_passed()
     }
 
     /// Runs part of a movement.

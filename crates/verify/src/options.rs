@@ -1,10 +1,10 @@
 //! What a search may do, and when it gives up.
 
 use std::num::NonZero;
-use std::thread;
 use std::time::Duration;
 
 use relayroom_netlist::{ChannelKey, Fault};
+use relayroom_pool::Cancel;
 
 /// The most actions that can overlap one movement.
 pub const MAX_OVERLAP: usize = 8;
@@ -47,6 +47,8 @@ pub struct Options {
     pub max_time: Option<Duration>,
     /// The result is the same with any number.
     pub threads: NonZero<usize>,
+    /// Ends the search as if its time had run out.
+    pub cancel: Cancel,
 }
 
 impl Default for Options {
@@ -67,7 +69,8 @@ impl Default for Options {
             max_states: 1_000_000,
             max_runs: 100_000_000,
             max_time: None,
-            threads: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
+            threads: NonZero::new(relayroom_pool::threads(0)).unwrap_or(NonZero::<usize>::MIN),
+            cancel: Cancel::default(),
         }
     }
 }

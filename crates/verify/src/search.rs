@@ -11,10 +11,10 @@ mod batch;
 mod tree;
 
 use std::ops::{ControlFlow, Range};
-use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
+use crate::deadline::Deadline;
 use batch::{Batch, Successors};
 use tree::{Trail, Tree};
 
@@ -76,14 +76,8 @@ pub(crate) struct Plan {
     pub exhaust: bool,
     pub max_states: usize,
     pub max_runs: u64,
-    pub deadline: Option<Instant>,
+    pub deadline: Deadline,
     pub threads: usize,
-}
-
-impl Plan {
-    fn is_late(&self) -> bool {
-        (self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
-    }
 }
 
 /// Why a search stopped.
@@ -98,7 +92,7 @@ pub enum End {
     StateLimit,
     /// It would take more runs than the limit.
     RunLimit,
-    /// The time ran out.
+    /// The time ran out, or the search was cancelled.
     TimeLimit,
 }
 
@@ -193,7 +187,7 @@ impl<M: Model> Search<'_, M> {
         for &rule in self.model.broken(&start) {
             self.breach(rule, |_| Vec::new())?;
         }
-        if self.plan.is_late() {
+        if self.plan.deadline.has_passed() {
             return ControlFlow::Break(End::TimeLimit);
         }
         if key.is_none() {

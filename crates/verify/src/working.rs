@@ -106,7 +106,7 @@ impl<'a> Working<'a> {
         let mut motion = Motion::new(circuit, inputs, options);
         let is_fatal = |&rule: &usize| plan.wanted[rule] && !plan.exhaust;
         motion.fatal = (0..circuit.rules.len()).filter(is_fatal).collect();
-        motion.deadline = plan.deadline;
+        motion.deadline = plan.deadline.clone();
         let brings_free = inputs.has_buttons()
             || options.any_fault.iter().any(Fault::may_end)
             || !motion.braking.trains.is_empty();

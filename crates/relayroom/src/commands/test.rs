@@ -8,8 +8,8 @@ use std::path::PathBuf;
 
 use relayroom_netlist::words::printable;
 use relayroom_netlist::{Circuit, normalized, unmatched};
+use relayroom_pool::in_order;
 use relayroom_sim::{EVENT_LIMIT, Simulation, findings};
-use relayroom_study::in_order;
 use serde_json::json;
 
 use crate::shell::numbers::whole;

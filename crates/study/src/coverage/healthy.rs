@@ -57,7 +57,7 @@ impl Healthy {
         let room = SNAPSHOT_PARTS / circuit.parts.len().max(10) / scenarios.len();
         let runs = pool.map("scenarios", scenarios, |scenario| {
             Script::new(&settled, scenario, contacts, room)
-        });
+        })?;
         let mut healthy = Healthy {
             settled,
             scripts: Vec::new(),

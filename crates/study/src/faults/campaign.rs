@@ -97,11 +97,13 @@ impl Campaign<'_> {
             }
             let outcome = self.sweep(likeness, faults);
             let record = Record { faults, outcome };
-            if let Some(Err(error)) = self.journal.map(|journal| journal.add(&record)) {
+            // A sweep that was cut short must not be resumed from as if it had found nothing.
+            let journal = self.journal.filter(|_| !self.pool.cancel.is_cancelled());
+            if let Some(Err(error)) = journal.map(|journal| journal.add(&record)) {
                 failure.get_or_init(|| error);
             }
             record.outcome
-        });
+        })?;
         if let Ok(mut reached) = self.reached.lock() {
             reached.extend(outcomes.iter().flat_map(|it| &it.reached));
         }
@@ -131,6 +133,7 @@ impl Campaign<'_> {
             budget,
             patience,
             prunes: self.options.prunes && !collides && !likeness.is_entangled(fault),
+            cancel: self.pool.cancel,
         };
         let mut outcome = Outcome::default();
         for onset in Onset::of(fault, self.options.dips) {
@@ -162,7 +165,7 @@ impl Campaign<'_> {
                 Injection { first, fault }.describe(self.baseline, &outcomes[run], &mut finding);
             }
             finding
-        }))
+        })?)
     }
 
     /// This shard's pairs, and how many there are in all.
@@ -224,7 +227,7 @@ impl Campaign<'_> {
             let pair = [a, b].map(|index| singles[index].fault.clone());
             (finding.fault, finding.pair) = (pair.join(" + "), Some(pair));
             (singles.len() + number, finding)
-        });
+        })?;
         Ok((findings, count))
     }
 }

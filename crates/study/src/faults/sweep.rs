@@ -33,6 +33,7 @@ pub(super) struct Sweep<'a> {
     /// The search for a broken rule ends once this many scenarios have had a run overspend.
     pub patience: usize,
     pub prunes: bool,
+    pub cancel: &'a relayroom_pool::Cancel,
 }
 
 /// Where the earlier runs stood within a step, and whether no run follows.
@@ -87,7 +88,7 @@ impl Sweep<'_> {
                     note_error(outcome, place, &error);
                 }
                 self.advance(&mut front, place, outcome);
-                if outcome.broken.is_some() {
+                if outcome.broken.is_some() || self.cancel.is_cancelled() {
                     return;
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use relayroom_netlist::{Between, PartKey};
+use relayroom_netlist::{Between, PartKey, Result};
 
 use super::chains::Timeline;
 use super::parameter::Parameter;
@@ -15,14 +15,14 @@ use super::{Options, lab::Lab};
 const NAMED: usize = 4;
 
 /// The variants with what each showed, and how many more there were to try.
-pub(super) fn run(lab: &Lab, options: &Options) -> (Vec<(Variant, Readings)>, usize) {
+pub(super) fn run(lab: &Lab, options: &Options) -> Result<(Vec<(Variant, Readings)>, usize)> {
     let parameters = &lab.parameters;
     let is_free = |it: &Parameter| it.is_delay() && it.range.0 < it.range.1;
     let delays: Vec<_> = (0..parameters.len())
         .filter(|&it| is_free(&parameters[it]))
         .collect();
     if delays.is_empty() {
-        return (Vec::new(), 0);
+        return Ok((Vec::new(), 0));
     }
     let nominal = variants::nominal(parameters);
     let aim = |base: &Variant, slow: &[usize], scenarios: Option<Vec<usize>>| {
@@ -65,7 +65,7 @@ pub(super) fn run(lab: &Lab, options: &Options) -> (Vec<(Variant, Readings)>, us
             shifts[index] = timelines[index].as_ref().map(|it| it.shifts(record));
         });
         ((variant, readings), shifts)
-    });
+    })?;
     let (mut done, shifts): (Vec<_>, Vec<_>) = probed.into_iter().unzip();
 
     let mut chains = BTreeMap::<Vec<usize>, Vec<usize>>::new();
@@ -97,9 +97,9 @@ pub(super) fn run(lab: &Lab, options: &Options) -> (Vec<(Variant, Readings)>, us
             let variant = aim(&base, slow, scenarios.cloned());
             let readings = lab.read(&variant, Some(&records), |_, _| {});
             (variant, readings)
-        }));
+        })?);
     }
-    (done, left)
+    Ok((done, left))
 }
 
 fn label(parameters: &[Parameter], slow: &[usize]) -> String {

@@ -159,7 +159,7 @@ impl<'a> Lab<'a> {
         let (mut size, mut runs) = (kept.len(), 0);
         while size > 0 {
             let mut start = 0;
-            while start < kept.len() && runs < SHORTENINGS {
+            while start < kept.len() && runs < SHORTENINGS && !self.pool.cancel.is_cancelled() {
                 let mut fewer = kept.clone();
                 fewer.drain(start..kept.len().min(start + size));
                 let mut trial = nominal.clone();

@@ -1,6 +1,7 @@
 //! Finds how far one parameter can go, with the others at their nominal values.
 
 use relayroom_netlist::{Between, Circuit, Error, Result};
+use relayroom_pool::Cancel;
 use serde::Serialize;
 
 use super::parameter::{self, Parameter, rounded};
@@ -102,14 +103,15 @@ pub fn search(
             searches.extend([(loose, false), (loose, true)]);
         }
     }
-    let threads = options.threads;
-    let found = Pool { threads, watcher }.map("limits", &searches, |&(loose, upwards)| {
+    let pool = Pool::new(options.threads, watcher, &options.cancel);
+    let found = pool.map("limits", &searches, |&(loose, upwards)| {
         limit(
             nominal,
             &grid(nominal, range, if upwards { highest } else { 1.0 / REACH }),
+            pool.cancel,
             |it| judge(it, loose),
         )
-    });
+    })?;
     let both = |loose| {
         let first = searches.iter().position(|it| it.0 == loose)?;
         Some([found[first].clone(), found[first + 1].clone()])
@@ -163,7 +165,7 @@ fn grid(nominal: f64, range: Option<Between>, reach: f64) -> Vec<f64> {
     values
 }
 
-fn limit(nominal: f64, grid: &[f64], judge: impl Fn(f64) -> Judgement) -> Limit {
+fn limit(nominal: f64, grid: &[f64], cancel: &Cancel, judge: impl Fn(f64) -> Judgement) -> Limit {
     let mut limit = Limit {
         works: nominal,
         beyond: None,
@@ -174,14 +176,14 @@ fn limit(nominal: f64, grid: &[f64], judge: impl Fn(f64) -> Judgement) -> Limit 
         judgement => (limit.beyond, limit.judgement) = (Some(value), Some(judgement)),
     };
     for &value in grid {
-        if limit.beyond.is_none() {
+        if limit.beyond.is_none() && !cancel.is_cancelled() {
             attempt(&mut limit, value);
         }
     }
     for _ in 0..BISECTIONS {
         let Some(beyond) = limit.beyond else { break };
         let middle = rounded((limit.works + beyond) / 2.0);
-        if (middle - limit.works) * (beyond - middle) <= 0.0 {
+        if (middle - limit.works) * (beyond - middle) <= 0.0 || cancel.is_cancelled() {
             break;
         }
         attempt(&mut limit, middle);

@@ -1,10 +1,9 @@
 //! Makes the moves from a batch of states, on several threads.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::thread;
 
+use relayroom_pool::in_order_with;
 use rustc_hash::FxHashSet;
 
 use super::tree::{Trail, Tree};
@@ -76,45 +75,35 @@ impl<M: Model> Batch<'_, M> {
         states: Range<usize>,
         trails: &mut [Trail<M::State>],
     ) -> ControlFlow<End, Vec<Successors<M::Move>>> {
-        let results: Vec<_> = states.clone().map(|_| OnceLock::new()).collect();
-        let next = AtomicUsize::new(0);
         let spent = Spent {
             runs: Meter::new(states.len()),
             states: Meter::new(states.len()),
             last: AtomicUsize::new(states.len() - 1),
         };
-        let work = |trail: &mut Trail<M::State>| {
-            loop {
-                let index = next.fetch_add(1, Relaxed);
-                if !self.goes_on(index, &spent) {
-                    break;
-                }
+        let work = |trail: &mut Trail<M::State>, index| {
+            self.goes_on(index, &spent).then(|| {
                 let number = states.start + index;
                 let from = trail.reach(self.model, self.tree, number);
-                results[index].get_or_init(|| self.successors((number, from), index, &spent));
-            }
+                self.successors((number, from), index, &spent)
+            })
         };
-        thread::scope(|scope| {
-            let mut trails = trails.iter_mut().take(states.len());
-            let own = trails.next();
-            for trail in trails {
-                // If the system has no more threads to give, the others do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, || work(trail));
-            }
-            own.into_iter().for_each(work);
+        let mut results = Vec::with_capacity(states.len());
+        // A state that was passed over lies beyond the last that is needed, or beyond a limit.
+        let _ = in_order_with(trails, states.len(), work, |successors| {
+            successors.map(|it| results.push(it)).ok_or(())
         });
         let last = spent.last.load(Relaxed);
-        let needed = results.into_iter().take(last + 1);
+        results.truncate(last + 1);
         match self.limit(last, &spent) {
             Some(end) => ControlFlow::Break(end),
-            None => ControlFlow::Continue(needed.filter_map(OnceLock::into_inner).collect()),
+            None => ControlFlow::Continue(results),
         }
     }
 
     fn limit(&self, index: usize, spent: &Spent) -> Option<End> {
         if spent.runs.exceeds(index, self.max_runs) {
             Some(End::RunLimit)
-        } else if self.plan.is_late() {
+        } else if self.plan.deadline.has_passed() {
             Some(End::TimeLimit)
         } else {
             (spent.states.exceeds(index, MOST_WAITING)).then_some(End::StateLimit)
