@@ -1,13 +1,8 @@
 //! The moment that a drawing shows.
 
-mod current;
-
 use std::fmt::{self, Display, Formatter};
 
-use relayroom_netlist::{ChannelKey, Circuit, Fault, PartKey, State, WireKey};
-use relayroom_sim::{Simulation, seconds};
-
-pub use current::Currents;
+use relayroom_netlist::{ChannelKey, Circuit, ElementKey, Fault, PartKey, State, WireKey};
 
 /// How a thing stands out. Its `Display` is the classes that it adds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +33,25 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// The circuit with its channels in these states.
+    pub fn new(
+        circuit: &Circuit,
+        states: &[State],
+        is_closed: impl Fn(ElementKey) -> bool,
+        caption: String,
+    ) -> Self {
+        Self {
+            circuit: circuit.clone(),
+            closed: circuit.elements.keys().map(is_closed).collect(),
+            states: states.to_vec(),
+            elements: vec![Look::default(); circuit.elements.len()],
+            conductors: vec![Look::default(); circuit.conductors.len()],
+            wires: vec![Look::default(); circuit.wires.len()],
+            parts: vec![Look::default(); circuit.parts.len()],
+            caption,
+        }
+    }
+
     /// The circuit as it is before it is powered.
     pub fn unfed(circuit: &Circuit) -> Self {
         let states: Vec<State> = circuit
@@ -45,60 +59,21 @@ impl Scene {
             .keys()
             .map(|key| circuit.channel_shape(key).initial)
             .collect();
-        let closed = circuit
-            .elements
-            .keys()
-            .map(|key| match circuit.closed_when(key) {
-                Some(when) => when.states.contains(states[when.channel.index()]),
-                None => circuit.contact(key).is_none(),
-            });
-        Self {
-            circuit: circuit.clone(),
-            closed: closed.collect(),
-            states,
-            elements: vec![Look::default(); circuit.elements.len()],
-            conductors: vec![Look::default(); circuit.conductors.len()],
-            wires: vec![Look::default(); circuit.wires.len()],
-            parts: vec![Look::default(); circuit.parts.len()],
-            caption: "Contacts are drawn as they stand with no supply.".to_owned(),
-        }
-    }
-
-    /// The circuit as it stands in `sim`, with its faults marked.
-    pub fn of(sim: &Simulation) -> Self {
-        let circuit = sim.circuit();
-        let mut scene = Self::unfed(circuit);
-        scene.states = sim.states().to_vec();
-        scene.closed = circuit
-            .elements
-            .keys()
-            .map(|element| sim.is_closed(element))
-            .collect();
-        scene.caption = match sim.now() {
-            0 => {
-                "Contacts are drawn as they stand with the circuit powered and at rest.".to_owned()
-            }
-            now => format!("Contacts are drawn as they stand at {:.3} s.", seconds(now)),
+        let is_closed = |key| match circuit.closed_when(key) {
+            Some(when) => when.states.contains(states[when.channel.index()]),
+            None => circuit.contact(key).is_none(),
         };
-        sim.faults().for_each(|fault| scene.mark(fault));
-        scene
+        let caption = "Contacts are drawn as they stand with no supply.";
+        Self::new(circuit, &states, is_closed, caption.to_owned())
     }
 
-    /// As [`Scene::of`], with whatever carries current drawn heavy.
-    pub fn with_currents(sim: &Simulation) -> Self {
-        let mut scene = Self::of(sim);
-        let currents = Currents::of(sim);
-        for (looks, live) in [
-            (&mut scene.elements, currents.elements),
-            (&mut scene.conductors, currents.conductors),
-        ] {
-            looks
-                .iter_mut()
-                .zip(live)
-                .for_each(|(look, live)| look.live = live);
+    /// Draws heavy the elements and conductors that carry current, each given by its index.
+    pub fn show_currents(&mut self, elements: &[bool], conductors: &[bool]) {
+        let elements = self.elements.iter_mut().zip(elements);
+        for (look, &live) in elements.chain(self.conductors.iter_mut().zip(conductors)) {
+            look.live = live;
         }
-        scene.caption += " Heavy lines carry current.";
-        scene
+        self.caption += " Heavy lines carry current.";
     }
 
     /// Rings the places where `fault` strikes.

@@ -7,6 +7,7 @@ mod timing;
 
 use std::path::{Path, PathBuf};
 
+use proptest::test_runner::{Config, RngSeed};
 use relayroom_netlist::Circuit;
 
 use crate::Svg;
@@ -14,6 +15,16 @@ use crate::figure::{Figure, Shape};
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+/// The same cases on every run, and no file left behind by a failure.
+fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1933),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Every circuit under `circuits/` and `fixtures/cases/`.

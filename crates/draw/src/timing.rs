@@ -3,11 +3,7 @@
 mod axis;
 mod chart;
 mod plot;
-mod record;
-mod rows;
 mod terminal;
-
-pub use record::{Recorder, Recording};
 
 use crate::svg::Svg;
 use axis::Axis;
@@ -34,7 +30,6 @@ pub struct Trace {
 
 /// The states that one part went through.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Row {
     /// The part, as a scenario names it.
     pub name: String,

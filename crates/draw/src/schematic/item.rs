@@ -1,10 +1,10 @@
-//! Turns the items of a path into labelled, tagged blocks.
+//! Turns the items of a path into labelled, tagged cells.
 
 use relayroom_netlist::part::states::UP;
 use relayroom_netlist::{ConductorKey, ElementKey, Item, Netlist, Role, WireKey, WireKind};
 
 use super::index::{Index, Place, references};
-use super::layout::{self, Block, Conductor, Series};
+use super::layout::{self, Cell, Conductor, Series};
 use super::legend;
 use super::symbol::{self, Symbol};
 use crate::figure::{Anchor, Figure, Font};
@@ -70,7 +70,7 @@ impl Row<'_> {
         }
     }
 
-    fn element(&self, key: ElementKey) -> Block {
+    fn element(&self, key: ElementKey) -> Cell {
         let element = &self.circuit.elements[key];
         let part = &self.circuit.parts[element.part];
         let (symbol, words) = legend::of(self.circuit, key);
@@ -135,10 +135,10 @@ impl Row<'_> {
             ("label", self.circuit.element_label(key).to_owned()),
             ("part", part.name.clone()),
         ];
-        let mut block = Figure::default();
-        block.place(figure.grouped(class, tags), (reach, 0.0));
-        Block {
-            figure: block,
+        let mut cell = Figure::default();
+        cell.place(figure.grouped(class, tags), (reach, 0.0));
+        Cell {
+            figure: cell,
             length: 2.0 * reach,
             least_width: CELL,
             is_load: symbol.is_load(),
@@ -146,7 +146,7 @@ impl Row<'_> {
     }
 
     /// `side` is where the wire stands in its path; its lettering keeps inside the row.
-    fn wire(&self, key: WireKey, side: Anchor) -> Block {
+    fn wire(&self, key: WireKey, side: Anchor) -> Cell {
         let kind = &self.circuit.wires[key].kind;
         let label = self.circuit.wire_label(key);
         let x = match side {
@@ -192,9 +192,9 @@ impl Row<'_> {
             ("label", label.to_owned()),
         ];
         let class = format!("wire{}", self.scene.wires[key.index()]);
-        Block {
+        Cell {
             figure: figure.grouped(class, tags),
-            ..Block::default()
+            ..Cell::default()
         }
     }
 }

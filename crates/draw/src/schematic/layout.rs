@@ -15,7 +15,7 @@ const CONNECTOR: f64 = 48.0;
 
 /// Something that is entered at the origin and left at `(length, 0)`.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Block {
+pub(super) struct Cell {
     pub figure: Figure,
     pub length: f64,
     /// The room that it takes even if its lettering is narrower.
@@ -24,7 +24,7 @@ pub(super) struct Block {
     pub is_load: bool,
 }
 
-impl Block {
+impl Cell {
     /// The left and right of the room that it takes.
     fn extent(&self) -> (f64, f64) {
         let (bounds, spare) = (
@@ -48,7 +48,7 @@ pub(super) struct Conductor {
 
 #[derive(Debug)]
 pub(super) enum Item {
-    Single(Block),
+    Single(Cell),
     Parallel(Vec<Series>),
 }
 
@@ -65,10 +65,10 @@ pub(super) struct Lines {
     lines: Vec<Line>,
 }
 
-/// Blocks, each with the x of its entry and the conductor that leads to it.
+/// Cells, each with the x of its entry and the conductor that leads to it.
 #[derive(Default)]
 struct Line {
-    blocks: Vec<(f64, Option<Conductor>, Block)>,
+    cells: Vec<(f64, Option<Conductor>, Cell)>,
     exit: f64,
     right: f64,
 }
@@ -90,30 +90,30 @@ impl Letters {
 }
 
 impl Line {
-    fn entry_for(&self, block: &Block) -> f64 {
-        match self.blocks.is_empty() {
+    fn entry_for(&self, cell: &Cell) -> f64 {
+        match self.cells.is_empty() {
             true => 0.0,
-            false => (self.right + GAP - block.extent().0)
+            false => (self.right + GAP - cell.extent().0)
                 .max(self.exit + LEAD)
                 .ceil(),
         }
     }
 
-    fn push(&mut self, conductor: Option<Conductor>, block: Block) {
-        let x = self.entry_for(&block);
-        self.exit = x + block.length;
-        self.right = x + block.extent().1;
-        self.blocks.push((x, conductor, block));
+    fn push(&mut self, conductor: Option<Conductor>, cell: Cell) {
+        let x = self.entry_for(&cell);
+        self.exit = x + cell.length;
+        self.right = x + cell.extent().1;
+        self.cells.push((x, conductor, cell));
     }
 
     fn draw(self, length: f64) -> Figure {
-        let last = self.blocks.len().saturating_sub(1);
-        let last_load = self.blocks.iter().rposition(|block| block.2.is_load);
+        let last = self.cells.len().saturating_sub(1);
+        let last_load = self.cells.iter().rposition(|cell| cell.2.is_load);
         let stretched = last_load.filter(|&index| index > 0).unwrap_or(last);
         let mut figure = Figure::default();
         let mut symbols = Figure::default();
         let mut exit = None;
-        for (index, (x, conductor, block)) in self.blocks.into_iter().enumerate() {
+        for (index, (x, conductor, cell)) in self.cells.into_iter().enumerate() {
             let x = if index >= stretched && index > 0 {
                 x + length - self.exit
             } else {
@@ -122,8 +122,8 @@ impl Line {
             if let Some(from) = exit {
                 figure.add(wire(from, x, conductor));
             }
-            exit = Some(x + block.length);
-            symbols.place(block.figure, (x, 0.0));
+            exit = Some(x + cell.length);
+            symbols.place(cell.figure, (x, 0.0));
         }
         figure.add(symbols);
         figure
@@ -136,38 +136,38 @@ impl Lines {
         let mut lines = Vec::new();
         let mut line = Line::default();
         if is_branch {
-            line.push(None, Block::default());
+            line.push(None, Cell::default());
         }
         let mut conductors = series.conductors.into_iter();
         let count = series.items.len();
         for (index, item) in series.items.into_iter().enumerate() {
             let conductor = conductors.next().flatten();
-            let block = match item {
-                Item::Single(block) => block,
+            let cell = match item {
+                Item::Single(cell) => cell,
                 Item::Parallel(branches) => parallel(branches, limit - 3.0 * CONNECTOR, letters),
             };
             // The pole that ends a path never goes on a line by itself.
-            let is_end = index + 1 == count && !is_branch && block.length == 0.0;
-            let right = line.entry_for(&block) + block.extent().1;
-            if right + CONNECTOR > limit && line.blocks.len() > 1 && !is_end {
+            let is_end = index + 1 == count && !is_branch && cell.length == 0.0;
+            let right = line.entry_for(&cell) + cell.extent().1;
+            if right + CONNECTOR > limit && line.cells.len() > 1 && !is_end {
                 let letter = letters.next();
                 line.push(conductor.clone(), connector(&letter));
                 lines.push(std::mem::take(&mut line));
-                let Block { figure, length, .. } = connector(&letter);
+                let Cell { figure, length, .. } = connector(&letter);
                 let (figure, length) = (figure.moved((GAP, 0.0)), length + GAP);
                 line.push(
                     None,
-                    Block {
+                    Cell {
                         figure,
                         length,
-                        ..Block::default()
+                        ..Cell::default()
                     },
                 );
             }
-            line.push(conductor, block);
+            line.push(conductor, cell);
         }
         if is_branch {
-            line.push(conductors.next().flatten(), Block::default());
+            line.push(conductors.next().flatten(), Cell::default());
         }
         lines.push(line);
         Self { lines }
@@ -204,7 +204,7 @@ impl Lines {
     }
 }
 
-fn parallel(branches: Vec<Series>, limit: f64, letters: &mut Letters) -> Block {
+fn parallel(branches: Vec<Series>, limit: f64, letters: &mut Letters) -> Cell {
     let ends = |branch: &Series| {
         [branch.conductors.first(), branch.conductors.last()].map(|end| end.cloned().flatten())
     };
@@ -214,11 +214,11 @@ fn parallel(branches: Vec<Series>, limit: f64, letters: &mut Letters) -> Block {
         .map(|branch| Lines::new(branch, limit, true, letters))
         .collect();
     let length = branches.iter().map(Lines::length).fold(LEAD, f64::max);
-    let mut blocks = branches
+    let mut cells = branches
         .iter()
         .flat_map(|branch| &branch.lines)
-        .flat_map(|line| &line.blocks);
-    let is_load = blocks.any(|block| block.2.is_load);
+        .flat_map(|line| &line.cells);
+    let is_load = cells.any(|cell| cell.2.is_load);
 
     let mut figure = Figure::default();
     let (mut bottom, mut joined) = (0.0, [0.0, 0.0]);
@@ -253,7 +253,7 @@ fn parallel(branches: Vec<Series>, limit: f64, letters: &mut Letters) -> Block {
             }
         }
     }
-    Block {
+    Cell {
         figure,
         length,
         least_width: 0.0,
@@ -274,7 +274,7 @@ fn wire(from: f64, to: f64, conductor: Option<Conductor>) -> Figure {
     )
 }
 
-fn connector(letter: &str) -> Block {
+fn connector(letter: &str) -> Cell {
     let mut figure = Figure::default();
     let body = (Font::NOTE.width(letter) + 8.0).ceil();
     figure.polygon(
@@ -288,9 +288,9 @@ fn connector(letter: &str) -> Block {
         "hollow",
     );
     figure.text((4.0, 3.0), letter, Font::NOTE, Anchor::Start);
-    Block {
+    Cell {
         figure,
         length: body + 6.0,
-        ..Block::default()
+        ..Cell::default()
     }
 }

@@ -84,8 +84,15 @@ fn a_locking_table_is_printed_under_its_headings() {
 fn windows_keys_and_arms_show_their_states_without_moving_the_frame() {
     let circuit = Circuit::load(root().join("circuits/block/four-window.ron")).unwrap();
     let mut sim = relayroom_sim::Simulation::settled(&circuit).unwrap();
-    let post_b =
-        |sim: &relayroom_sim::Simulation| frame_diagrams(&circuit, &Scene::of(sim)).remove(1);
+    let post_b = |sim: &relayroom_sim::Simulation| {
+        let scene = Scene::new(
+            &circuit,
+            sim.states(),
+            |it| sim.is_closed(it),
+            String::new(),
+        );
+        frame_diagrams(&circuit, &scene).remove(1)
+    };
     let lettering = |frame: &Svg, name: &str| {
         let mut cells = tagged(&frame.figure, "part").into_iter();
         words(cells.find(|cell| cell.0 == name).unwrap().2).join(" ")

@@ -1,8 +1,11 @@
 use std::collections::BTreeSet;
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 use relayroom_netlist::Circuit;
 
-use super::{assert_clear, bundled, root, tagged, words};
+use super::{assert_clear, bundled, root, seeded, tagged, words};
 use crate::{Scene, Schematic, Svg};
 
 const RELAY: &str = "Relay(ohms: 500, henries: 20, slug_seconds: 0.002, pickup_volts: 6, release_volts: 2, travel_seconds: 0.01)";
@@ -54,37 +57,39 @@ fn bundled_circuits_are_drawn_whole_and_without_overlaps() {
     bundled().iter().for_each(assert_sound);
 }
 
-#[test]
-fn random_nests_of_branches_are_drawn_whole_and_without_overlaps() {
-    const NAMES: [&str; 5] = [
-        "K",
-        "2КР",
-        "ЖЩШЮ/ЩЖМФ-1440",
-        "the home signal's lamp proving relay",
-        "道岔表示继电器",
-    ];
-    fn series(random: &mut fastrand::Rng, depth: u32) -> String {
-        let items = (0..random.u32(1..14 - 4 * depth)).map(|_| match random.u32(..8) {
-            0 if depth < 3 => {
-                let branches =
-                    (0..random.u32(2..4)).map(|_| format!("[{}]", series(random, depth + 1)));
-                format!("Parallel([{}])", branches.collect::<Vec<_>>().join(","))
-            }
-            1 => format!("Wire(\"провод {}\")", random.u32(..6)),
-            2 => format!("Flipped(Back({:?}))", NAMES[random.usize(..5)]),
-            _ => format!("Front({:?})", NAMES[random.usize(..5)]),
-        });
-        items.collect::<Vec<_>>().join(",")
+const NAMES: [&str; 5] = [
+    "K",
+    "2КР",
+    "ЖЩШЮ/ЩЖМФ-1440",
+    "the home signal's lamp proving relay",
+    "道岔表示继电器",
+];
+
+/// The text of items in series, which are fewer the deeper they lie in branches.
+fn series(depth: usize) -> BoxedStrategy<String> {
+    let mut item = prop_oneof![
+        5 => select(&NAMES[..]).prop_map(|name| format!("Front({name:?})")),
+        1 => select(&NAMES[..]).prop_map(|name| format!("Flipped(Back({name:?}))")),
+        1 => (0..6).prop_map(|number| format!("Wire(\"провод {number}\")")),
+    ]
+    .boxed();
+    if depth < 3 {
+        let branches = vec(series(depth + 1), 2..4);
+        let parallel = branches.prop_map(|it| format!("Parallel([[{}]])", it.join("],[")));
+        item = prop_oneof![7 => item, 1 => parallel].boxed();
     }
-    for seed in 0..40 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let paths = NAMES.map(|name| {
-            format!(
-                "[Plus(\"B\"), {}, Coil({name:?}), Minus(\"B\")]",
-                series(&mut random, 0)
-            )
-        });
-        assert_sound(&circuit(&NAMES, &paths.join(",")));
+    let items = vec(item, 1..14 - 4 * depth);
+    items.prop_map(|items| items.join(",")).boxed()
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn random_nests_of_branches_are_drawn_whole_and_without_overlaps(feeds in vec(series(0), 5)) {
+        let path = |(feed, name)| format!(r#"[Plus("B"), {feed}, Coil({name:?}), Minus("B")],"#);
+        let paths: String = feeds.iter().zip(NAMES).map(path).collect();
+        assert_sound(&circuit(&NAMES, &paths));
     }
 }
 

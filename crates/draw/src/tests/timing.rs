@@ -1,4 +1,7 @@
-use super::{assert_clear, tagged, words};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::{assert_clear, seeded, tagged, words};
 use crate::{Plot, Row, Trace};
 
 /// K is fed from 1 s to 3 s, is up at 1.5 s, and is down at 4 s.
@@ -30,40 +33,44 @@ fn an_impulse_is_labelled_with_its_length_up_to_the_drop() {
     );
 }
 
-#[test]
-fn random_traces_have_no_overlaps() {
-    for seed in 0..60 {
-        let mut random = fastrand::Rng::with_seed(seed);
+/// Three rows whose states last from 1 ms to 10 s, a plot, and marks that crowd towards the start.
+fn trace() -> impl Strategy<Value = Trace> {
+    let lengths = vec((-3.0..1.0).prop_map(|power| 10_f64.powf(power)), 0..40);
+    let shares = vec((0.0..1.0_f64).prop_map(|share| share.powi(4)), 3);
+    (vec(lengths, 3), vec(-0.2..0.8, 50), shares).prop_map(|(lengths, amps, shares)| {
         let mut trace = Trace::new("a title", 0.0, 0.0);
-        for (name, states) in [
+        let parts = [
             ("ЛР", ["up", "down"]),
             ("рукоятка", ["reverse", "normal"]),
             ("lamp", ["lit", "dark"]),
-        ] {
+        ];
+        for ((name, states), lengths) in parts.into_iter().zip(lengths) {
             let (mut row, mut time) = (Row::new(name, states[1]), 0.0);
-            for count in 0..random.usize(..40) {
-                time += 10_f64.powf(random.f64() * 4.0 - 3.0);
-                row.states.push((time, states[count % 2].to_owned()));
+            for (length, state) in lengths.into_iter().zip(states.iter().cycle()) {
+                time += length;
+                row.states.push((time, (*state).to_owned()));
             }
             trace.end = trace.end.max(time);
             trace.rows.push(row);
         }
         let mut plot = Plot::new("line", "A");
-        plot.samples = (0..50)
-            .map(|step| (trace.end * f64::from(step) / 49.0, random.f64() - 0.2))
-            .collect();
+        let times = (0..50).map(|step| trace.end * f64::from(step) / 49.0);
+        plot.samples = times.zip(amps).collect();
         trace.plots.push(plot);
-        trace.marks = (0..3)
-            .map(|_| (trace.end * random.f64().powi(4), "a fault".to_owned()))
-            .collect();
+        let mark = |share| (trace.end * share, "a fault".to_owned());
+        trace.marks = shares.into_iter().map(mark).collect();
+        trace
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn random_traces_have_no_overlaps(trace in trace()) {
         assert_clear(&trace.svg());
         let text = trace.text(80);
-        assert!(
-            text.lines()
-                .skip(1)
-                .take(3)
-                .all(|line| line.chars().count() <= 80),
-            "{text}"
-        );
+        let mut rows = text.lines().skip(1).take(3);
+        prop_assert!(rows.all(|line| line.chars().count() <= 80), "{text}");
     }
 }

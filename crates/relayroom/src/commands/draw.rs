@@ -158,7 +158,9 @@ fn scene(args: &Args, circuit: &Circuit) -> Result<Scene, Error> {
             &args.script.scenario(circuit)?,
         )
         .keep_going();
-        return Ok(Scene::with_currents(&args.moment.reach(run, |_, _| {})?));
+        return Ok(relayroom_report::scene_with_currents(
+            &args.moment.reach(run, |_, _| {})?,
+        ));
     }
     if args.unfed {
         return Ok(Scene::unfed(circuit));
@@ -166,7 +168,7 @@ fn scene(args: &Args, circuit: &Circuit) -> Result<Scene, Error> {
     // A drawing is most wanted when the circuit does not work.
     Ok(Simulation::settled(circuit)
         .as_ref()
-        .map(Scene::of)
+        .map(relayroom_report::scene)
         .unwrap_or_else(|error| {
             log::say(format_args!(
                 "warning: drawn with no supply, because the circuit cannot be started: {error}"

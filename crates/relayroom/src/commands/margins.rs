@@ -6,9 +6,9 @@ mod summary;
 use std::io::Write;
 use std::path::PathBuf;
 
-use relayroom_draw::{limit_report, margin_report};
 use relayroom_netlist::Between;
 use relayroom_netlist::words::printable;
+use relayroom_report::{limit_report, margin_report};
 use relayroom_sim::Simulation;
 use relayroom_study::margins::{self, Grade, Options, Witness};
 

@@ -18,7 +18,7 @@ pub(crate) struct Easel {
 
 impl Easel {
     pub fn of(panel: &Panel) -> Self {
-        let mut scene = Scene::of(panel.timeline.sim());
+        let mut scene = relayroom_report::scene(panel.timeline.sim());
         scene.caption = "Heavy lines carry current.".into();
         Self {
             circuit: panel.circuit().clone(),

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use relayroom_draw::Currents;
 use relayroom_netlist::part::states::MOVING;
 use relayroom_netlist::{Action, Netlist, State};
+use relayroom_report::Currents;
 use relayroom_sim::{Change, Event, Tick, seconds};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};

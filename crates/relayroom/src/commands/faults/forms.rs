@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use relayroom_draw::fault_report;
 use relayroom_netlist::Circuit;
+use relayroom_report::fault_report;
 use relayroom_sim::Simulation;
 use relayroom_study::faults::{Report, Verdict};
 

@@ -6,7 +6,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use relayroom_draw::{Recorder, run_report};
+use relayroom_report::{Recorder, run_report};
 use relayroom_sim::{ScenarioRun, seconds};
 
 use super::Args;

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use relayroom_draw::Row;
 use relayroom_netlist::words::natural;
 use relayroom_netlist::{ChannelKey, Netlist, SheetKey, State};
 use relayroom_sim::{Change, Event, seconds};
-
-use super::Row;
 
 /// The channels that change, in the order in which they do, but with those of an instance kept
 /// together.

@@ -1,10 +1,11 @@
 //! The healthy run and a faulty one in one timing diagram.
 
+use relayroom_draw::{Row, Trace};
 use relayroom_netlist::{Action, Scenario, Step};
 use relayroom_sim::{ScenarioRun, Simulation};
 use relayroom_study::faults::Finding;
 
-use crate::timing::{Recorder, Row, Trace};
+use crate::Recorder;
 
 /// The most parts that are compared.
 const MOST_PARTS: usize = 10;

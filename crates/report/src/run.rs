@@ -1,13 +1,9 @@
 //! The report of one run.
 
+use relayroom_draw::{Page, Schematic, frame_diagrams, track_diagram};
 use relayroom_sim::{Change, Event, seconds};
 
-use super::MOST_SHEETS;
-use crate::html::Page;
-use crate::scene::Scene;
-use crate::schematic::Schematic;
-use crate::timing::Recording;
-use crate::{frame_diagrams, track_diagram};
+use crate::{MOST_SHEETS, Recording, scene_with_currents};
 
 /// Beyond this a page grows too heavy for a browser.
 const MOST_EVENTS: usize = 5000;
@@ -117,7 +113,7 @@ fn events(page: &mut Page, Recording { run, events, .. }: &Recording) {
 
 fn drawings(page: &mut Page, Recording { run, events, .. }: &Recording) {
     let circuit = run.simulation().circuit();
-    let scene = Scene::with_currents(run.simulation());
+    let scene = scene_with_currents(run.simulation());
     page.heading("At the end of the run");
     for drawing in track_diagram(circuit, &scene)
         .iter()

@@ -1,9 +1,7 @@
 //! The reports of a study of margins, and of a search for limits.
 
+use relayroom_draw::{Page, escape};
 use relayroom_study::margins::{Grade, Limits, Margin, Report, Spread};
-
-use crate::html::Page;
-use crate::text::escape;
 
 /// Beyond this a page grows too heavy for a browser.
 const MOST_ROWS: usize = 5000;

@@ -1,11 +1,12 @@
 //! Runs a scenario and keeps what a timing diagram needs of it.
 
+use relayroom_draw::{Plot, Trace};
 use relayroom_netlist::{Action, ChannelKey, Circuit, ElementKey, PartKey, WireKey};
 use relayroom_sim::{
     Change, Error, Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks,
 };
 
-use super::{Plot, Trace, rows};
+use crate::rows;
 
 /// The record ends after this many events or samples. No diagram could show more.
 const MOST_KEPT: usize = 300_000;

@@ -3,15 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use relayroom_draw::{Page, Schematic, escape};
 use relayroom_netlist::{Circuit, Fault, PathKey, Point, WireKey};
 use relayroom_sim::Simulation;
 use relayroom_study::faults::{Basis, Finding, Report, Verdict, assorted};
 
-use super::{MOST_SHEETS, side_by_side};
-use crate::html::Page;
-use crate::scene::Scene;
-use crate::schematic::Schematic;
-use crate::text::escape;
+use crate::{MOST_SHEETS, scene, side_by_side};
 
 /// Beyond these a page grows too heavy for a browser.
 const MOST_ROWS: usize = 20_000;
@@ -190,7 +187,7 @@ fn places(page: &mut Page, settled: &Simulation, dangerous: &[&Finding]) {
         Some(pair) => &pair[..],
         None => std::slice::from_ref(&it.fault),
     });
-    let (schematic, mut scene) = (Schematic::new(circuit), Scene::of(settled));
+    let (schematic, mut scene) = (Schematic::new(circuit), scene(settled));
     let names: Vec<_> = schematic.sheets().collect();
     let mut counts = BTreeMap::<usize, usize>::new();
     for text in texts.collect::<BTreeSet<_>>() {
