@@ -1,4 +1,4 @@
-//! `relayroom serve`. The routes are tested in `crates/server`, and the page by `.ci/checks/browser`.
+//! `relayroom serve`. The routes are tested in `tests/server`, and the page by `.ci/checks/browser`.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};

@@ -199,7 +199,7 @@ impl Builder {
     pub fn build(&self) -> Result<Circuit> {
         Loader::new()
             .parse("<built>", &self.to_string())
-            .map(Circuit)
+            .map(|circuit| Circuit::new(circuit, "<built>", None))
             .map_err(Error::of)
     }
 }

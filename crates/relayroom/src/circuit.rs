@@ -2,29 +2,33 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
-use relayroom_netlist::{self as netlist, Loader, quoted};
+use relayroom_netlist::{self as netlist, quoted};
 use relayroom_sim::findings;
 
 use crate::build::Builder;
-use crate::{Error, Result, Simulation};
+use crate::replay::Origin;
+use crate::{Error, Loader, Result, Simulation};
 
 /// A checked circuit. Cloning it is free, and any number of threads can simulate it at once.
 #[derive(Clone)]
-pub struct Circuit(pub(crate) netlist::Circuit);
+pub struct Circuit(pub(crate) netlist::Circuit, pub(crate) Arc<Origin>);
 
 impl Circuit {
+    pub(crate) fn new(circuit: netlist::Circuit, file: &str, encoding: Option<String>) -> Self {
+        let file = file.to_owned();
+        Self(circuit, Arc::new(Origin { file, encoding }))
+    }
+
     /// Reads a circuit or a file of scenarios, with all that it includes.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        netlist::Circuit::load(path.as_ref())
-            .map(Self)
-            .map_err(Error::of)
+        Loader::new().load(path)
     }
 
     /// As [`load`](Self::load), for files in an encoding such as `windows-1251` or `koi8-r`.
     pub fn load_encoded(path: impl AsRef<Path>, encoding: &str) -> Result<Self> {
-        let loader = Loader::new().encoding(encoding).map_err(Error::of)?;
-        loader.load(path.as_ref()).map(Self).map_err(Error::of)
+        Loader::new().encoding(encoding).load(path)
     }
 
     /// Reads a circuit from the text of a file.
@@ -37,7 +41,8 @@ impl Circuit {
     /// # Ok::<(), relayroom::Error>(())
     /// ```
     pub fn parse(text: &str) -> Result<Self> {
-        netlist::Circuit::parse(text).map(Self).map_err(Error::of)
+        let circuit = netlist::Circuit::parse(text).map_err(Error::of)?;
+        Ok(Self::new(circuit, "<text>", None))
     }
 
     /// Starts a circuit that is put together in code.
@@ -48,6 +53,11 @@ impl Circuit {
     /// The title in its file.
     pub fn title(&self) -> &str {
         &self.0.title
+    }
+
+    /// The files that it was read from.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.0.files().map(Path::new)
     }
 
     /// What `relayroom check` would warn of.

@@ -1,6 +1,6 @@
-//! The library's one error.
+//! The library's one error, and the status with which any work ends.
 
-use std::fmt;
+use std::{fmt, io};
 
 /// The result of anything in this library that can go wrong.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -10,6 +10,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     kind: ErrorKind,
     text: String,
+    io_kind: Option<io::ErrorKind>,
+    pub(crate) is_library: bool,
 }
 
 /// The sorts of [`Error`].
@@ -18,7 +20,7 @@ pub struct Error {
 pub enum ErrorKind {
     /// A file cannot be read, or a name or value is wrong.
     Input,
-    /// The locking does not allow the move.
+    /// The locking does not allow the move, or the panel cannot do what is asked.
     Refused,
     /// A state was not reached in the time allowed.
     Timeout,
@@ -28,6 +30,24 @@ pub enum ErrorKind {
     Unsolvable,
     /// A limit on events or time was reached, so the answer is open.
     Limit,
+    /// The work was cancelled, so the answer is open.
+    Cancelled,
+    /// An output could not be written.
+    Output,
+}
+
+/// The answer in a word, and the command's exit status. The greatest of several is the one to report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// 0: everything held.
+    Held,
+    /// 3: nothing was seen to fail, but something was cut short or could not be judged.
+    Open,
+    /// 1: an expectation or a rule failed.
+    Failed,
+    /// 2: bad input or usage.
+    BadInput,
 }
 
 impl Error {
@@ -36,10 +56,41 @@ impl Error {
         self.kind
     }
 
-    pub(crate) fn failed(text: String) -> Self {
+    /// What it says of the circuit. It is never [`Status::Held`].
+    pub fn status(&self) -> Status {
+        match self.kind {
+            ErrorKind::Limit | ErrorKind::Cancelled => Status::Open,
+            ErrorKind::Refused | ErrorKind::Timeout | ErrorKind::Failed => Status::Failed,
+            ErrorKind::Input | ErrorKind::Unsolvable | ErrorKind::Output => Status::BadInput,
+        }
+    }
+
+    /// Why an [output](ErrorKind::Output) could not be written.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.io_kind
+    }
+
+    pub(crate) fn new(kind: ErrorKind, text: impl fmt::Display) -> Self {
         Self {
-            kind: ErrorKind::Failed,
-            text,
+            kind,
+            text: text.to_string(),
+            io_kind: None,
+            is_library: false,
+        }
+    }
+
+    pub(crate) fn input(text: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Input, text)
+    }
+
+    pub(crate) fn failed(text: String) -> Self {
+        Self::new(ErrorKind::Failed, text)
+    }
+
+    pub(crate) fn output(error: io::Error) -> Self {
+        Self {
+            io_kind: Some(error.kind()),
+            ..Self::new(ErrorKind::Output, error)
         }
     }
 
@@ -54,8 +105,8 @@ impl Error {
             _ => ErrorKind::Unsolvable,
         };
         Self {
-            kind,
-            text: error.to_string(),
+            is_library: error.details().is_library(),
+            ..Self::new(kind, error)
         }
     }
 }

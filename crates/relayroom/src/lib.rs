@@ -16,16 +16,60 @@
 //! # Ok::<(), relayroom::Error>(())
 //! ```
 //!
+//! Whatever the command does is in a module of the same name, such as [`faults`] or [`verify`].
+//! Each has a builder whose methods are the command's options. Long work takes a [`Control`], for
+//! threads, progress and cancelling. A report has a [`Status`], a few findings, and the forms that
+//! the command prints, each as something to display.
+//!
 //! The default features build the `relayroom` command and its server. For the library alone,
 //! depend on it with `default-features = false`.
 
+/// Methods of a builder that each set something in it, and cannot fail.
+macro_rules! setters {
+    ($it:ident: $($(#[$doc:meta])* $name:ident($($value:ident: $type:ty),*) => $effect:expr;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(mut self, $($value: $type),*) -> Self {
+            let $it = &mut self;
+            $effect;
+            self
+        }
+    )*};
+}
+
 pub mod build;
+pub mod check;
+pub mod coverage;
+pub mod draw;
+pub mod explain;
+pub mod export;
+pub mod faults;
+pub mod import;
+pub mod margins;
+pub mod panel;
+pub mod run;
+pub mod test;
+pub mod verify;
+
 mod circuit;
+mod control;
 mod error;
-mod faults;
+mod loader;
+mod moment;
+mod replay;
+mod script;
 mod simulation;
+mod style;
+mod text;
+mod values;
 
 pub use circuit::Circuit;
-pub use error::{Error, ErrorKind, Result};
+pub use control::{Cancel, Control, Progress};
+pub use error::{Error, ErrorKind, Result, Status};
 pub use faults::{Finding, Verdict};
+pub use loader::Loader;
+pub use moment::Moment;
+pub use script::Script;
 pub use simulation::Simulation;
+pub use style::Style;
+pub use text::printable;

@@ -1,9 +1,12 @@
 //! The `relayroom` command.
 //!
 //! [`commands`] has one file for each command. [`shell`] holds what they share: loading a circuit,
-//! writing output safely, colour, progress and the exit status.
+//! writing output safely, colour, progress and the exit status. All the rest is the library's:
+//! nothing here names a crate beneath it.
 
 mod commands;
+#[cfg(feature = "serve")]
+mod server;
 mod shell;
 
 use std::process::ExitCode;

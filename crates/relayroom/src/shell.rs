@@ -3,6 +3,7 @@
 //! A command reads its circuit through [`Input`], writes through an [`Output`], and returns an
 //! [`Outcome`]. It never uses `println!`, which panics on a closed pipe.
 
+mod colour;
 mod input;
 mod interrupt;
 pub mod log;
@@ -14,8 +15,6 @@ mod progress;
 pub mod replay;
 mod script;
 pub mod status;
-pub mod style;
-pub mod text;
 mod threads;
 
 pub use input::{Encoding, Input};
@@ -24,5 +23,5 @@ pub use outlet::Outlet;
 pub use output::Output;
 pub use progress::Progress;
 pub use script::Script;
-pub use status::{Error, Outcome, Status};
+pub use status::{Error, Outcome};
 pub use threads::Threads;

@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use clap::CommandFactory;
+use relayroom::Status;
 
-use crate::shell::{Outcome, Output, Status};
+use crate::shell::{Outcome, Output};
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]

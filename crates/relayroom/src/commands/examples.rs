@@ -5,7 +5,9 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::shell::{Error, Outcome, Output, Status};
+use relayroom::Status;
+
+use crate::shell::{Error, Outcome, Output};
 
 /// Each file under `circuits/`: its path from there, and its text. The build script lists them.
 const FILES: &[Bundled] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));

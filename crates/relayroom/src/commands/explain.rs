@@ -1,12 +1,8 @@
 //! `relayroom explain`: why a part stands as it does at one moment of a scenario.
 
-use std::io::Write;
+use relayroom::Status;
 
-use relayroom_explain::{History, explain};
-use relayroom_netlist::words::printable;
-use relayroom_sim::{ScenarioRun, Simulation};
-
-use crate::shell::{Input, Moment, Outcome, Output, Script, Status};
+use crate::shell::{Input, Moment, Outcome, Output, Script};
 
 /// Trace a part's current, or what stands in its way, and what made it move
 #[derive(clap::Args)]
@@ -38,30 +34,12 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let circuit = args.input.load()?;
-    let scenario = args.script.scenario(&circuit)?;
-    let mut sim = Simulation::settled(&circuit)?;
-    let mut history = History::new(&mut sim);
-    // A wrong name is refused before the run, not after it.
-    explain(&sim, &history, &args.part)?;
-    let run = ScenarioRun::new(sim, &scenario).keep_going();
-    let sim = args
-        .moment
-        .reach(run, |events, sim| history.record(events, sim))?;
-    let explanation = explain(&sim, &history, &args.part)?;
-
-    let mut out = Output::stdout();
-    if args.json {
-        serde_json::to_writer(&mut out, &explanation).map_err(std::io::Error::from)?;
-        writeln!(out)?;
-    } else {
-        let text = if args.all {
-            format!("{explanation:#}")
-        } else {
-            explanation.to_string()
-        };
-        text.lines()
-            .try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+    let explanation = circuit.explain(&args.part, &args.script.chosen(), &args.moment.chosen())?;
+    let out = Output::stdout();
+    let style = out.style().all(args.all);
+    match args.json {
+        true => out.complete(explanation.json())?,
+        false => out.complete(explanation.text(style))?,
     }
-    out.finish()?;
     Ok(Status::Held)
 }

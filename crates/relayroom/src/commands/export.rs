@@ -1,12 +1,12 @@
 //! `relayroom export`: writes a circuit for another program.
 
-use std::io::Write;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use relayroom_spice::{Deck, Options};
+use relayroom::{Status, export};
 
 use crate::shell::numbers::within;
-use crate::shell::{Input, Outcome, Output, Script, Status};
+use crate::shell::{Input, Outcome, Output, Script};
 
 const EXAMPLE: &str = "Example:
   relayroom export spice point-machine.ron -o point-machine.cir
@@ -51,11 +51,11 @@ struct Spice {
 pub fn run(args: Args) -> Outcome {
     let Format::Spice(args) = args.format;
     let circuit = args.input.load()?;
-    let mut out = Output::file_or_stdout(args.output.as_deref())?;
-    let mut options = Options::default();
-    (options.step, options.all) = (args.max_step, args.all);
-    let deck = Deck::new(&circuit, &args.script.scenario(&circuit)?, options)?;
-    out.write_all(deck.text().as_bytes())?;
-    out.finish()?;
+    let out = Output::file_or_stdout(args.output.as_deref())?;
+    let mut spice = export::Spice::new().all(args.all);
+    if let Some(step) = args.max_step {
+        spice = spice.max_step(Duration::from_secs_f64(step));
+    }
+    out.complete(spice.deck(&circuit, &args.script.chosen())?)?;
     Ok(Status::Held)
 }

@@ -1,21 +1,17 @@
 //! `relayroom faults`: every fault, before every step of every scenario.
 
-mod checkpoint;
 mod forms;
-pub mod shards;
-mod summary;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use relayroom_netlist::{Circuit, FaultKind, unknown_name, unmatched};
-use relayroom_study::faults::{self, Journal, Options, Pairs, Severity};
+use relayroom::faults::{self, Checkpoint, Pairs, Study};
+use relayroom::{Circuit, Status};
 
 use crate::shell::numbers::{whole, within};
-use crate::shell::{Error, Input, Outcome, Output, Progress, Status, Threads};
-use checkpoint::Checkpoint;
+use crate::shell::{Error, Input, Outcome, Output, Progress, Threads, log};
 pub use forms::Forms;
-use shards::Shard;
 
 /// Try every fault at every step of every scenario, and tell which are dangerous
 #[derive(clap::Args)]
@@ -48,8 +44,8 @@ pub struct Args {
     choice: Choice,
 
     /// Do only part K of N; `merge` joins the parts' --json
-    #[arg(long, value_name = "K/N", value_parser = Shard::parse, help_heading = "Effort")]
-    shard: Option<Shard>,
+    #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Effort")]
+    shard: Option<(usize, usize)>,
 
     /// Keep the work done in this file, and resume from it if it is there
     #[arg(
@@ -76,7 +72,7 @@ pub struct Args {
 struct Choice {
     /// Only these kinds, such as Break,Short
     #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = kind)]
-    kind: Vec<FaultKind>,
+    kind: Vec<&'static str>,
 
     /// Only faults on and between the wires of this cable; may be repeated
     #[arg(long, value_name = "NAME")]
@@ -99,19 +95,19 @@ struct Choice {
     permanent: bool,
 
     /// The resistance of a leak between two wires
-    #[arg(long, value_name = "OHMS", default_value_t = Severity::default().leak_ohms, value_parser = size)]
+    #[arg(long, value_name = "OHMS", default_value_t = 500.0, value_parser = size)]
     leak_ohms: f64,
 
     /// The resistance of a bad contact
-    #[arg(long, value_name = "OHMS", default_value_t = Severity::default().contact_ohms, value_parser = size)]
+    #[arg(long, value_name = "OHMS", default_value_t = 100.0, value_parser = size)]
     contact_ohms: f64,
 
     /// The resistance of a poor train shunt
-    #[arg(long, value_name = "OHMS", default_value_t = Severity::default().shunt_ohms, value_parser = size)]
+    #[arg(long, value_name = "OHMS", default_value_t = 5.0, value_parser = size)]
     shunt_ohms: f64,
 
     /// The fraction of its voltage that a low supply gives
-    #[arg(long, value_name = "FRACTION", default_value_t = Severity::default().low_share, value_parser = within(0.0..=1.0))]
+    #[arg(long, value_name = "FRACTION", default_value_t = 0.7, value_parser = within(0.0..=1.0))]
     low_fraction: f64,
 
     /// The voltage of a foreign supply [default: that of the highest battery]
@@ -123,99 +119,84 @@ fn size(text: &str) -> Result<f64, String> {
     within(1e-6..=1e9)(text)
 }
 
-fn kind(text: &str) -> Result<FaultKind, String> {
-    let mut kinds = FaultKind::ALL.iter().copied();
-    let names: Vec<_> = kinds.clone().map(FaultKind::name).collect();
-    (kinds.find(|kind| kind.name().eq_ignore_ascii_case(text.trim())))
+fn kind(text: &str) -> Result<&'static str, String> {
+    let names: Vec<_> = faults::kinds().collect();
+    (faults::kinds().find(|name| name.eq_ignore_ascii_case(text.trim())))
         .ok_or_else(|| format!("the kinds are {}", names.join(", ")))
 }
 
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/');
+    let numbers = numbers.and_then(|(k, n)| Some((k.parse().ok()?, n.parse().ok()?)));
+    (numbers.filter(|&(number, of)| (1..=of).contains(&number)))
+        .ok_or("give K/N with K from 1 to N, such as 2/8")
+}
+
 impl Choice {
-    fn options(self, circuit: &Circuit) -> Result<Options, Error> {
-        let mut options = Options::default();
-        for name in &self.cable {
-            let name = relayroom_netlist::normalized(name);
-            let names = circuit.cables.iter().map(|cable| cable.name.as_str());
-            let cable = circuit.cables.iter().find(|cable| cable.name == name);
-            let cable = cable.ok_or_else(|| unknown_name("there is no cable", &name, names))?;
-            options.wires.extend(&cable.wires);
-        }
-        if options.wires.is_empty() && !self.cable.is_empty() {
-            return Err(Error::bad_input("that cable has no wires"));
-        }
-        for text in &self.fault {
-            options.faults.push(circuit.parse_fault(text)?);
-        }
-        let texts = self
-            .filter
-            .iter()
-            .map(|it| relayroom_netlist::normalized(it));
-        options.texts = texts.map(String::from).collect();
-        options.kinds = self.kind;
-        options.dips = !self.permanent;
+    fn study(&self, circuit: &Circuit) -> Study {
+        let mut study = Study::new(circuit)
+            .kinds(&self.kind)
+            .cables(&self.cable)
+            .filters(&self.filter)
+            .faults(&self.fault)
+            .permanent(self.permanent)
+            .leak_ohms(self.leak_ohms)
+            .contact_ohms(self.contact_ohms)
+            .shunt_ohms(self.shunt_ohms)
+            .low_fraction(self.low_fraction);
         if let [on, off] = self.intermittent[..] {
-            options.intermittent = Some((on, off));
+            study = study.intermittent(Duration::from_secs_f64(on), Duration::from_secs_f64(off));
         }
-        options.severity.leak_ohms = self.leak_ohms;
-        options.severity.contact_ohms = self.contact_ohms;
-        options.severity.shunt_ohms = self.shunt_ohms;
-        options.severity.low_share = self.low_fraction;
-        options.severity.foreign_volts = self.foreign_volts;
-        // A filter with a slip in it must not pass for faults that were tried and found harmless.
-        if !options.texts.is_empty() {
-            let all = faults::possible_faults(circuit, options.severity);
-            let all = all.iter().chain(&options.faults);
-            let all: Vec<_> = all.map(|fault| circuit.fault_text(fault)).collect();
-            if let Some(text) = options
-                .texts
-                .iter()
-                .find(|text| !all.iter().any(|it| it.contains(*text)))
-            {
-                return Err(unmatched("no fault's text holds", text, all).into());
-            }
+        if let Some(volts) = self.foreign_volts {
+            study = study.foreign_volts(volts);
         }
-        Ok(options)
+        study
     }
 }
 
 pub fn run(args: Args) -> Outcome {
     let circuit = args.input.load()?;
-    let mut options = args.choice.options(&circuit)?;
+    let mut study = args.choice.study(&circuit).pruning(!args.no_pruning);
     if args.list {
         let mut out = Output::file_or_stdout(args.forms.output.as_deref())?;
-        for fault in options.list(&circuit).0 {
-            writeln!(out, "{}", circuit.fault_text(&fault))?;
+        for fault in study.list()? {
+            writeln!(out, "{fault}")?;
         }
         out.finish()?;
         return Ok(Status::Held);
     }
-    options.pairs = match (args.pairs, args.double) {
+    study = study.pairs(match (args.pairs, args.double) {
         (true, _) => Pairs::All,
         (_, true) => Pairs::Latent,
         _ => Pairs::None,
-    };
-    options.shard = args.shard.map_or((1, 1), |it| (it.number, it.of));
-    options.threads = args.threads.count().get();
-    options.events = args.max_events;
-    options.prunes = !args.no_pruning;
+    });
+    if let Some((number, of)) = args.shard {
+        study = study.shard(number, of);
+    }
+    if let Some(events) = args.max_events {
+        study = study.max_events(events);
+    }
 
-    let checkpoint = args
-        .checkpoint
-        .map(|path| Checkpoint::new(path, options.shard));
+    let checkpoint = args.checkpoint.map(|path| checkpoint(&path, &study));
     let checkpoint = checkpoint.transpose()?;
-    let journal = checkpoint.as_ref().map(|it| it as &dyn Journal);
     let outputs = args.forms.open()?;
-    let progress = Progress::new("");
-    let report = faults::resume(&circuit, &options, journal, &|unit, done, total| {
-        progress.show_in(unit, done, Some(total));
-    })?;
-    drop(progress);
-    let file = args.input.file.to_string_lossy();
-    outputs.write(
-        &report,
-        &file,
-        &args.input.encoding,
-        Some(&circuit),
-        args.shard,
-    )
+    let report = match checkpoint {
+        Some(checkpoint) => study.resume(checkpoint, &args.threads.control(&Progress::new()))?,
+        None => study.run(&args.threads.control(&Progress::new()))?,
+    };
+    outputs.write(&report, Some(&circuit))
+}
+
+/// Call it before any output is opened.
+fn checkpoint(path: &Path, study: &Study) -> Result<Checkpoint, Error> {
+    // A wrong name is refused before the file is made.
+    study.list()?;
+    let name = path.display().to_string();
+    if Output::is_stdout(path) {
+        let message = format!("cannot use {name} as a checkpoint: it is not an ordinary file");
+        return Err(Error::bad_input(message));
+    }
+    Output::protect(path);
+    let tell = move |done| log::say(format_args!("resuming from {name}: {done} done"));
+    Ok(Checkpoint::open(path)?.on_resume(tell))
 }

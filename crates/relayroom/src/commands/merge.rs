@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+
+use relayroom::faults::Merger;
 
 use super::faults::Forms;
-use super::faults::shards::Merger;
 use crate::shell::{Encoding, Error, Outcome, Output};
 
 /// Join the shards of a fault study, and refuse if any is missing
@@ -31,7 +32,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let mut merger = Merger::default();
+    let mut merger = Merger::new();
+    if let Some(file) = &args.circuit {
+        merger = merger.circuit(file);
+    }
+    if let Some(name) = &args.encoding.name {
+        merger = merger.encoding(name);
+    }
     for path in &args.shards {
         Output::protect(path);
         let name = path.display().to_string();
@@ -39,14 +46,11 @@ pub fn run(args: Args) -> Outcome {
             .map_err(|error| Error::bad_input(format!("cannot read {name}: {error}")))?;
         merger.read(&name, BufReader::new(file))?;
     }
-    let (report, file) = merger.finish()?;
-    let file = args.circuit.unwrap_or(file);
-    let path = Path::new(&file);
+    let report = merger.finish()?;
+    let path = report.file();
     Output::protect(path);
     args.encoding.protect_includes(path);
     let circuit = args.forms.html.as_ref().map(|_| args.encoding.load(path));
     let circuit = circuit.transpose()?;
-    args.forms
-        .open()?
-        .write(&report, &file, &args.encoding, circuit.as_ref(), None)
+    args.forms.open()?.write(&report, circuit.as_ref())
 }

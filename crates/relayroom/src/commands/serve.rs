@@ -1,10 +1,13 @@
 //! `relayroom serve`: the circuit live in a browser.
 
-use std::io::Write;
+use std::net::{Ipv4Addr, TcpListener};
+use std::time::{Instant, SystemTime};
 
-use relayroom_server::{self as server, Server};
+use relayroom::Status;
+use relayroom::panel::Panel;
 
-use crate::shell::{Error, Input, Outcome, Output, Status, log};
+use crate::server;
+use crate::shell::{Error, Input, Outcome, Output, log};
 
 /// Work the circuit live in a browser, on this machine only
 #[derive(clap::Args)]
@@ -21,18 +24,19 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let loader = args.input.encoding.loader()?;
-    let server =
-        Server::bind(&args.input.file, loader, args.port).map_err(|error| match error {
-            server::Error::Circuit(error) => Error::from(*error),
-            other => Error::bad_input(format!(
-                "{other}\nchoose another with --port, or any free one with --port 0"
-            )),
-        })?;
-    let mut out = Output::stdout();
-    writeln!(out, "http://{}/", server.address())?;
-    out.finish()?;
+    // The time of day can be set back, so it only gives the start.
+    let epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let began = Instant::now();
+    let clock = move || epoch + began.elapsed();
+    let panel = Panel::open(&args.input.file, &args.input.encoding.loader(), clock)?;
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, args.port)).map_err(|error| {
+        Error::bad_input(format!(
+            "cannot listen on port {}: {error}\nchoose another with --port, or any free one with --port 0",
+            args.port
+        ))
+    })?;
+    Output::stdout().complete(format_args!("http://{}/\n", listener.local_addr()?))?;
     log::say("Open that address in a browser. Ctrl-C stops the panel.");
-    server.run()?;
+    server::run(listener, panel)?;
     Ok(Status::Held)
 }

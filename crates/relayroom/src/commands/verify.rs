@@ -1,18 +1,13 @@
 //! `relayroom verify`: searches every order of actions for one that breaks a rule.
 
-mod json;
-
-mod text;
-
+use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use relayroom_netlist::{ChannelKey, Circuit, normalized, quoted, unknown_name, unmatched};
-use relayroom_study::faults;
-use relayroom_verify::{MAX_OVERLAP, Options, Verdict, verify};
+use relayroom::verify::Search;
 
 use crate::shell::numbers::{time, whole};
-use crate::shell::{Error, Input, Outcome, Outlet, Output, Progress, Status, Threads, replay};
+use crate::shell::{Input, Outcome, Outlet, Output, Progress, Threads, replay};
 
 /// Search every order of operator actions and train moves for one that breaks a rule
 #[derive(clap::Args)]
@@ -24,11 +19,11 @@ pub struct Args {
     input: Input,
 
     /// How many more actions may follow one before the circuit is at rest
-    #[arg(long, value_name = "N", default_value_t = Options::default().overlap)]
+    #[arg(long, value_name = "N", default_value_t = 1)]
     overlap: usize,
 
     /// Let the stages of a movement that are shorter than this share one try
-    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().shortest_stage, value_parser = time)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = time)]
     shortest_stage: f64,
 
     /// Also work this input, such as '*.crank'; may be repeated
@@ -68,11 +63,11 @@ pub struct Args {
     all: bool,
 
     /// Give up, with status 3, beyond this many states
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_states, value_parser = whole::<usize>)]
+    #[arg(long, value_name = "N", default_value_t = 1_000_000, value_parser = whole::<usize>)]
     max_states: usize,
 
     /// Give up, with status 3, beyond this many simulated movements
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_runs, value_parser = whole::<u64>)]
+    #[arg(long, value_name = "N", default_value_t = 100_000_000, value_parser = whole::<u64>)]
     max_runs: u64,
 
     /// Give up, with status 3, after this long
@@ -96,114 +91,38 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let circuit = args.input.load()?;
-    let options = options(&args, &circuit)?;
+    let mut search = Search::new(&args.input.load()?)
+        .overlap(args.overlap)
+        .shortest_stage(Duration::from_secs_f64(args.shortest_stage))
+        .free(&args.free)
+        .fixed(&args.fixed)
+        .overrun(args.overrun)
+        .stop_dead(args.stop_dead)
+        .turn_back(args.turn_back)
+        .faults(&args.faults)
+        .any_fault(args.any_fault)
+        .rules(&args.rules)
+        .all(args.all)
+        .max_states(args.max_states)
+        .max_runs(args.max_runs);
+    if let Some(seconds) = args.max_seconds {
+        search = search.max_time(Duration::from_secs_f64(seconds));
+    }
     // Opened now, so that a bad name does not cost the search.
     let mut outlet = Outlet::new(args.output.as_deref())?;
     let replays = outlet.optional(args.replays.as_deref())?;
-
-    let progress = Progress::new("states");
-    let report = verify(&circuit, &options, &|states| progress.show(states, None))?;
-    drop(progress);
+    let report = search.run(&args.threads.control(&Progress::new()))?;
 
     let mut out = outlet.rest().unwrap_or_else(Output::stderr);
-    if args.json {
-        json::write(&mut out, &circuit, &options, &report)?;
-    } else {
-        text::write(&mut out, &circuit, &args.input, &report)?;
+    match args.json {
+        true => write!(out, "{}", report.json())?,
+        false => write!(out, "{}", report.text(out.style()))?,
     }
     if let (Some(file), Some(path)) = (replays, &args.replays)
-        && !report.hazards.is_empty()
+        && !report.hazards().is_empty()
     {
-        let hazards = report.hazards.iter();
-        let steps: Vec<_> = hazards
-            .clone()
-            .map(|it| circuit.step_texts(&it.steps))
-            .collect();
-        let names = hazards.map(|it| circuit.rules[it.rule].name.as_str());
-        replay::save(
-            file,
-            path,
-            &args.input.file,
-            names.zip(steps.iter().map(Vec::as_slice)),
-        )?;
+        replay::save(file, path, &args.input.file, |name| report.replays(name))?;
     }
     out.finish()?;
-    Ok(match report.verdict() {
-        Verdict::Holds => Status::Held,
-        Verdict::Broken => Status::Failed,
-        Verdict::Open => Status::Open,
-    })
-}
-
-fn options(args: &Args, circuit: &Circuit) -> Result<Options, Error> {
-    if args.overlap > MAX_OVERLAP {
-        let message = format!(
-            "--overlap is {}; give from 0 to {MAX_OVERLAP}",
-            args.overlap
-        );
-        return Err(Error::bad_input(message));
-    }
-    let mut options = Options::default();
-    options.overlap = args.overlap;
-    options.shortest_stage = args.shortest_stage;
-    options.free = inputs(circuit, &args.free)?;
-    options.fixed = inputs(circuit, &args.fixed)?;
-    options.overrun = args.overrun;
-    options.stop_dead = args.stop_dead;
-    options.turn_back = args.turn_back;
-    for fault in &args.faults {
-        options.faults.push(circuit.parse_fault(fault)?);
-    }
-    if args.any_fault {
-        let (faults, ruled_out) = faults::Options::default().list(circuit);
-        options.any_fault = faults;
-        for (kinds, parts) in faults::assumptions(circuit, &ruled_out) {
-            let parts: Vec<_> = parts.iter().map(|name| quoted(name)).collect();
-            (options.not_tried).push(format!(
-                "Assumed proof against {kinds}: {}.",
-                parts.join(", ")
-            ));
-        }
-        if circuit.cables.is_empty() {
-            options
-                .not_tried
-                .push(format!("Note: {}.", faults::NO_CABLES));
-        }
-    }
-    for name in &args.rules {
-        let (name, known) = (
-            normalized(name),
-            circuit.rules.iter().map(|rule| &rule.name),
-        );
-        let index = known.clone().position(|known| *known == name);
-        (options.rules).push(index.ok_or_else(|| unknown_name("unknown rule", &name, known))?);
-    }
-    options.all = args.all;
-    options.max_states = args.max_states;
-    options.max_runs = args.max_runs;
-    options.max_time = args.max_seconds.map(Duration::from_secs_f64);
-    options.threads = args.threads.count();
-    Ok(options)
-}
-
-/// The inputs that some names stand for. In a name, `*` is any text.
-fn inputs(circuit: &Circuit, patterns: &[String]) -> Result<Vec<ChannelKey>, Error> {
-    let is_input = |channel: &ChannelKey| !circuit.channel_shape(*channel).positions.is_empty();
-    let mut all = Vec::new();
-    for pattern in patterns {
-        let mut found = circuit.channels_matching(pattern);
-        found.retain(is_input);
-        if found.is_empty() {
-            let known = circuit.channels.keys().filter(is_input);
-            let known = known.map(|channel| circuit.channel_name(channel));
-            return Err(match pattern.contains('*') {
-                true => unmatched("unknown input", pattern, known),
-                false => unknown_name("unknown input", pattern, known),
-            }
-            .into());
-        }
-        all.append(&mut found);
-    }
-    Ok(all)
+    Ok(report.status())
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use relayroom_netlist::{Circuit, Loader, Result};
+use relayroom::{Circuit, Loader, Result};
 
 use super::Output;
 
@@ -40,10 +40,8 @@ impl Encoding {
     /// As [`Input::load`].
     pub fn load(&self, file: &Path) -> Result<Circuit> {
         Output::protect(file);
-        let circuit = self.loader()?.load(file)?;
-        circuit
-            .files()
-            .for_each(|name| Output::protect(Path::new(name)));
+        let circuit = self.loader().load(file)?;
+        circuit.files().for_each(Output::protect);
         Ok(circuit)
     }
 
@@ -51,18 +49,17 @@ impl Encoding {
     pub fn protect_includes(&self, file: &Path) {
         // A pipe cannot be read twice.
         if file.is_file() {
-            let names = self.loader().and_then(|loader| loader.needs(file));
-            for name in names.unwrap_or_default() {
+            for name in self.loader().needs(file).unwrap_or_default() {
                 Output::protect(Path::new(&name));
             }
         }
     }
 
     /// A loader that reads this encoding.
-    pub fn loader(&self) -> Result<Loader> {
+    pub fn loader(&self) -> Loader {
         match &self.name {
             Some(name) => Loader::new().encoding(name),
-            None => Ok(Loader::new()),
+            None => Loader::new(),
         }
     }
 }

@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use relayroom_netlist::words::printable;
+use relayroom::printable;
 use tracing::Level;
 
-use super::style::Style;
+use super::colour;
 
 /// Sends `tracing` logs to standard error, in more detail for each `-v`.
 pub fn start(verbose: u8) {
@@ -32,9 +32,9 @@ pub fn say(message: impl Display) {
 /// Writes an error message, which may have several lines.
 pub fn error(message: &str) {
     let lines: Vec<_> = message.lines().map(printable).collect();
-    say(format_args!(
-        "{}: {}",
-        Style::of(&io::stderr()).bad("error"),
-        lines.join("\n")
-    ));
+    let heading = match colour::suits(&io::stderr()) {
+        true => "\x1b[1;31merror\x1b[0m",
+        false => "error",
+    };
+    say(format_args!("{heading}: {}", lines.join("\n")));
 }

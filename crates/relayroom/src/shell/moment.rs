@@ -1,9 +1,7 @@
-//! The arguments that choose a moment of a scenario, and running up to it.
+//! The arguments that choose a moment of a scenario.
 
-use relayroom_netlist::Condition;
-use relayroom_sim::{Event, Progress, ScenarioRun, Simulation, Tick, seconds, ticks};
+use std::time::Duration;
 
-use super::Error;
 use super::numbers::time;
 
 /// `[--at SECONDS | --after STEP | --when PART STATE]`, for `#[command(flatten)]`.
@@ -29,72 +27,12 @@ impl Moment {
         self.at.is_some() || self.after.is_some() || self.when.is_some()
     }
 
-    /// Takes `run` to the moment, and shows `watch` the events of each instant on the way. Past
-    /// the end of the scenario, `--at` lets the circuit run on by itself.
-    pub fn reach(
-        &self,
-        mut run: ScenarioRun,
-        mut watch: impl FnMut(&[Event], &Simulation),
-    ) -> Result<Simulation, Error> {
-        let awaited: Option<Condition> = match self.when.as_deref() {
-            Some([part, state]) => Some(run.simulation().circuit().condition(part, state)?),
-            _ => None,
-        };
-        let steps = run.scenario().steps.len();
-        if let Some(after) = self.after {
-            if after > steps {
-                return Err(Error::bad_input(format!(
-                    "--after {after} is past the end: the scenario has {steps} steps"
-                )));
-            }
-            let mut shortened = run.scenario().clone();
-            shortened.steps.truncate(after);
-            run = ScenarioRun::new(run.into_simulation(), &shortened).keep_going();
+    pub fn chosen(&self) -> relayroom::Moment {
+        match (self.at, self.after, self.when.as_deref()) {
+            (Some(at), ..) => relayroom::Moment::At(Duration::from_secs_f64(at)),
+            (_, Some(steps), _) => relayroom::Moment::After(steps),
+            (.., Some([part, state])) => relayroom::Moment::When(part.clone(), state.clone()),
+            _ => relayroom::Moment::End,
         }
-
-        let limit = self.at.map_or(Tick::MAX, ticks);
-        let mut held = awaited.is_some_and(|awaited| run.simulation().holds(awaited));
-        let mut events = Vec::new();
-        loop {
-            events.clear();
-            let before = run.simulation().now();
-            let progress = run.advance(limit, &mut |event| events.push(event))?;
-            watch(&events, run.simulation());
-            let holds = awaited.is_some_and(|awaited| run.simulation().holds(awaited));
-            let has_come = holds && !held;
-            held = holds;
-            if has_come {
-                // A `Set` waits for those that follow it, so its currents are not yet solved.
-                let now = run.simulation().now();
-                return run_on(run.into_simulation(), now, watch);
-            }
-            if progress == Progress::Done || (before == limit && events.is_empty()) {
-                break;
-            }
-        }
-        let now = run.simulation().now();
-        if let Some(when) = &self.when {
-            let message = format!(
-                "{:?} does not become {:?} in the {:.3} s of this scenario",
-                when[0],
-                when[1],
-                seconds(now)
-            );
-            return Err(Error::bad_input(message));
-        }
-        run_on(run.into_simulation(), self.at.map_or(now, ticks), watch)
     }
-}
-
-fn run_on(
-    mut sim: Simulation,
-    limit: Tick,
-    mut watch: impl FnMut(&[Event], &Simulation),
-) -> Result<Simulation, Error> {
-    let mut events = Vec::new();
-    while sim.step(limit, &mut |event| events.push(event))? {
-        watch(&events, &sim);
-        events.clear();
-    }
-    Ok(sim)
 }

@@ -1,14 +1,15 @@
 //! Buffered output to the terminal or a file. A file is replaced only once it is complete.
 
+use std::fmt::Display;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use relayroom::Style;
 use tempfile::TempPath;
 
-use super::style::Style;
-use super::{Error, interrupt};
+use super::{Error, colour, interrupt};
 
 const BUFFER_BYTES: usize = 64 * 1024;
 /// As many symbolic links in a row as Linux follows.
@@ -45,7 +46,7 @@ impl Output {
     /// Standard output.
     pub fn stdout() -> Self {
         let mut out = Self::stream(io::stdout(), "standard output");
-        out.style = Style::of(&io::stdout());
+        out.style = Style::new().colour(colour::suits(&io::stdout()));
         out
     }
 
@@ -128,13 +129,19 @@ impl Output {
             writer: BufWriter::with_capacity(BUFFER_BYTES, Box::new(stream)),
             name: name.to_owned(),
             replacement: None,
-            style: Style::PLAIN,
+            style: Style::new(),
         }
     }
 
     /// The colours that suit this output: none unless it is a terminal.
     pub fn style(&self) -> Style {
         self.style
+    }
+
+    /// Writes the last of the output, and finishes it.
+    pub fn complete(mut self, text: impl Display) -> io::Result<()> {
+        write!(self, "{text}")?;
+        self.finish()
     }
 
     /// Writes out what is buffered, and puts a file in its place.

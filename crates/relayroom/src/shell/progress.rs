@@ -5,47 +5,40 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::style;
+use super::colour;
 
 const REDRAW: Duration = Duration::from_millis(200);
 const ERASE_LINE: &str = "\r\x1b[K";
 
-/// Counts work done, from any number of threads. The line is erased on drop.
+/// Shows the work done, from any number of threads. The line is erased on drop.
 pub struct Progress {
-    unit: &'static str,
     /// When the line was last drawn; `None` when it is never to be.
     drawn: Option<Mutex<Instant>>,
     is_showing: AtomicBool,
 }
 
 impl Progress {
-    /// Starts counting `unit`s, such as "faults". Quick work shows nothing.
-    pub fn new(unit: &'static str) -> Self {
-        let drawn = style::is_capable(&io::stderr()).then(|| Mutex::new(Instant::now()));
+    /// Quick work shows nothing.
+    pub fn new() -> Self {
+        let drawn = colour::is_capable(&io::stderr()).then(|| Mutex::new(Instant::now()));
         Self {
-            unit,
             drawn,
             is_showing: AtomicBool::new(false),
         }
     }
 
-    /// Reports the count so far, and the total if it is known. Cheap enough to call for each item.
-    pub fn show(&self, done: usize, total: Option<usize>) {
-        self.show_in(self.unit, done, total);
-    }
-
-    /// As [`show`](Self::show), for work that goes on to count something else.
-    pub fn show_in(&self, unit: &str, done: usize, total: Option<usize>) {
+    /// Cheap enough to call for each item.
+    pub fn show(&self, progress: relayroom::Progress) {
         let Some(Ok(mut drawn)) = self.drawn.as_ref().map(Mutex::try_lock) else {
             return;
         };
         if drawn.elapsed() >= REDRAW {
             *drawn = Instant::now();
             self.is_showing.store(true, Ordering::Relaxed);
-            let total = total
+            let total = (progress.total)
                 .map(|total| format!(" of {total}"))
                 .unwrap_or_default();
-            let line = format!("{ERASE_LINE}{done}{total} {unit}");
+            let line = format!("{ERASE_LINE}{}{total} {}", progress.done, progress.unit);
             let _ = io::stderr().write_all(line.as_bytes());
         }
     }

@@ -1,41 +1,18 @@
-//! Hands a run back to the user: as a command, or as a file of scenarios.
+//! Saves a file of scenarios so that it finds its circuit.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use relayroom_netlist::scenarios_file;
-use relayroom_netlist::words::printable;
+use super::Output;
 
-use super::text::shell_word;
-use super::{Encoding, Output};
-
-/// The `run` command for a circuit, with these options and their values.
-pub fn command(file: &str, encoding: &Encoding, options: &[(&str, &str)]) -> String {
-    let mut line = format!("relayroom run {}", shell_word(file));
-    let encoding = encoding.name.as_deref().map(|name| ("encoding", name));
-    for (option, value) in encoding.iter().chain(options) {
-        // Standing apart, a value with a leading hyphen would be taken for an option.
-        let gap = if value.starts_with('-') { '=' } else { ' ' };
-        line += &format!(" --{option}{gap}{}", shell_word(value));
-    }
-    printable(&line).into_owned()
-}
-
-/// Completes `out`, the file at `path`, with scenarios that each break a rule of `circuit`.
-pub fn save<'a>(
-    mut out: Output,
+/// Completes `out`, the file at `path`, with the text that `replays` gives for the circuit's name.
+pub fn save(
+    out: Output,
     path: &Path,
     circuit: &Path,
-    scenarios: impl IntoIterator<Item = (&'a str, &'a [String])>,
+    replays: impl FnOnce(&str) -> String,
 ) -> io::Result<()> {
-    let circuit = seen_from(path, circuit);
-    let text = scenarios_file(
-        "Each of these breaks a rule.",
-        &circuit.to_string_lossy(),
-        scenarios,
-    );
-    out.write_all(text.as_bytes())?;
-    out.finish()
+    out.complete(replays(&seen_from(path, circuit).to_string_lossy()))
 }
 
 /// The way to `target` from the folder of the file `from`.

@@ -1,9 +1,5 @@
 //! The arguments that choose a scenario and its faults.
 
-use relayroom_netlist::{Circuit, Scenario, Step};
-
-use super::Error;
-
 /// `[SCENARIO] [--scenario NAME] [--steps STEPS] [--fault FAULT]...`, for `#[command(flatten)]`.
 #[derive(clap::Args, Clone)]
 pub struct Script {
@@ -37,26 +33,12 @@ impl Script {
             || !self.faults.is_empty()
     }
 
-    /// The chosen scenario, with an `Inject` step for each fault. If the circuit has no scenario
-    /// and no steps are given, there are no other steps.
-    pub fn scenario(&self, circuit: &Circuit) -> Result<Scenario, Error> {
-        let mut scenario = match (self.name.as_ref().or(self.scenario.as_ref()), &self.steps) {
-            (Some(name), _) => circuit.scenario(name)?.clone(),
-            (None, Some(list)) if list.trim_start().starts_with('[') => {
-                Scenario::new("", circuit.parse_steps(list)?)
-            }
-            (None, Some(steps)) => Scenario::new("", circuit.parse_steps(&format!("[{steps}]"))?),
-            (None, None) => (circuit.scenarios.first().cloned())
-                .unwrap_or_else(|| Scenario::new("", [] as [Step; 0])),
+    pub fn chosen(&self) -> relayroom::Script {
+        let script = match (self.name.as_ref().or(self.scenario.as_ref()), &self.steps) {
+            (Some(name), _) => relayroom::Script::scenario(name),
+            (None, Some(steps)) => relayroom::Script::steps(steps),
+            (None, None) => relayroom::Script::default(),
         };
-        let (before, last) = (self.before.unwrap_or(1), scenario.steps.len().max(1));
-        if !(1..=last).contains(&before) {
-            let message = format!("there is no step {before}; give one from 1 to {last}");
-            return Err(Error::bad_input(message));
-        }
-        let faults = self.faults.iter().map(|fault| circuit.parse_fault(fault));
-        let faults = faults.collect::<Result<Vec<_>, _>>()?;
-        relayroom_study::faults::inject(&mut scenario.steps, before - 1, faults);
-        Ok(scenario)
+        script.faults(&self.faults).before(self.before.unwrap_or(1))
     }
 }

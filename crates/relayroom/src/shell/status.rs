@@ -4,38 +4,14 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use relayroom_sim::ErrorKind;
+use relayroom::Status;
 
 use super::log;
 
 /// What a command returns.
 pub type Outcome = Result<Status, Error>;
 
-/// The exit status. Ordered so that the greatest of several is the one to report.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    /// 0: everything held.
-    Held,
-    /// 3: a limit left the answer open.
-    Open,
-    /// 1: an expectation or a rule failed.
-    Failed,
-    /// 2: bad input or usage.
-    BadInput,
-}
-
-impl Status {
-    /// The status of a run that the simulation could not finish.
-    pub fn of(error: &relayroom_sim::Error) -> Self {
-        match error.kind() {
-            ErrorKind::Limit => Self::Open,
-            ErrorKind::Refused | ErrorKind::Timeout => Self::Failed,
-            _ => Self::BadInput,
-        }
-    }
-}
-
-/// Why a command could not go on. `?` makes one from an error of I/O, loading or simulation.
+/// Why a command could not go on. `?` makes one from an error of I/O or of the library.
 #[derive(Debug)]
 pub enum Error {
     /// There is something to tell the user.
@@ -60,15 +36,12 @@ impl From<io::Error> for Error {
     }
 }
 
-impl From<relayroom_netlist::Error> for Error {
-    fn from(error: relayroom_netlist::Error) -> Self {
-        Self::bad_input(error)
-    }
-}
-
-impl From<relayroom_sim::Error> for Error {
-    fn from(error: relayroom_sim::Error) -> Self {
-        Self::Reported(Status::of(&error), error.to_string())
+impl From<relayroom::Error> for Error {
+    fn from(error: relayroom::Error) -> Self {
+        match error.io_kind() {
+            Some(io::ErrorKind::BrokenPipe) => Self::ClosedPipe,
+            _ => Self::Reported(error.status(), error.to_string()),
+        }
     }
 }
 
@@ -86,7 +59,7 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
     ExitCode::from(match status {
         Status::Held => 0,
         Status::Failed => 1,
-        Status::BadInput => 2,
         Status::Open => 3,
+        _ => 2,
     })
 }

@@ -1,8 +1,8 @@
 //! The argument that chooses the number of threads.
 
-use std::num::NonZero;
-use std::thread;
+use relayroom::Control;
 
+use super::Progress;
 use super::numbers::whole;
 
 /// `--threads N`, for `#[command(flatten)]`.
@@ -14,11 +14,9 @@ pub struct Threads {
 }
 
 impl Threads {
-    pub fn count(self) -> NonZero<usize> {
-        let count = self
-            .threads
-            .and_then(NonZero::new)
-            .or(thread::available_parallelism().ok());
-        count.unwrap_or(NonZero::<usize>::MIN)
+    /// For work on these threads that shows its progress.
+    pub fn control(self, progress: &Progress) -> Control<'_> {
+        let control = Control::new().threads(self.threads.unwrap_or(0));
+        control.on_progress(|it| progress.show(it))
     }
 }

@@ -1,18 +1,11 @@
 //! The forms in which `faults` and `merge` give a study's result.
 
-use std::collections::BTreeSet;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use relayroom_netlist::Circuit;
-use relayroom_report::fault_report;
-use relayroom_sim::Simulation;
-use relayroom_study::faults::{Report, Verdict};
+use relayroom::Circuit;
+use relayroom::faults::Report;
 
-use super::shards::{self, Shard};
-use super::summary::{self, Summary};
-use crate::shell::text::csv;
-use crate::shell::{Encoding, Error, Outcome, Outlet, Output, Status, replay};
+use crate::shell::{Error, Outcome, Outlet, Output, replay};
 
 /// For `#[command(flatten)]`.
 #[derive(clap::Args)]
@@ -67,92 +60,28 @@ impl Forms {
 }
 
 impl Outputs<'_> {
-    /// `file` is the circuit's name, as it was given to `faults`. Only HTML needs the circuit.
-    pub fn write(
-        self,
-        report: &Report,
-        file: &str,
-        encoding: &Encoding,
-        circuit: Option<&Circuit>,
-        shard: Option<Shard>,
-    ) -> Outcome {
-        if let Some(mut out) = self.json {
-            shards::write(&mut out, report, file, shard)?;
-            out.finish()?;
+    /// Only HTML needs the circuit.
+    pub fn write(self, report: &Report, circuit: Option<&Circuit>) -> Outcome {
+        if let Some(out) = self.json {
+            out.complete(report.json())?;
         }
-        if let Some(mut out) = self.csv {
-            rows(&mut out, report)?;
-            out.finish()?;
+        if let Some(out) = self.csv {
+            out.complete(report.csv())?;
         }
         if let (Some(out), Some(path)) = (self.replays, &self.forms.replays) {
-            let mut seen = BTreeSet::new();
-            let dangerous = report
-                .with(Verdict::WrongSide)
-                .filter(|it| it.alone.is_none() && seen.insert(&it.fault));
-            let scenarios = dangerous.map(|it| (&*it.fault, &*it.steps));
-            replay::save(out, path, Path::new(file), scenarios)?;
+            replay::save(out, path, report.file(), |name| report.replays(name))?;
         }
-        if let (Some(mut out), Some(circuit)) = (self.html, circuit) {
-            write!(
-                out,
-                "{}",
-                fault_report(&Simulation::settled(circuit)?, report)
-            )?;
-            out.finish()?;
+        if let (Some(out), Some(circuit)) = (self.html, circuit) {
+            out.complete(report.html(circuit)?)?;
         }
-        let summary = Summary {
-            report,
-            file,
-            encoding,
-            shard,
-            most: if self.forms.all {
-                usize::MAX
-            } else {
-                summary::FEW
-            },
-        };
         // Whoever reads the rows alone must still hear what they rest on.
         let is_whole = self.summary.is_some();
-        let mut out = self.summary.unwrap_or_else(Output::stderr);
+        let out = self.summary.unwrap_or_else(Output::stderr);
+        let style = out.style().all(self.forms.all);
         match is_whole {
-            true => summary.whole(&mut out)?,
-            false => summary.ending(&mut out)?,
+            true => out.complete(report.text(style))?,
+            false => out.complete(report.ending(style))?,
         }
-        out.finish()?;
-
-        let has = |verdict| report.with(verdict).next().is_some();
-        Ok(
-            if has(Verdict::WrongSide) || report.basis.fails_when_healthy {
-                Status::Failed
-            } else if has(Verdict::Unfinished)
-                || !report.basis.troubles.is_empty()
-                || !report.basis.has_judged()
-            {
-                Status::Open
-            } else {
-                Status::Held
-            },
-        )
+        Ok(report.status())
     }
-}
-
-fn rows(out: &mut Output, report: &Report) -> io::Result<()> {
-    let header = "fault,verdict,scenario,before_step,consequence,t,divergence,alone,steps";
-    writeln!(out, "{header}")?;
-    for finding in &report.findings {
-        let fields = [
-            Some(finding.fault.clone()),
-            Some(finding.verdict.to_string()),
-            finding.scenario.clone(),
-            finding.before_step.map(|step| step.to_string()),
-            Some(finding.consequence()),
-            finding.t.map(|t| t.to_string()),
-            finding.divergence.as_ref().map(ToString::to_string),
-            finding.alone.clone(),
-            Some(finding.steps.join(", ")),
-        ];
-        let fields = fields.map(|field| csv(&field.unwrap_or_default()));
-        writeln!(out, "{}", fields.join(","))?;
-    }
-    Ok(())
 }

@@ -1,18 +1,12 @@
-//! The timing diagram and the report of a run.
-//!
-//! They are recorded on a run of their own. It watches every coil's feed, which the account and
-//! the other outputs need not pay for, and it keeps its events in memory.
+//! The arguments for the timing diagram and the report of a run.
 
-use std::io::Write;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use relayroom_report::{Recorder, run_report};
-use relayroom_sim::{ScenarioRun, seconds};
+use relayroom::run::{Options, Run};
 
-use super::Args;
-use super::selection::Selection;
 use crate::shell::numbers::time;
-use crate::shell::{Error, Outlet, Output};
+use crate::shell::{Error, Outlet};
 
 const USUAL_COLUMNS: usize = 100;
 
@@ -44,70 +38,34 @@ pub struct PictureArgs {
     linear: bool,
 }
 
-/// Opens the outputs that were asked for, runs a copy of `run`, and writes them. A run that
-/// cannot be finished is drawn as far as it got.
-pub(super) fn write(args: &Args, run: &ScenarioRun, main: &mut Outlet) -> Result<(), Error> {
-    let PictureArgs {
-        timing,
-        svg,
-        html,
-        from,
-        to,
-        linear,
-    } = &args.pictures;
-    let (start, end) = (from.unwrap_or(0.0), to.unwrap_or(f64::INFINITY));
-    if !timing && svg.is_none() && html.is_none() {
-        return match from.is_some() || to.is_some() || *linear {
-            true => Err(Error::bad_input(
-                "--from, --to and --linear shape a diagram; add --timing, --svg or --html",
-            )),
-            false => Ok(()),
-        };
-    }
-    if start >= end {
-        return Err(Error::bad_input("--to must be later than --from"));
-    }
-    let text = timing.then(|| main.take()).transpose()?;
-    let svg = main.optional(svg.as_deref())?;
-    let html = main.optional(html.as_deref())?;
+impl PictureArgs {
+    /// Opens the outputs that were asked for, and writes them.
+    pub fn write(&self, run: &Run, options: &Options, main: &mut Outlet) -> Result<(), Error> {
+        if !self.timing && self.svg.is_none() && self.html.is_none() {
+            return match self.from.is_some() || self.to.is_some() || self.linear {
+                true => Err(Error::bad_input(
+                    "--from, --to and --linear shape a diagram; add --timing, --svg or --html",
+                )),
+                false => Ok(()),
+            };
+        }
+        let text = self.timing.then(|| main.take()).transpose()?;
+        let svg = main.optional(self.svg.as_deref())?;
+        let html = main.optional(self.html.as_deref())?;
 
-    let circuit = run.simulation().circuit();
-    let mut recorder = Recorder::new(circuit);
-    recorder.between(start, end);
-    for pattern in args.only.chunks(1) {
-        let chosen = Selection::new(circuit, pattern)?;
-        recorder.rows(
-            circuit
-                .channels
-                .keys()
-                .filter(|&channel| chosen.has(channel)),
-        );
+        let mut options = options.clone().linear(self.linear);
+        if let Some(from) = self.from {
+            options = options.from(Duration::from_secs_f64(from));
+        }
+        if let Some(to) = self.to {
+            options = options.to(Duration::from_secs_f64(to));
+        }
+        let diagram = run.diagram(&options)?;
+        let columns = std::env::var("COLUMNS").ok().and_then(|it| it.parse().ok());
+        let columns = columns.unwrap_or(USUAL_COLUMNS);
+        text.map_or(Ok(()), |out| out.complete(diagram.text(columns)))?;
+        svg.map_or(Ok(()), |out| out.complete(diagram.svg()))?;
+        html.map_or(Ok(()), |out| out.complete(diagram.html()))?;
+        Ok(())
     }
-    for part in &args.amps {
-        recorder.amps(part)?;
-    }
-    for wires in args.volts.chunks(2) {
-        recorder.volts(&wires[0], &wires[1])?;
-    }
-    let mut recording = recorder.record(run.clone());
-    let ended = seconds(recording.run.simulation().now());
-    if start > ended && recording.error.is_none() {
-        let message = format!("--from {start} is past the end: the scenario takes {ended:.4} s");
-        return Err(Error::bad_input(message));
-    }
-    recording.trace.linear = *linear;
-
-    let columns = std::env::var("COLUMNS")
-        .ok()
-        .and_then(|text| text.parse().ok())
-        .unwrap_or(USUAL_COLUMNS);
-    finish(text, || recording.trace.text(columns))?;
-    finish(svg, || recording.trace.svg().to_string())?;
-    finish(html, || run_report(&recording).to_string())
-}
-
-fn finish(out: Option<Output>, content: impl FnOnce() -> String) -> Result<(), Error> {
-    let Some(mut out) = out else { return Ok(()) };
-    out.write_all(content().as_bytes())?;
-    Ok(out.finish()?)
 }
