@@ -12,6 +12,7 @@ mod examples;
 mod help;
 mod import;
 mod interface;
+mod library;
 mod margins;
 mod outputs;
 mod run;
