@@ -13,6 +13,7 @@ mod help;
 mod import;
 mod interface;
 mod kinds;
+mod library;
 mod margins;
 mod outputs;
 mod run;

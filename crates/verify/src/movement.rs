@@ -6,8 +6,6 @@
 mod moments;
 mod rest;
 
-use std::time::Instant;
-
 use relayroom_netlist::part::{Nature, Pace};
 use relayroom_netlist::{Action, ChannelKey, Circuit, PartKey, StateSet};
 use relayroom_sim::{Change, Error, Event, Tick, ticks};
@@ -15,6 +13,7 @@ use relayroom_sim::{Change, Error, Event, Tick, ticks};
 pub(crate) use moments::{Marks, Moment, Rank};
 
 use crate::braking::Braking;
+use crate::deadline::Deadline;
 use crate::inputs::{Inputs, Manner, order};
 use crate::options::Options;
 use crate::script::Entry;
@@ -74,7 +73,7 @@ pub(crate) struct Motion {
     pub braking: Braking,
     /// The rules whose breach ends a movement on the spot.
     pub fatal: Vec<usize>,
-    pub deadline: Option<Instant>,
+    pub deadline: Deadline,
 }
 
 /// The last whole millisecond that is at least one short of a joint.
@@ -109,12 +108,12 @@ impl Motion {
             remembers: natures().any(|it| it.store.is_some()),
             braking: Braking::new(circuit, inputs, options),
             fatal: Vec::new(),
-            deadline: None,
+            deadline: Deadline::default(),
         }
     }
 
     pub(crate) fn is_late(&self) -> bool {
-        (self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline.has_passed()
     }
 
     /// Runs part of a movement.
