@@ -1,4 +1,4 @@
-//! Buses, and feeds: the sets of blocks that join the same buses in the same way.
+//! Buses, and feeds: the sets of subnets that join the same buses in the same way.
 //!
 //! A relay that is switched on or off only enters or leaves a feed, so the structure of its
 //! island stays as it is.
@@ -8,20 +8,20 @@ use std::sync::Arc;
 use slotmap::{SlotMap, new_key_type};
 use smallvec::SmallVec;
 
-use crate::block::{BlockKey, Seat};
 use crate::curve::Band;
 use crate::island::IslandKey;
 use crate::model::{Model, Shape};
 use crate::network::Core;
 use crate::pool::{Pool, Sleep};
+use crate::subnet::{Place, SubnetKey};
 use crate::{Solver, Tick, seconds};
 
 new_key_type! { pub(crate) struct FeedKey; }
 
-/// The fewest blocks for which a pool pays.
+/// The fewest subnets for which a pool pays.
 const CROWD: usize = 4;
-/// When more blocks than this are taken apart at once, something has surely changed.
-const MOST_GONE: usize = 16;
+/// When more subnets than this are taken apart at once, something has surely changed.
+const MOST_REMOVED: usize = 16;
 
 pub(crate) type Feeds = SlotMap<FeedKey, Feed>;
 
@@ -81,9 +81,9 @@ pub(crate) struct Feed {
     pub ports: SmallVec<[u32; 4]>,
     pub shape: Shape,
     pub island: IslandKey,
-    pub listed: Vec<BlockKey>,
+    pub listed: Vec<SubnetKey>,
     /// By [`Sleep`].
-    pub pooled: [Vec<BlockKey>; 2],
+    pub pooled: [Vec<SubnetKey>; 2],
     pub pool: Pool,
 }
 
@@ -109,7 +109,7 @@ impl Feed {
         }
     }
 
-    /// Whether there are enough plain two-terminal blocks for a pool to pay.
+    /// Whether there are enough plain two-terminal subnets for a pool to pay.
     pub fn is_crowded(&self) -> bool {
         let plain = || {
             self.shape.groups[..] == [0, 0]
@@ -124,20 +124,20 @@ impl Feed {
     }
 }
 
-/// A block that has just been taken apart. A contact in a dead end beside it forms it again as it
+/// A subnet that has just been taken apart. A contact in a dead end beside it forms it again as it
 /// was, and then its island need not hear of it.
 #[derive(Clone, Debug)]
-pub(crate) struct Gone {
+pub(crate) struct Removed {
     pub feed: FeedKey,
     model: Arc<Model>,
     cores: SmallVec<[Core; 4]>,
 }
 
 impl Solver {
-    /// Seats a new block in the feed of its ports and shape.
-    pub(crate) fn attach(&mut self, key: BlockKey) {
-        let block = &self.blocks[key];
-        let lists = block
+    /// Puts a new subnet in the feed of its ports and shape.
+    pub(crate) fn attach(&mut self, key: SubnetKey) {
+        let subnet = &self.subnets[key];
+        let lists = subnet
             .ports
             .iter()
             .map(|&bus| &self.buses[bus as usize].feeds);
@@ -146,27 +146,27 @@ impl Solver {
         };
         let fits = |feed: &&FeedKey| {
             let feed = &self.feeds[**feed];
-            feed.ports == block.ports && feed.shape == block.model.shape
+            feed.ports == subnet.ports && feed.shape == subnet.model.shape
         };
         let feed = shortest.iter().find(fits).copied().unwrap_or_else(|| {
             let feed = self.feeds.insert(Feed {
-                ports: block.ports.clone(),
-                shape: block.model.shape.clone(),
+                ports: subnet.ports.clone(),
+                shape: subnet.model.shape.clone(),
                 island: IslandKey::default(),
                 listed: Vec::new(),
                 pooled: Default::default(),
                 pool: Pool::default(),
             });
-            for &bus in &block.ports {
+            for &bus in &subnet.ports {
                 self.buses[bus as usize].feeds.push(feed);
                 self.pending.regroup.push(bus);
             }
             feed
         });
         self.list(key, feed);
-        let block = &self.blocks[key];
-        let is_back = |it: &Gone| {
-            it.feed == feed && Arc::ptr_eq(&it.model, &block.model) && it.cores == block.cores
+        let subnet = &self.subnets[key];
+        let is_back = |it: &Removed| {
+            it.feed == feed && Arc::ptr_eq(&it.model, &subnet.model) && it.cores == subnet.cores
         };
         match self.pending.gone.iter().position(is_back) {
             Some(index) => drop(self.pending.gone.swap_remove(index)),
@@ -175,25 +175,28 @@ impl Solver {
         // If the feed has just become crowded, those that wait for nothing can now be pooled.
         if self.feeds[feed].pool.is_empty() && self.feeds[feed].listed.len() == CROWD {
             for &other in &self.feeds[feed].listed {
-                self.blocks[other].calm = Band::NONE;
+                self.subnets[other].calm = Band::NONE;
             }
         }
     }
 
-    /// Takes a block out of its feed, with its state brought up to now.
-    pub(crate) fn detach(&mut self, key: BlockKey) {
+    /// Takes a subnet out of its feed, with its state brought up to now.
+    pub(crate) fn detach(&mut self, key: SubnetKey) {
         self.unpool(key);
-        self.blocks[key].catch_up(&self.buses, self.now);
-        if let Seat::Listed { feed, index } = self.blocks[key].seat {
-            self.unseat(feed, index, None);
+        self.subnets[key].catch_up(&self.buses, self.now);
+        if let Place::Listed { feed, index } = self.subnets[key].place {
+            self.unlist(feed, index, None);
             if self.feeds[feed].is_empty() {
                 self.pending.emptied.push(feed);
             }
-            let block = &self.blocks[key];
-            let is_plain = !block.model.capacitive && block.model.valves.is_empty();
-            if is_plain && self.feeds[feed].pool.is_empty() && self.pending.gone.len() < MOST_GONE {
-                let (model, cores) = (block.model.clone(), block.cores.clone());
-                self.pending.gone.push(Gone { feed, model, cores });
+            let subnet = &self.subnets[key];
+            let is_plain = !subnet.model.capacitive && subnet.model.rectifiers.is_empty();
+            if is_plain
+                && self.feeds[feed].pool.is_empty()
+                && self.pending.gone.len() < MOST_REMOVED
+            {
+                let (model, cores) = (subnet.model.clone(), subnet.cores.clone());
+                self.pending.gone.push(Removed { feed, model, cores });
             } else {
                 self.note_load(key, feed);
             }
@@ -217,17 +220,17 @@ impl Solver {
         }
     }
 
-    /// Moves a block into its feed's pool, or changes how soundly it sleeps there.
-    pub(crate) fn pool(&mut self, key: BlockKey, sleep: Sleep) {
-        let block = &mut self.blocks[key];
-        let (feed, index, old, shares) = match block.seat {
-            Seat::Listed { feed, index } => {
-                block.catch_up(&self.buses, self.now);
+    /// Moves a subnet into its feed's pool, or changes how soundly it sleeps there.
+    pub(crate) fn pool(&mut self, key: SubnetKey, sleep: Sleep) {
+        let subnet = &mut self.subnets[key];
+        let (feed, index, old, shares) = match subnet.place {
+            Place::Listed { feed, index } => {
+                subnet.catch_up(&self.buses, self.now);
                 let line = self.feeds[feed].line(&self.buses);
-                let shares = self.feeds[feed].pool.admit(block, line, self.now);
+                let shares = self.feeds[feed].pool.admit(subnet, line, self.now);
                 (feed, index, None, shares)
             }
-            Seat::Pooled {
+            Place::Pooled {
                 feed,
                 sleep: old,
                 index,
@@ -235,9 +238,9 @@ impl Solver {
             } if old != sleep => (feed, index, Some(old), std::mem::take(shares)),
             _ => return,
         };
-        self.unseat(feed, index, old);
+        self.unlist(feed, index, old);
         let pooled = &mut self.feeds[feed].pooled[sleep as usize];
-        self.blocks[key].seat = Seat::Pooled {
+        self.subnets[key].place = Place::Pooled {
             feed,
             sleep,
             index: pooled.len(),
@@ -246,27 +249,27 @@ impl Solver {
         pooled.push(key);
     }
 
-    /// Moves a pooled block back to its feed's list.
-    pub(crate) fn unpool(&mut self, key: BlockKey) {
-        let block = &mut self.blocks[key];
-        if let Seat::Pooled {
+    /// Moves a pooled subnet back to its feed's list.
+    pub(crate) fn unpool(&mut self, key: SubnetKey) {
+        let subnet = &mut self.subnets[key];
+        if let Place::Pooled {
             feed: feed_key,
             sleep,
             index,
             ref shares,
-        } = block.seat
+        } = subnet.place
         {
             let feed = &mut self.feeds[feed_key];
-            block.state = feed
+            subnet.state = feed
                 .pool
-                .release(block, shares, feed.line(&self.buses), self.now);
-            block.since = self.now;
-            self.unseat(feed_key, index, Some(sleep));
+                .release(subnet, shares, feed.line(&self.buses), self.now);
+            subnet.since = self.now;
+            self.unlist(feed_key, index, Some(sleep));
             self.list(key, feed_key);
         }
     }
 
-    /// Touches the blocks that must hear of a feed's voltage from now to `until`.
+    /// Touches the subnets that must hear of a feed's voltage from now to `until`.
     #[inline]
     pub(crate) fn announce(&mut self, key: FeedKey, until: Tick) {
         let feed = &self.feeds[key];
@@ -275,35 +278,35 @@ impl Solver {
             for sleep in Sleep::ALL {
                 if self.feeds[key].pool.widen(sleep, range) {
                     moved = true;
-                    while let Some(&block) = self.feeds[key].pooled[sleep as usize].last() {
-                        self.unpool(block);
+                    while let Some(&subnet) = self.feeds[key].pooled[sleep as usize].last() {
+                        self.unpool(subnet);
                     }
                 }
             }
         }
         for &key in &self.feeds[key].listed {
-            let block = &mut self.blocks[key];
+            let subnet = &mut self.subnets[key];
             if moved {
-                block.alarms = 0;
+                subnet.alarms = 0;
             }
-            if (moved || !block.calm.contains(range))
-                && !std::mem::replace(&mut block.touched, true)
+            if (moved || !subnet.calm.contains(range))
+                && !std::mem::replace(&mut subnet.touched, true)
             {
                 self.pending.touched.push(key);
             }
         }
     }
 
-    fn list(&mut self, key: BlockKey, feed: FeedKey) {
+    fn list(&mut self, key: SubnetKey, feed: FeedKey) {
         let listed = &mut self.feeds[feed].listed;
-        self.blocks[key].seat = Seat::Listed {
+        self.subnets[key].place = Place::Listed {
             feed,
             index: listed.len(),
         };
         listed.push(key);
     }
 
-    fn unseat(&mut self, feed: FeedKey, index: usize, sleep: Option<Sleep>) {
+    fn unlist(&mut self, feed: FeedKey, index: usize, sleep: Option<Sleep>) {
         let feed = &mut self.feeds[feed];
         let list = match sleep {
             Some(sleep) => &mut feed.pooled[sleep as usize],
@@ -311,8 +314,8 @@ impl Solver {
         };
         list.swap_remove(index);
         if let Some(&moved) = list.get(index)
-            && let Seat::Listed { index: old, .. } | Seat::Pooled { index: old, .. } =
-                &mut self.blocks[moved].seat
+            && let Place::Listed { index: old, .. } | Place::Pooled { index: old, .. } =
+                &mut self.subnets[moved].place
         {
             *old = index;
         }

@@ -64,12 +64,12 @@ impl Solver {
         let Some((key, row)) = self.locate(Probe::Amps(branch)) else {
             return 0.0;
         };
-        let block = &self.blocks[key];
-        if block.model.shape.wave.is_some() {
+        let subnet = &self.subnets[key];
+        if subnet.model.shape.wave.is_some() {
             return self.reading().element(branch).1;
         }
-        let modes = block.modes(&self.buses, &self.feeds, self.now);
-        block.model.volts[row].value(&modes, &block.volts(&self.buses, self.now))
+        let modes = subnet.modes(&self.buses, &self.feeds, self.now);
+        subnet.model.volts[row].value(&modes, &subnet.volts(&self.buses, self.now))
     }
 
     /// The voltage of `a` over `b`, or `None` if no conducting way joins them.
@@ -85,8 +85,8 @@ impl Reading<'_> {
         let Some((key, row)) = solver.locate(Probe::Amps(branch)) else {
             return (0.0, 0.0);
         };
-        let (block, now) = (&solver.blocks[key], solver.now);
-        let key = block
+        let (subnet, now) = (&solver.subnets[key], solver.now);
+        let key = subnet
             .feed()
             .map(|feed| solver.feeds[feed].island)
             .unwrap_or_default();
@@ -97,14 +97,14 @@ impl Reading<'_> {
                 .filter(|_| solver.pending.regroup.is_empty())?;
             solver.solve_for_reading(&island.layout)
         });
-        let volts = block.relative(&solver.buses, |bus| {
+        let volts = subnet.relative(&solver.buses, |bus| {
             bus.volts(now)
                 + system
                     .as_ref()
                     .map_or(0.0, |system| system.solution(bus.unknown).x)
         });
-        let modes = block.modes(&solver.buses, &solver.feeds, now);
-        let wave = block
+        let modes = subnet.modes(&solver.buses, &solver.feeds, now);
+        let wave = subnet
             .model
             .shape
             .wave
@@ -112,8 +112,8 @@ impl Reading<'_> {
         let value =
             |row: &Row| dot(&row.modes, &modes) + dot(&row.ports, &volts) + wave * row.constant;
         (
-            value(&block.model.amps[row]),
-            value(&block.model.volts[row]),
+            value(&subnet.model.amps[row]),
+            value(&subnet.model.volts[row]),
         )
     }
 
@@ -188,9 +188,9 @@ impl Reading<'_> {
                 } else {
                     (from, 1.0)
                 };
-                let blocks =
+                let is_off =
                     matches!(law, Law::Rectifier { .. }) && !solver.conducting[branch.0 as usize];
-                if law != Law::Open && !blocks && potentials[other.0 as usize].is_none() {
+                if law != Law::Open && !is_off && potentials[other.0 as usize].is_none() {
                     let volts =
                         volts + sign * law.rigid_volts().unwrap_or_else(|| self.element(branch).1);
                     potentials[other.0 as usize] = Some(volts);

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use slotmap::new_key_type;
 
-use crate::block::BlockKey;
 use crate::feed::FeedKey;
 use crate::sparse::Pattern;
 use crate::step::Task;
+use crate::subnet::SubnetKey;
 use crate::window::FIRST_SPAN;
 use crate::{Error, Solver, Tick, ticks};
 use relayroom_graph::Sets;
@@ -45,11 +45,11 @@ pub(crate) struct Island {
 }
 
 impl Solver {
-    /// Notes that a block, which is up to date, has joined or left a feed. On a stiff supply the
+    /// Notes that a subnet, which is up to date, has joined or left a feed. On a stiff supply the
     /// voltages are solved again only when enough such changes have added up, or a little later.
-    pub(crate) fn note_load(&mut self, block: BlockKey, feed: FeedKey) {
-        let (block, feed) = (&self.blocks[block], &self.feeds[feed]);
-        let (key, model) = (feed.island, &block.model);
+    pub(crate) fn note_load(&mut self, subnet: SubnetKey, feed: FeedKey) {
+        let (subnet, feed) = (&self.subnets[subnet], &self.feeds[feed]);
+        let (key, model) = (feed.island, &subnet.model);
         let Some(island) = self.islands.get_mut(key).filter(|island| !island.disturbed) else {
             return;
         };
@@ -58,7 +58,7 @@ impl Solver {
         }
         // The rest of the network is passive, so it only adds to the pool's own conductance.
         let volts = [0.0, feed.line(&self.buses).at(self.now)];
-        let modes = model.modes.iter().zip(&block.state);
+        let modes = model.modes.iter().zip(&subnet.state);
         let stored = modes.map(|(mode, z)| {
             mode.ports[1].abs() * z.abs().max((mode.drive(&volts) / mode.rate).abs())
         });
@@ -159,15 +159,15 @@ impl Solver {
         Ok(())
     }
 
-    /// Ends the present window now: brings the blocks up to date and holds the buses.
+    /// Ends the present window now: brings the subnets up to date and holds the buses.
     pub(crate) fn freeze(&mut self, buses: &[u32], feeds: &[FeedKey]) {
         for &feed in feeds {
             let feed = &mut self.feeds[feed];
             if !feed.pool.is_empty() {
                 feed.pool.catch_up(feed.line(&self.buses), self.now);
             }
-            for &block in &feed.listed {
-                self.blocks[block].catch_up(&self.buses, self.now);
+            for &subnet in &feed.listed {
+                self.subnets[subnet].catch_up(&self.buses, self.now);
             }
         }
         for &bus in buses {
@@ -204,7 +204,7 @@ impl Solver {
         for (a, b, volts, feed) in ties {
             if !tied.join(a, b, volts) {
                 return Err(Error::ShortedSource {
-                    branch: self.sample(feed),
+                    branch: self.any_branch(feed),
                 });
             }
         }
@@ -253,14 +253,16 @@ impl Solver {
     }
 
     /// A branch by which an error can name a feed.
-    pub(crate) fn sample(&self, feed: FeedKey) -> crate::Branch {
+    pub(crate) fn any_branch(&self, feed: FeedKey) -> crate::Branch {
         let feed = &self.feeds[feed];
-        let block = feed
+        let subnet = feed
             .listed
             .iter()
             .chain(feed.pooled.iter().flatten())
             .next();
-        block.map_or(crate::Branch(0), |&block| self.blocks[block].sample())
+        subnet.map_or(crate::Branch(0), |&subnet| {
+            self.subnets[subnet].any_branch()
+        })
     }
 }
 

@@ -26,20 +26,18 @@
 //! # Inside
 //!
 //! The network is cut at a few nodes, the *buses*. What closed contacts hold together between
-//! them is a *block* (`gather`, `block`). A block is linear, so its *model* splits into modes that
+//! them is a *subnet* (`search`, `subnet`). A subnet is linear, so its *model* splits into modes that
 //! follow exact exponentials (`model`), and threshold crossings are solved for (`curve`).
 //!
-//! Blocks between the same buses share a *feed* (`feed`), and feeds that share buses form an
+//! Subnets between the same buses share a *feed* (`feed`), and feeds that share buses form an
 //! *island* (`island`). An island takes its bus voltages as straight lines over adaptive
-//! *windows* (`window`, `sparse`). On a crowded feed the blocks that are far from a threshold are
+//! *windows* (`window`, `sparse`). On a crowded feed the subnets that are far from a threshold are
 //! summed into a *pool* (`pool`), so that an event costs the same however many there are.
 //! `step` is the pipeline that runs these in order; `flows` reads results.
 
-mod block;
 mod curve;
 mod feed;
 mod flows;
-mod gather;
 mod island;
 mod model;
 mod network;
@@ -47,9 +45,11 @@ mod pool;
 mod predict;
 mod rebuild;
 mod rectifier;
+mod search;
 mod solver;
 mod sparse;
 mod step;
+mod subnet;
 mod window;
 
 pub use network::{Branch, Core, Law, Network, Node};

@@ -1,8 +1,8 @@
-//! The solved form of a block: independent modes, and every quantity as a linear row over them.
+//! The solved form of a subnet: independent modes, and every quantity as a linear row over them.
 //!
-//! A block holds inductance or capacitance but never both, so its state matrix is symmetric once
+//! A subnet holds inductance or capacitance but never both, so its state matrix is symmetric once
 //! each state is scaled by the root of its henries or farads. Its modes are then real and exact.
-//! Models depend only on a block's [`Sketch`], so equal blocks share one.
+//! Models depend only on a subnet's [`LocalNetwork`], so equal subnets share one.
 
 mod nodal;
 
@@ -14,33 +14,33 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::curve::Band;
-use crate::network::{Iron, Law};
+use crate::network::{CoreConstants, Law};
 use crate::{Tick, seconds};
 
-/// Values of a block's modes, or voltages of its ports over the first.
+/// Values of a subnet's modes, or voltages of its ports over the first.
 pub(crate) type Values = SmallVec<[f64; 2]>;
 
-/// A branch of a sketch. Its nodes, and any core or field in its law, are numbered locally.
+/// A branch of a local network. Its nodes, and any core or field in its law, are numbered locally.
 #[derive(Clone, Copy)]
 pub(crate) struct Element {
     pub from: usize,
     pub to: usize,
     pub law: Law,
-    /// False for a rectifier that blocks.
+    /// False for a rectifier that is off.
     pub conducts: bool,
 }
 
-/// A block with its contacts merged away. Node `p` is port `p`; the inner nodes follow.
+/// A subnet with its contacts merged away. Node `p` is port `p`; the inner nodes follow.
 #[derive(Default)]
-pub(crate) struct Sketch {
+pub(crate) struct LocalNetwork {
     /// For each port, the first port that contacts join it to.
     pub ports: Vec<usize>,
     pub nodes: usize,
     pub elements: Vec<Element>,
-    pub cores: Vec<Iron>,
+    pub cores: Vec<CoreConstants>,
 }
 
-/// How a block joins its ports, which is all that an island's structure depends on.
+/// How a subnet joins its ports, which is all that an island's structure depends on.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Shape {
     /// For each port, the first port that current can reach from it.
@@ -81,7 +81,7 @@ impl Row {
     }
 }
 
-/// Nearly every block has one mode and two ports, which are worth sparing a loop.
+/// Nearly every subnet has one mode and two ports, which are worth sparing a loop.
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     match (a, b) {
@@ -118,7 +118,7 @@ impl Mode {
 
 /// A rectifier, and the current or voltage that decides its state.
 #[derive(Debug)]
-pub(crate) struct Valve {
+pub(crate) struct Rectifier {
     pub element: usize,
     pub row: Row,
     /// Where it turns.
@@ -127,7 +127,7 @@ pub(crate) struct Valve {
     noise: f64,
 }
 
-impl Valve {
+impl Rectifier {
     /// The values for which it keeps its state, with so many times the least margin.
     pub fn band(&self, margins: f64) -> Band {
         let margin = margins * self.noise;
@@ -153,10 +153,10 @@ pub(crate) struct Model {
     pub amps: Vec<Row>,
     /// The voltage across each element.
     pub volts: Vec<Row>,
-    pub valves: Vec<Valve>,
+    pub rectifiers: Vec<Rectifier>,
 }
 
-/// The numbers that the cache may hold, about 50 MB: enough for every block of a large station,
+/// The numbers that the cache may hold, about 50 MB: enough for every subnet of a large station,
 /// and a bound on memory when values keep changing.
 const MOST_CACHED: usize = 6_000_000;
 
@@ -172,19 +172,19 @@ thread_local! {
 }
 
 impl Model {
-    /// `None` if the block's equations have no finite solution.
-    pub fn of(sketch: &Sketch) -> Option<Arc<Model>> {
+    /// `None` if the subnet's equations have no finite solution.
+    pub fn of(local: &LocalNetwork) -> Option<Arc<Model>> {
         CACHE.with_borrow_mut(
             |Cache {
                  key,
                  numbers,
                  models,
              }| {
-                sketch.encode(key);
+                local.encode(key);
                 if let Some(model) = models.get(&key[..]) {
                     return Some(model.clone());
                 }
-                let model = Arc::new(Model::solve(sketch)?);
+                let model = Arc::new(Model::solve(local)?);
                 let size = 2
                     * (model.amps.len() + model.modes.len() + 4)
                     * (model.modes.len() + model.loads.len() + 8);
@@ -199,10 +199,10 @@ impl Model {
         )
     }
 
-    fn solve(sketch: &Sketch) -> Option<Model> {
-        let solved = nodal::solve(sketch, true)?;
-        let (count, ports) = (solved.scales.len(), sketch.ports.len());
-        let capacitive = count > sketch.cores.len();
+    fn solve(local: &LocalNetwork) -> Option<Model> {
+        let solved = nodal::solve(local, true)?;
+        let (count, ports) = (solved.scales.len(), local.ports.len());
+        let capacitive = count > local.cores.len();
 
         let mut matrix = solved.speeds.columns(0, count).into_owned();
         for (i, scale) in solved.scales.iter().enumerate() {
@@ -244,7 +244,7 @@ impl Model {
         };
 
         let mut loads = match capacitive {
-            true => nodal::solve(sketch, false)?.loads,
+            true => nodal::solve(local, false)?.loads,
             false => solved.loads.clone(),
         };
         loads.columns_mut(0, count).fill(0.0);
@@ -253,12 +253,12 @@ impl Model {
         }
         let (amps, volts) = (rows(&solved.amps), rows(&solved.volts));
         Some(Model {
-            shape: sketch.shape(&solved.groups),
+            shape: local.shape(&solved.groups),
             modes: (0..count).map(mode).collect(),
             capacitive,
             loads: rows(&loads),
             stores: rows(&DMatrix::identity(count, count + ports + 1)),
-            valves: sketch.valves(&amps, &volts),
+            rectifiers: local.rectifiers(&amps, &volts),
             amps,
             volts,
         })
@@ -287,14 +287,14 @@ fn balance(values: &mut [f64], groups: &[usize]) {
     }
 }
 
-impl Sketch {
+impl LocalNetwork {
     fn encode(&self, key: &mut Vec<u64>) {
         let pair = |a: usize, b: usize| (a as u64) << 32 | b as u64;
         key.clear();
         key.push(pair(self.ports.len(), self.cores.len()));
         key.extend(self.ports.iter().map(|&first| first as u64));
-        for iron in &self.cores {
-            key.extend([iron.henries, iron.siemens].map(f64::to_bits));
+        for constants in &self.cores {
+            key.extend([constants.henries, constants.siemens].map(f64::to_bits));
         }
         for element in &self.elements {
             let (kind, link, a, b) = match element.law {
@@ -355,8 +355,8 @@ impl Sketch {
         shape
     }
 
-    fn valves(&self, amps: &[Row], volts: &[Row]) -> Vec<Valve> {
-        let valve = |(index, element): (usize, &Element)| {
+    fn rectifiers(&self, amps: &[Row], volts: &[Row]) -> Vec<Rectifier> {
+        let rectifier = |(index, element): (usize, &Element)| {
             let Law::Rectifier {
                 forward_volts,
                 ohms,
@@ -384,13 +384,17 @@ impl Sketch {
                     1e-7,
                 )
             };
-            Some(Valve {
+            Some(Rectifier {
                 element: index,
                 row: row.clone(),
                 edge,
                 noise,
             })
         };
-        self.elements.iter().enumerate().filter_map(valve).collect()
+        self.elements
+            .iter()
+            .enumerate()
+            .filter_map(rectifier)
+            .collect()
     }
 }

@@ -97,7 +97,7 @@ impl Law {
 
 /// The constants of a core.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Iron {
+pub(crate) struct CoreConstants {
     pub henries: f64,
     pub siemens: f64,
 }
@@ -108,7 +108,7 @@ pub struct Network {
     pub(crate) nodes: u32,
     pub(crate) ends: Arc<Vec<(Node, Node)>>,
     pub(crate) laws: Vec<Law>,
-    pub(crate) cores: Vec<Iron>,
+    pub(crate) cores: Vec<CoreConstants>,
 }
 
 impl Network {
@@ -128,7 +128,7 @@ impl Network {
     /// Adds a core with `Σ turns i = flux + siemens e` and `henries dflux/dt = e`. The flux is
     /// counted in amperes, and `siemens` is the conductance of the slug and the eddy currents.
     pub fn add_core(&mut self, henries: f64, siemens: f64) -> Core {
-        self.cores.push(Iron { henries, siemens });
+        self.cores.push(CoreConstants { henries, siemens });
         Core(self.cores.len() as u32 - 1)
     }
 
@@ -154,8 +154,8 @@ impl Network {
 
     /// A core's henries and siemens.
     pub fn core(&self, core: Core) -> (f64, f64) {
-        let iron = self.cores[core.0 as usize];
-        (iron.henries, iron.siemens)
+        let constants = self.cores[core.0 as usize];
+        (constants.henries, constants.siemens)
     }
 
     /// The number of nodes.

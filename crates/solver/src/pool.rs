@@ -1,4 +1,4 @@
-//! Many blocks between the same two buses, summed into a few filters.
+//! Many subnets between the same two buses, summed into a few filters.
 //!
 //! A mode `z' = -rate z + gain v + constant` equals `(gain w + constant) / rate` plus a free
 //! decay, where `w' = rate (v - w)` is the same for every mode of that rate. So one filter per
@@ -8,10 +8,10 @@
 
 use smallvec::SmallVec;
 
-use crate::block::Block;
 use crate::curve::{Band, Phi, decay};
 use crate::feed::Line;
 use crate::model::{Mode, Values, copy};
+use crate::subnet::Subnet;
 use crate::{Tick, seconds};
 
 /// Up to this many rates have exact filters.
@@ -149,11 +149,11 @@ impl Pool {
         true
     }
 
-    /// Takes in a block that is up to date, leaving in its state only the free decays.
-    pub fn admit(&mut self, block: &mut Block, line: Line, now: Tick) -> Shares {
+    /// Takes in a subnet that is up to date, leaving in its state only the free decays.
+    pub fn admit(&mut self, subnet: &mut Subnet, line: Line, now: Tick) -> Shares {
         self.catch_up(line, now);
         let (mut shares, volts) = (Shares::new(), line.at(now));
-        for (index, mode) in block.model.modes.iter().enumerate() {
+        for (index, mode) in subnet.model.modes.iter().enumerate() {
             let mut filtered = 0.0;
             for (rate, weight) in self.split(mode) {
                 if weight > 0.0 {
@@ -169,18 +169,18 @@ impl Pool {
                     });
                 }
             }
-            block.state[index] -= mode.drive(&[0.0, filtered]) / mode.rate;
+            subnet.state[index] -= mode.drive(&[0.0, filtered]) / mode.rate;
         }
         self.members += 1;
-        self.add(block, &shares, 1.0);
+        self.add(subnet, &shares, 1.0);
         shares
     }
 
-    /// Lets a block go, and returns its modes.
-    pub fn release(&mut self, block: &Block, shares: &Shares, line: Line, now: Tick) -> Values {
+    /// Lets a subnet go, and returns its modes.
+    pub fn release(&mut self, subnet: &Subnet, shares: &Shares, line: Line, now: Tick) -> Values {
         self.catch_up(line, now);
-        let modes = self.modes(block, shares, line, now);
-        self.add(block, shares, -1.0);
+        let modes = self.modes(subnet, shares, line, now);
+        self.add(subnet, shares, -1.0);
         for share in shares {
             self.filters[share.filter as usize].members -= 1;
         }
@@ -192,10 +192,10 @@ impl Pool {
     }
 
     /// A member's modes at `now`.
-    pub fn modes(&self, block: &Block, shares: &Shares, line: Line, now: Tick) -> Values {
-        let span = seconds(now - block.since);
-        let modes = &block.model.modes;
-        let mut state = copy(&block.state);
+    pub fn modes(&self, subnet: &Subnet, shares: &Shares, line: Line, now: Tick) -> Values {
+        let span = seconds(now - subnet.since);
+        let modes = &subnet.model.modes;
+        let mut state = copy(&subnet.state);
         for (z, mode) in state.iter_mut().zip(modes) {
             *z = *z * decay(mode.rate * span) + mode.constant / mode.rate;
         }
@@ -212,8 +212,8 @@ impl Pool {
     }
 
     /// Adds a member's load to the sums, or with a `sign` of -1 takes it away.
-    fn add(&mut self, block: &Block, shares: &Shares, sign: f64) {
-        let (model, span) = (&block.model, seconds(self.since - block.since));
+    fn add(&mut self, subnet: &Subnet, shares: &Shares, sign: f64) {
+        let (model, span) = (&subnet.model, seconds(self.since - subnet.since));
         let constants = model
             .modes
             .iter()
@@ -227,14 +227,14 @@ impl Pool {
             );
             let gain = sign * share.weight * mode.ports[1];
             filter.siemens += gain * mode.ports[1] / mode.rate;
-            let free = block.state[share.mode as usize] - mode.ports[1] * share.lag / mode.rate;
+            let free = subnet.state[share.mode as usize] - mode.ports[1] * share.lag / mode.rate;
             filter.fading += gain * free * decay(filter.rate * span);
         }
     }
 
     /// The rates of the filters that carry a mode, with their weights.
     fn split(&self, mode: &Mode) -> [(f64, f64); 2] {
-        // A coil that hangs from the block by one end is not driven at all.
+        // A coil that hangs from the subnet by one end is not driven at all.
         let driven = mode.ports[1] * mode.ports[1] > 1e-18 * mode.rate;
         let used = self.filters.iter().filter(|filter| filter.members > 0);
         let twin = used

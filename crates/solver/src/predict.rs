@@ -1,33 +1,33 @@
-//! Looks at one block: fires the watches that are out, and finds when to look again.
+//! Looks at one subnet: fires the watches that are out, and finds when to look again.
 
 use smallvec::SmallVec;
 
-use crate::block::{Block, BlockKey};
 use crate::curve::{Band, Curve};
 use crate::feed::Feed;
 use crate::model::{Mode, Row, copy, dot};
 use crate::pool::Sleep;
 use crate::step::Task;
+use crate::subnet::{Subnet, SubnetKey};
 use crate::{Probe, Solver, Tick, seconds, ticks};
 
 /// Thirty years: a crossing later than this never comes.
 const FOREVER: f64 = 1e9;
-/// A block leaves its pool this many of its time constants before it could cross a limit.
+/// A subnet leaves its pool this many of its time constants before it could cross a limit.
 const NEAR: f64 = 1e-3;
-/// A block that a pool keeps waking in vain sits too near a limit to be worth pooling.
+/// A subnet that a pool keeps waking in vain sits too near a limit to be worth pooling.
 const MOST_ALARMS: u8 = 8;
 
-/// A quantity of a block, and the band that it is expected to keep to.
+/// A quantity of a subnet, and the band that it is expected to keep to.
 type Limits<'a> = SmallVec<[(&'a Row, Band); 4]>;
 
 impl Solver {
     #[inline(never)]
-    pub(crate) fn examine(&mut self, key: BlockKey, fired: &mut Vec<Probe>) {
-        let block = &self.blocks[key];
-        let modes = block.modes(&self.buses, &self.feeds, self.now);
-        let volts = block.volts(&self.buses, self.now);
+    pub(crate) fn examine(&mut self, key: SubnetKey, fired: &mut Vec<Probe>) {
+        let subnet = &self.subnets[key];
+        let modes = subnet.modes(&self.buses, &self.feeds, self.now);
+        let volts = subnet.volts(&self.buses, self.now);
         let mut limits = Limits::new();
-        for (probe, row) in block.probes() {
+        for (probe, row) in subnet.probes() {
             let band = self.watches.band(probe);
             if *band == Band::ANY {
                 continue;
@@ -40,33 +40,33 @@ impl Solver {
             }
         }
         limits.extend(
-            block
+            subnet
                 .model
-                .valves
+                .rectifiers
                 .iter()
-                .map(|valve| (&valve.row, self.wide_band(block, valve))),
+                .map(|rectifier| (&rectifier.row, self.wide_band(subnet, rectifier))),
         );
 
-        // A crowded feed has a pool, which spares its blocks more.
-        let feed = block.feed().map(|feed| &self.feeds[feed]);
+        // A crowded feed has a pool, which spares its subnets more.
+        let feed = subnet.feed().map(|feed| &self.feeds[feed]);
         let calm = match feed {
             _ if limits.is_empty() => Band::ANY,
             Some(feed) if feed.ports.len() == 2 && feed.pool.is_empty() && !feed.is_crowded() => {
-                calm(block, &modes, &volts, &limits)
+                calm(subnet, &modes, &volts, &limits)
             }
             _ => Band::NONE,
         };
         let safe = |sleep| {
             Some(earliest(
-                block,
+                subnet,
                 &modes,
                 &limits,
-                self.promise(block, sleep)?,
+                self.promise(subnet, sleep)?,
             ))
         };
         let promise = safe(Sleep::Light);
         let is_deep = promise == Some(None) && safe(Sleep::Deep) == Some(None);
-        let slowest = block
+        let slowest = subnet
             .model
             .modes
             .iter()
@@ -80,43 +80,44 @@ impl Solver {
         };
         let wait = match pooled {
             None if feed.is_some_and(is_calm) => None,
-            _ => pooled.unwrap_or_else(|| self.crossing(block, &modes, &limits)),
+            _ => pooled.unwrap_or_else(|| self.crossing(subnet, &modes, &limits)),
         };
         drop(limits);
-        let block = &mut self.blocks[key];
-        block.calm = calm;
+        let subnet = &mut self.subnets[key];
+        subnet.calm = calm;
         if pooled.is_some() {
-            block.alarms += u8::from(wait.is_some());
+            subnet.alarms += u8::from(wait.is_some());
             self.pool(key, if is_deep { Sleep::Deep } else { Sleep::Light });
         } else {
             if promise.is_some() {
-                block.alarms = MOST_ALARMS;
+                subnet.alarms = MOST_ALARMS;
             }
             self.unpool(key);
         }
         self.schedule(key, wait.map(|wait| self.now.saturating_add(ticks(wait))));
     }
 
-    /// The band that the block's voltage is promised to keep to, if the block may be pooled.
-    fn promise(&self, block: &Block, sleep: Sleep) -> Option<Band> {
-        let feed = &self.feeds[block.feed()?];
+    /// The band that the subnet's voltage is promised to keep to, if the subnet may be pooled.
+    fn promise(&self, subnet: &Subnet, sleep: Sleep) -> Option<Band> {
+        let feed = &self.feeds[subnet.feed()?];
         let moves = self.islands[feed.island].layout.pattern.unknowns() > 0;
-        let fits = !block.model.capacitive && block.model.modes.iter().all(|mode| mode.rate > 0.0);
+        let fits =
+            !subnet.model.capacitive && subnet.model.modes.iter().all(|mode| mode.rate > 0.0);
         feed.pool.bands[sleep as usize]
-            .filter(|_| moves && fits && block.alarms < MOST_ALARMS && feed.is_crowded())
+            .filter(|_| moves && fits && subnet.alarms < MOST_ALARMS && feed.is_crowded())
     }
 
     /// The seconds until a limit is crossed, if that happens in the present window.
-    fn crossing(&self, block: &Block, modes: &[f64], limits: &Limits) -> Option<f64> {
+    fn crossing(&self, subnet: &Subnet, modes: &[f64], limits: &Limits) -> Option<f64> {
         if limits.is_empty() {
             return None;
         }
-        let until = block
+        let until = subnet
             .feed()
             .and_then(|feed| self.islands[self.feeds[feed].island].until);
         let horizon = until.map_or(FOREVER, |until| seconds(until - self.now));
-        let volts = block.relative(&self.buses, |bus| bus.line.at(self.now));
-        let slopes = block.relative(&self.buses, |bus| bus.line.slope);
+        let volts = subnet.relative(&self.buses, |bus| bus.line.at(self.now));
+        let slopes = subnet.relative(&self.buses, |bus| bus.line.slope);
         // No mode moves faster than it starts plus what the ramp adds, nor further than its decay allows.
         let reach = |(mode, &z): (&Mode, &f64)| {
             let speed = (mode.drive(&volts) - mode.rate * z).abs()
@@ -126,7 +127,7 @@ impl Solver {
         let mut reaches = copy(modes);
         reaches
             .iter_mut()
-            .zip(block.model.modes.iter().zip(modes))
+            .zip(subnet.model.modes.iter().zip(modes))
             .for_each(|(slot, mode)| *slot = reach(mode));
         limits.iter().fold(None, |first, &(row, band)| {
             let moves = row
@@ -143,7 +144,7 @@ impl Solver {
             }
             let mut curve = Curve::default();
             (curve.start, curve.slope) = (row.value(&[], &volts), dot(&row.ports, &slopes));
-            for ((mode, &weight), &z) in block.model.modes.iter().zip(&row.modes).zip(modes) {
+            for ((mode, &weight), &z) in subnet.model.modes.iter().zip(&row.modes).zip(modes) {
                 curve.add_mode(
                     weight,
                     mode.rate,
@@ -156,23 +157,26 @@ impl Solver {
         })
     }
 
-    pub(crate) fn schedule(&mut self, key: BlockKey, due: Option<Tick>) {
+    pub(crate) fn schedule(&mut self, key: SubnetKey, due: Option<Tick>) {
         let due = due.filter(|&due| due > self.now);
-        let old = std::mem::replace(&mut self.blocks[key].due, due);
+        let old = std::mem::replace(&mut self.subnets[key].due, due);
         if old != due {
             if let Some(old) = old {
-                self.agenda.remove(&(old, Task::Block(key)));
+                self.agenda.remove(&(old, Task::Subnet(key)));
             }
-            self.agenda.extend(due.map(|due| (due, Task::Block(key))));
+            self.agenda.extend(due.map(|due| (due, Task::Subnet(key))));
         }
     }
 }
 
-/// The voltages within which a block with two ports can never cross a limit. Each mode stays between
+/// The voltages within which a subnet with two ports can never cross a limit. Each mode stays between
 /// where it is and where those voltages would take it.
-fn calm(block: &Block, modes: &[f64], volts: &[f64], limits: &Limits) -> Band {
-    let model = &*block.model;
-    if model.capacitive || !model.valves.is_empty() || model.modes.iter().any(|it| it.rate <= 0.0) {
+fn calm(subnet: &Subnet, modes: &[f64], volts: &[f64], limits: &Limits) -> Band {
+    let model = &*subnet.model;
+    if model.capacitive
+        || !model.rectifiers.is_empty()
+        || model.modes.iter().any(|it| it.rate <= 0.0)
+    {
         return Band::NONE;
     }
     let mut radius = f64::INFINITY;
@@ -198,7 +202,7 @@ fn calm(block: &Block, modes: &[f64], volts: &[f64], limits: &Limits) -> Band {
 
 /// The seconds before which no limit can be crossed, whatever the voltage does within `volts`.
 /// Every mode answers its drive monotonically, so the worst case holds each at one edge.
-fn earliest(block: &Block, modes: &[f64], limits: &Limits, volts: Band) -> Option<f64> {
+fn earliest(subnet: &Subnet, modes: &[f64], limits: &Limits, volts: Band) -> Option<f64> {
     let mut first = None;
     for &(row, band) in limits {
         for (sign, limit) in [(1.0, band.high), (-1.0, band.low)] {
@@ -217,7 +221,7 @@ fn earliest(block: &Block, modes: &[f64], limits: &Limits, volts: Band) -> Optio
             };
             let mut curve = Curve::default();
             curve.start = row.value(&[], &worst(row.ports[1]));
-            for ((mode, &weight), &z) in block.model.modes.iter().zip(&row.modes).zip(modes) {
+            for ((mode, &weight), &z) in subnet.model.modes.iter().zip(&row.modes).zip(modes) {
                 curve.add_mode(
                     weight,
                     mode.rate,

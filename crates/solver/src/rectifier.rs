@@ -7,11 +7,11 @@
 
 use smallvec::SmallVec;
 
-use crate::block::Block;
 use crate::curve::Band;
-use crate::gather::Member;
-use crate::model::Valve;
+use crate::model::Rectifier;
 use crate::network::Branch;
+use crate::search::Member;
+use crate::subnet::Subnet;
 use crate::{Error, Solver, Tick};
 
 /// Rectifiers turn together for this many rounds, and then one at a time.
@@ -41,45 +41,45 @@ pub(crate) type Turned = SmallVec<[(Branch, bool); 2]>;
 
 impl Solver {
     /// The band outside which a rectifier turns inside a window.
-    pub(crate) fn wide_band(&self, block: &Block, valve: &Valve) -> Band {
+    pub(crate) fn wide_band(&self, subnet: &Subnet, rectifier: &Rectifier) -> Band {
         let disputes = self
             .rectifiers
-            .get(&block.elements[valve.element])
+            .get(&subnet.elements[rectifier.element])
             .map_or(0, |record| record.disputes);
-        valve.band(f64::from(1 << (2 * disputes)))
+        rectifier.band(f64::from(1 << (2 * disputes)))
     }
 
-    /// Turns the first wrong rectifier of each touched block. False if all were right.
+    /// Turns the first wrong rectifier of each touched subnet. False if all were right.
     pub(crate) fn turn_rectifiers(
         &mut self,
         round: usize,
         turned: &mut Turned,
     ) -> Result<bool, Error> {
         let mut wrong = SmallVec::<[(Branch, bool); 4]>::new();
-        let blocks = self
+        let subnets = self
             .pending
             .touched
             .iter()
-            .filter_map(|&key| self.blocks.get(key));
-        for block in blocks.filter(|block| !block.model.valves.is_empty()) {
-            let modes = block.modes(&self.buses, &self.feeds, self.now);
-            let volts = block.volts(&self.buses, self.now);
-            let since = block
+            .filter_map(|&key| self.subnets.get(key));
+        for subnet in subnets.filter(|subnet| !subnet.model.rectifiers.is_empty()) {
+            let modes = subnet.modes(&self.buses, &self.feeds, self.now);
+            let volts = subnet.volts(&self.buses, self.now);
+            let since = subnet
                 .ports
                 .first()
-                .map_or(block.since, |&bus| self.buses[bus as usize].line.since);
+                .map_or(subnet.since, |&bus| self.buses[bus as usize].line.since);
             let inside = since < self.now;
-            let out = block.model.valves.iter().filter(|valve| {
+            let out = subnet.model.rectifiers.iter().filter(|rectifier| {
                 let wide = inside || round >= PATIENT_ROUNDS;
                 let band = if wide {
-                    self.wide_band(block, valve)
+                    self.wide_band(subnet, rectifier)
                 } else {
-                    valve.band(1.0)
+                    rectifier.band(1.0)
                 };
-                band.excludes(valve.row.value(&modes, &volts))
+                band.excludes(rectifier.row.value(&modes, &volts))
             });
             wrong.extend(
-                out.map(|valve| (block.elements[valve.element], inside))
+                out.map(|rectifier| (subnet.elements[rectifier.element], inside))
                     .min(),
             );
         }

@@ -7,15 +7,15 @@ use rustc_hash::FxHashMap;
 use slotmap::SlotMap;
 
 use crate::Tick;
-use crate::block::{Block, BlockKey};
 use crate::curve::Band;
 use crate::feed::{Bus, Feeds};
-use crate::gather::Member;
 use crate::island::{Island, IslandKey, Layout};
 use crate::model::dot;
-use crate::network::{Branch, Core, Incidence, Iron, Law, Network, Node};
+use crate::network::{Branch, Core, CoreConstants, Incidence, Law, Network, Node};
 use crate::rectifier::Record;
+use crate::search::Member;
 use crate::step::{Pending, Scratch, Task};
+use crate::subnet::{Subnet, SubnetKey};
 
 /// A quantity that can be watched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -86,7 +86,7 @@ pub struct Solver {
     pub(crate) net: Network,
     pub(crate) incidence: Arc<Incidence>,
     pub(crate) now: Tick,
-    /// Each core's flux and each capacitor's voltage when its block was last taken apart.
+    /// Each core's flux and each capacitor's voltage when its subnet was last taken apart.
     pub(crate) fluxes: Vec<f64>,
     pub(crate) charges: Vec<f64>,
     pub(crate) conducting: Vec<bool>,
@@ -94,10 +94,10 @@ pub struct Solver {
     pub(crate) watches: Watches,
     pub(crate) bus_of: Vec<Option<u32>>,
     pub(crate) buses: Vec<Bus>,
-    /// Keys go stale when a block is taken apart, which is how a member becomes homeless.
-    pub(crate) branch_homes: Vec<BlockKey>,
-    pub(crate) core_homes: Vec<BlockKey>,
-    pub(crate) blocks: SlotMap<BlockKey, Block>,
+    /// Keys go stale when a subnet is taken apart, which is how a member becomes homeless.
+    pub(crate) branch_homes: Vec<SubnetKey>,
+    pub(crate) core_homes: Vec<SubnetKey>,
+    pub(crate) subnets: SlotMap<SubnetKey, Subnet>,
     pub(crate) feeds: Feeds,
     pub(crate) islands: SlotMap<IslandKey, Island>,
     pub(crate) no_layout: Arc<Layout>,
@@ -112,7 +112,7 @@ impl std::fmt::Debug for Solver {
         let mut fields = f.debug_struct("Solver");
         fields
             .field("now", &self.now)
-            .field("blocks", &self.blocks.len());
+            .field("subnets", &self.subnets.len());
         fields
             .field("buses", &self.buses.len())
             .finish_non_exhaustive()
@@ -128,7 +128,7 @@ impl Solver {
     }
 
     /// Replaces the network. Fluxes, charges and watches carry over by index. If few branches
-    /// have moved and nothing was removed, only the blocks around those are formed again.
+    /// have moved and nothing was removed, only the subnets around those are formed again.
     pub fn rewire(&mut self, net: Network) {
         let (old, count) = (&self.net, net.branch_count());
         let moved = old
@@ -149,11 +149,11 @@ impl Solver {
         let cores = self.net.core_count();
         self.fluxes.resize(cores, 0.0);
         self.watches.fluxes.resize(cores, Band::ANY);
-        self.core_homes.resize(cores, BlockKey::default());
+        self.core_homes.resize(cores, SubnetKey::default());
         self.charges.resize(count, 0.0);
         self.conducting.resize(count, false);
         self.watches.amps.resize(count, Band::ANY);
-        self.branch_homes.resize(count, BlockKey::default());
+        self.branch_homes.resize(count, SubnetKey::default());
         self.bus_of.resize(self.net.node_count(), None);
 
         if afresh {
@@ -172,9 +172,9 @@ impl Solver {
         }
     }
 
-    /// Takes every block apart and forgets the buses.
+    /// Takes every subnet apart and forgets the buses.
     fn clear(&mut self) {
-        for key in self.blocks.keys().collect::<Vec<_>>() {
+        for key in self.subnets.keys().collect::<Vec<_>>() {
             self.dissolve(key);
         }
         self.pending = Pending::default();
@@ -222,8 +222,8 @@ impl Solver {
 
     /// Changes a core's constants, keeping its flux.
     pub fn set_core(&mut self, core: Core, henries: f64, siemens: f64) {
-        let iron = Iron { henries, siemens };
-        if std::mem::replace(&mut self.net.cores[core.0 as usize], iron) != iron {
+        let constants = CoreConstants { henries, siemens };
+        if std::mem::replace(&mut self.net.cores[core.0 as usize], constants) != constants {
             self.pending.changed.push(Member::Core(core));
         }
     }
@@ -282,13 +282,13 @@ impl Solver {
                 Probe::Amps(_) => 0.0,
             };
         };
-        let block = &self.blocks[key];
-        let modes = block.modes(&self.buses, &self.feeds, self.now);
+        let subnet = &self.subnets[key];
+        let modes = subnet.modes(&self.buses, &self.feeds, self.now);
         match probe {
-            Probe::Flux(_) => dot(&block.model.stores[row].modes, &modes),
-            Probe::Amps(branch) if block.model.shape.wave.is_some() => self.amps(branch),
+            Probe::Flux(_) => dot(&subnet.model.stores[row].modes, &modes),
+            Probe::Amps(branch) if subnet.model.shape.wave.is_some() => self.amps(branch),
             Probe::Amps(_) => {
-                block.model.amps[row].value(&modes, &block.volts(&self.buses, self.now))
+                subnet.model.amps[row].value(&modes, &subnet.volts(&self.buses, self.now))
             }
         }
     }
@@ -296,13 +296,16 @@ impl Solver {
     /// The voltage to which a capacitor is charged.
     pub fn charge_volts(&self, branch: Branch) -> f64 {
         let held = self
-            .blocks
+            .subnets
             .get(self.home(Member::Branch(branch)))
-            .and_then(|block| {
-                let store = block.capacitors.iter().position(|&other| other == branch)?;
+            .and_then(|subnet| {
+                let store = subnet
+                    .capacitors
+                    .iter()
+                    .position(|&other| other == branch)?;
                 Some(dot(
-                    &block.model.stores[store].modes,
-                    &block.modes(&self.buses, &self.feeds, self.now),
+                    &subnet.model.stores[store].modes,
+                    &subnet.modes(&self.buses, &self.feeds, self.now),
                 ))
             });
         held.unwrap_or(self.charges[branch.0 as usize])

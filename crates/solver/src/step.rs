@@ -1,12 +1,12 @@
-//! The pipeline of one tick: rebuild blocks, solve buses, turn rectifiers, plan windows, predict.
+//! The pipeline of one tick: rebuild subnets, solve buses, turn rectifiers, plan windows, predict.
 
-use crate::block::BlockKey;
 use crate::curve::Band;
-use crate::feed::{FeedKey, Gone};
-use crate::gather::{Gather, Member};
+use crate::feed::{FeedKey, Removed};
 use crate::island::IslandKey;
 use crate::rectifier::Turned;
+use crate::search::{Member, Search};
 use crate::sparse::System;
+use crate::subnet::SubnetKey;
 use crate::{Error, Probe, Solver, Tick};
 
 /// The ticks that one call may visit: about an hour of a 50 Hz wave.
@@ -15,7 +15,7 @@ const MOST_TICKS: usize = 10_000_000;
 /// Something on the agenda.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Task {
-    Block(BlockKey),
+    Subnet(SubnetKey),
     Window(IslandKey),
 }
 
@@ -23,12 +23,12 @@ pub(crate) enum Task {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pending {
     pub changed: Vec<Member>,
-    pub gone: Vec<Gone>,
+    pub gone: Vec<Removed>,
     pub emptied: Vec<FeedKey>,
     pub regroup: Vec<u32>,
     pub disturbed: Vec<IslandKey>,
     pub unplanned: Vec<IslandKey>,
-    pub touched: Vec<BlockKey>,
+    pub touched: Vec<SubnetKey>,
     /// Watches that were set, or whose branch has changed.
     pub probes: Vec<Probe>,
 }
@@ -44,7 +44,7 @@ impl Pending {
 
 /// Working space, which a copy of the solver need not carry.
 #[derive(Default)]
-pub(crate) struct Scratch(Option<Box<(Gather, System)>>);
+pub(crate) struct Scratch(Option<Box<(Search, System)>>);
 
 impl Clone for Scratch {
     fn clone(&self) -> Self {
@@ -78,8 +78,8 @@ impl Solver {
 
     fn begin(&mut self, task: Task) {
         match task {
-            Task::Block(key) => {
-                self.blocks[key].due = None;
+            Task::Subnet(key) => {
+                self.subnets[key].due = None;
                 self.touch(key);
             }
             Task::Window(key) => {
@@ -96,22 +96,22 @@ impl Solver {
         }
     }
 
-    pub(crate) fn touch(&mut self, key: BlockKey) {
-        if !std::mem::replace(&mut self.blocks[key].touched, true) {
+    pub(crate) fn touch(&mut self, key: SubnetKey) {
+        if !std::mem::replace(&mut self.subnets[key].touched, true) {
             self.pending.touched.push(key);
         }
     }
 
     fn resolve(
         &mut self,
-        gather: &mut Gather,
+        search: &mut Search,
         system: &mut System,
         fired: &mut Vec<Probe>,
     ) -> Result<(), Error> {
         let mut turned = Turned::new();
         for round in 0.. {
             if !self.pending.changed.is_empty() {
-                self.rebuild(gather)?;
+                self.rebuild(search)?;
             }
             while let Some(key) = self.pending.disturbed.pop() {
                 if let Some(island) = self.islands.get_mut(key) {
@@ -134,7 +134,7 @@ impl Solver {
         }
         while let Some(probe) = self.pending.probes.pop() {
             if let Some((key, _)) = self.locate(probe) {
-                self.blocks[key].alarms = 0;
+                self.subnets[key].alarms = 0;
                 self.touch(key);
             } else if self.watches.band(probe).excludes(0.0) {
                 *self.watches.band(probe) = Band::ANY;
@@ -142,8 +142,8 @@ impl Solver {
             }
         }
         while let Some(key) = self.pending.touched.pop() {
-            if let Some(block) = self.blocks.get_mut(key) {
-                block.touched = false;
+            if let Some(subnet) = self.subnets.get_mut(key) {
+                subnet.touched = false;
                 self.examine(key, fired);
             }
         }

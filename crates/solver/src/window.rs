@@ -1,19 +1,19 @@
 //! The bus voltages of an island: at an instant, and as straight lines over a window.
 //!
-//! Blocks answer a straight line exactly. Its two ends are chosen so that at every bus the
+//! Subnets answer a straight line exactly. Its two ends are chosen so that at every bus the
 //! charge balances over the window and the current balances at its end. That is L-stable, of
 //! third order for coils and second for capacitors. The line need not start where the last one
 //! ended, and the size of that jump measures its error.
 
 use nalgebra::{Matrix2, Vector2};
 
-use crate::block::{Block, BlockKey, Seat};
 use crate::curve::{Band, Phi};
 use crate::feed::{Feed, Line};
 use crate::island::{IslandKey, Layout};
 use crate::model::{Wave, dot};
 use crate::sparse::System;
 use crate::step::Task;
+use crate::subnet::{Place, Subnet, SubnetKey};
 use crate::{Error, Probe, Solver, Tick, seconds, ticks};
 
 /// The largest jump, as a fraction of the voltage across a feed or of that at which it would work.
@@ -90,7 +90,7 @@ impl Solver {
         system.reset(&layout.pattern);
         for &feed in &layout.feeds {
             let feed = &self.feeds[feed];
-            self.stamp_blocks(feed, &feed.listed, layout, span, system);
+            self.stamp_subnets(feed, &feed.listed, layout, span, system);
             if !feed.pool.is_empty() {
                 self.stamp_pool(feed, layout, span, system);
             }
@@ -98,41 +98,41 @@ impl Solver {
         system
             .solve(&layout.pattern)
             .ok_or_else(|| Error::Unsolvable {
-                branch: self.sample(layout.feeds[0]),
+                branch: self.any_branch(layout.feeds[0]),
             })
     }
 
-    /// As [`Solver::solve_buses`] for this instant, with pooled blocks taken one by one, so that
+    /// As [`Solver::solve_buses`] for this instant, with pooled subnets taken one by one, so that
     /// the currents read from them balance exactly.
     pub(crate) fn solve_for_reading(&self, layout: &Layout) -> Option<System> {
         let mut system = System::default();
         system.reset(&layout.pattern);
         for &feed in &layout.feeds {
             let feed = self.feeds.get(feed)?;
-            for blocks in [&feed.listed].into_iter().chain(&feed.pooled) {
-                self.stamp_blocks(feed, blocks, layout, Span(None), &mut system);
+            for subnets in [&feed.listed].into_iter().chain(&feed.pooled) {
+                self.stamp_subnets(feed, subnets, layout, Span(None), &mut system);
             }
         }
         system.solve(&layout.pattern).map(|()| system)
     }
 
-    fn stamp_blocks(
+    fn stamp_subnets(
         &self,
         feed: &Feed,
-        blocks: &[BlockKey],
+        subnets: &[SubnetKey],
         layout: &Layout,
         span: Span,
         system: &mut System,
     ) {
         let unknown = |port: usize| self.buses[feed.ports[port] as usize].unknown;
         let ports = feed.ports.len();
-        let Some(&first) = blocks
+        let Some(&first) = subnets
             .first()
             .filter(|_| (1..ports).any(|port| unknown(port) != unknown(0)))
         else {
             return;
         };
-        let volts = self.blocks[first].volts(&self.buses, self.now);
+        let volts = self.subnets[first].volts(&self.buses, self.now);
         let constant = feed
             .shape
             .wave
@@ -141,21 +141,21 @@ impl Solver {
         if ports == 2 {
             // The common case is summed first and stamped once.
             let (mut amps, mut admittance) = (Vector2::zeros(), Gain::zeros());
-            for &block in blocks {
-                let block = &self.blocks[block];
-                let load = &block.model.loads[1];
+            for &subnet in subnets {
+                let subnet = &self.subnets[subnet];
+                let load = &subnet.model.loads[1];
                 amps += (constant * load.constant).add_scalar(load.ports[1] * volts[1]);
                 admittance += resistive * load.ports[1];
-                self.answers(block, &volts, span, |ports, output, gain| {
+                self.answers(subnet, &volts, span, |ports, output, gain| {
                     amps += output * ports[1];
                     admittance += gain * (ports[1] * ports[1]);
                 });
             }
             return system.branch(&layout.pattern, unknown(1), unknown(0), amps, admittance);
         }
-        for &block in blocks {
-            let block = &self.blocks[block];
-            let model = &*block.model;
+        for &subnet in subnets {
+            let subnet = &self.subnets[subnet];
+            let model = &*subnet.model;
             for (row, load) in model
                 .loads
                 .iter()
@@ -175,7 +175,7 @@ impl Solver {
                     );
                 }
             }
-            self.answers(block, &volts, span, |gains, output, gain| {
+            self.answers(subnet, &volts, span, |gains, output, gain| {
                 for (row, &out) in gains
                     .iter()
                     .enumerate()
@@ -196,30 +196,30 @@ impl Solver {
     #[inline]
     fn answers(
         &self,
-        block: &Block,
+        subnet: &Subnet,
         volts: &[f64],
         span: Span,
         mut take: impl FnMut(&[f64], Vector2<f64>, Gain),
     ) {
-        if block.state.is_empty() {
+        if subnet.state.is_empty() {
             return;
         }
         let later;
-        let modes = match block.seat {
-            Seat::Listed { .. } if block.since == self.now => &block.state,
+        let modes = match subnet.place {
+            Place::Listed { .. } if subnet.since == self.now => &subnet.state,
             _ => {
-                later = block.modes(&self.buses, &self.feeds, self.now);
+                later = subnet.modes(&self.buses, &self.feeds, self.now);
                 &later
             }
         };
-        for (mode, &z) in block
+        for (mode, &z) in subnet
             .model
             .modes
             .iter()
             .zip(modes)
             .filter(|(mode, _)| mode.rate > 0.0)
         {
-            let (gain, held) = match block.model.capacitive {
+            let (gain, held) = match subnet.model.capacitive {
                 true => (span.speed(mode.rate) / mode.rate, 0.0),
                 false => (span.value(mode.rate), z),
             };
@@ -369,13 +369,13 @@ impl Solver {
     /// value if that is more. A coil across a common return need not be followed more finely than
     /// one that has the whole of a battery.
     fn working_volts(&self, feed: &Feed) -> f64 {
-        let of_block = |block: &Block| {
-            let model = &*block.model;
-            if model.capacitive || !model.valves.is_empty() {
+        let of_subnet = |subnet: &Subnet| {
+            let model = &*subnet.model;
+            if model.capacitive || !model.rectifiers.is_empty() {
                 return 0.0;
             }
-            let volts = block.volts(&self.buses, self.now);
-            let watched = block.probes().map(|(probe, row)| {
+            let volts = subnet.volts(&self.buses, self.now);
+            let watched = subnet.probes().map(|(probe, row)| {
                 let band = self.watches.of(probe);
                 if band == Band::ANY {
                     // A flux that nobody watches is a transformer's, which passes its error on.
@@ -390,14 +390,14 @@ impl Solver {
                 let gains =
                     modes.map(|(mode, weight)| weight.abs() * size(&mode.ports[1..]) / mode.rate);
                 let threshold = band.low.abs().min(band.high.abs());
-                threshold.max(row.value(&block.state, &volts).abs())
+                threshold.max(row.value(&subnet.state, &volts).abs())
                     / (size(&row.ports[1..]) + gains.sum::<f64>())
             });
             watched.fold(f64::INFINITY, f64::min)
         };
         match feed.pool.is_empty() {
             true => (feed.listed.iter()).fold(f64::INFINITY, |least, &key| {
-                least.min(of_block(&self.blocks[key]))
+                least.min(of_subnet(&self.subnets[key]))
             }),
             false => 0.0,
         }

@@ -1,8 +1,8 @@
-//! Nodal analysis of one block, with its stored fluxes and charges held fixed.
+//! Nodal analysis of one subnet, with its stored fluxes and charges held fixed.
 
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
-use super::{Element, Sketch};
+use super::{Element, LocalNetwork};
 use crate::network::Law;
 use crate::sparse::{Pattern, System};
 use relayroom_graph::Sets;
@@ -39,22 +39,22 @@ struct Laws {
     fastest: f64,
 }
 
-/// Solves the block, with the capacitors in place or taken out.
-pub(super) fn solve(sketch: &Sketch, capacitors: bool) -> Option<Solved> {
-    let laws = laws(sketch, capacitors);
-    let (count, stores, ports) = (sketch.elements.len(), laws.scales.len(), sketch.ports.len());
+/// Solves the subnet, with the capacitors in place or taken out.
+pub(super) fn solve(local: &LocalNetwork, capacitors: bool) -> Option<Solved> {
+    let laws = laws(local, capacitors);
+    let (count, stores, ports) = (local.elements.len(), laws.scales.len(), local.ports.len());
     let width = stores + ports + 1;
 
-    let mut sets = Sets::new(sketch.nodes);
-    for (port, &first) in sketch.ports.iter().enumerate() {
+    let mut sets = Sets::new(local.nodes);
+    for (port, &first) in local.ports.iter().enumerate() {
         sets.join(port, first);
     }
-    for element in &sketch.elements {
+    for element in &local.elements {
         if element.conducts && (capacitors || !matches!(element.law, Law::Capacitor { .. })) {
             sets.join(element.from, element.to);
         }
     }
-    let groups: Vec<usize> = (0..sketch.nodes).map(|node| sets.find(node)).collect();
+    let groups: Vec<usize> = (0..local.nodes).map(|node| sets.find(node)).collect();
 
     let apply = |terms: &Terms, rows: usize, volts: &DMatrix<f64>| {
         let mut result = DMatrix::zeros(rows, width);
@@ -70,23 +70,23 @@ pub(super) fn solve(sketch: &Sketch, capacitors: bool) -> Option<Solved> {
         result
     };
     let mut volts = DMatrix::zeros(count, width);
-    for (index, node, sign) in ends(sketch).filter(|end| end.1 < ports) {
+    for (index, node, sign) in ends(local).filter(|end| end.1 < ports) {
         volts[(index, stores + node)] += sign;
     }
     // The first node of a floating group stays at zero, which is the first port's voltage.
-    let mut inner = Inner::new(sketch, &laws.amps, |node| {
+    let mut inner = Inner::new(local, &laws.amps, |node| {
         node >= ports && groups[node] != node
     })?;
     // The second pass mends what rounding leaves of a large current that nearly cancels.
     for _ in 0..2 {
-        inner.balance(sketch, &apply(&laws.amps, count, &volts), &mut volts)?;
+        inner.balance(local, &apply(&laws.amps, count, &volts), &mut volts)?;
     }
     let (amps, speeds) = (
         apply(&laws.amps, count, &volts),
         apply(&laws.speeds, stores, &volts),
     );
     let mut loads = DMatrix::zeros(ports, width);
-    for (index, node, sign) in ends(sketch).filter(|end| end.1 < ports) {
+    for (index, node, sign) in ends(local).filter(|end| end.1 < ports) {
         (0..width).for_each(|input| loads[(node, input)] += sign * amps[(index, input)]);
     }
     let finite = amps.iter().chain(&speeds).all(|value| value.is_finite());
@@ -102,8 +102,8 @@ pub(super) fn solve(sketch: &Sketch, capacitors: bool) -> Option<Solved> {
 }
 
 /// Each end of each element: its index, its node, and 1 where current enters it or else -1.
-fn ends(sketch: &Sketch) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
-    let elements = sketch.elements.iter().enumerate();
+fn ends(local: &LocalNetwork) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    let elements = local.elements.iter().enumerate();
     elements.flat_map(|(index, element)| [(index, element.from, 1.0), (index, element.to, -1.0)])
 }
 
@@ -115,19 +115,23 @@ struct Inner {
 }
 
 impl Inner {
-    fn new(sketch: &Sketch, amps: &Terms, is_unknown: impl Fn(usize) -> bool) -> Option<Inner> {
+    fn new(
+        local: &LocalNetwork,
+        amps: &Terms,
+        is_unknown: impl Fn(usize) -> bool,
+    ) -> Option<Inner> {
         let mut numbers = 0..;
-        let mut unknowns: Vec<_> = (0..sketch.nodes)
+        let mut unknowns: Vec<_> = (0..local.nodes)
             .map(|node| is_unknown(node).then(|| numbers.next()).flatten())
             .collect();
         let sides = |index: usize| {
             [
-                (sketch.elements[index].from, 1.0),
-                (sketch.elements[index].to, -1.0),
+                (local.elements[index].from, 1.0),
+                (local.elements[index].to, -1.0),
             ]
         };
         let mut entries = Vec::new();
-        for &(row, column, siemens) in amps.iter().filter(|term| term.1 < sketch.elements.len()) {
+        for &(row, column, siemens) in amps.iter().filter(|term| term.1 < local.elements.len()) {
             for (a, sign) in sides(row) {
                 entries.extend(sides(column).map(|(b, other)| (a, b, sign * other * siemens)));
             }
@@ -161,21 +165,21 @@ impl Inner {
     /// Moves the inner nodes so that the currents balance there, two columns at a time.
     fn balance(
         &mut self,
-        sketch: &Sketch,
+        local: &LocalNetwork,
         amps: &DMatrix<f64>,
         volts: &mut DMatrix<f64>,
     ) -> Option<()> {
         for first in (0..amps.ncols()).step_by(2) {
             let last = (first + 1).min(amps.ncols() - 1);
             self.system.clear_currents();
-            for (index, node, sign) in ends(sketch) {
+            for (index, node, sign) in ends(local) {
                 self.system.draw(
                     self.unknowns[node],
                     Vector2::new(amps[(index, first)], amps[(index, last)]) * sign,
                 );
             }
             self.system.substitute(&self.pattern)?;
-            for (index, element) in sketch.elements.iter().enumerate() {
+            for (index, element) in local.elements.iter().enumerate() {
                 let moved = |node: usize| self.system.solution(self.unknowns[node]);
                 for (input, change) in
                     (first..=last).zip(&(moved(element.from) - moved(element.to)))
@@ -188,16 +192,16 @@ impl Inner {
     }
 }
 
-fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
-    let count = sketch.elements.len();
+fn laws(local: &LocalNetwork, capacitors: bool) -> Laws {
+    let count = local.elements.len();
     let is_capacitor = |element: &&Element| matches!(element.law, Law::Capacitor { .. });
-    let stores = sketch.cores.len() + sketch.elements.iter().filter(is_capacitor).count();
+    let stores = local.cores.len() + local.elements.iter().filter(is_capacitor).count();
     let constant = count + stores;
     let mut laws = Laws::default();
-    for core in 0..sketch.cores.len() {
-        add_core(&mut laws, sketch, core);
+    for core in 0..local.cores.len() {
+        add_core(&mut laws, local, core);
     }
-    for (index, element) in sketch.elements.iter().enumerate() {
+    for (index, element) in local.elements.iter().enumerate() {
         let (ohms, volts) = match element.law {
             Law::Resistor { ohms } => (ohms, 0.0),
             Law::Source { volts, ohms } if ohms != 0.0 => (ohms, volts),
@@ -211,7 +215,7 @@ fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
             Law::Armature { ohms, field, gain } => {
                 let (ohms, field) = (ohms.max(LEAST_OHMS), field.0 as usize);
                 if let Some(Law::Resistor { ohms: field_ohms }) =
-                    sketch.elements.get(field).map(|e| e.law)
+                    local.elements.get(field).map(|e| e.law)
                 {
                     laws.amps.push((index, field, -gain / (ohms * field_ohms)));
                 }
@@ -238,9 +242,11 @@ fn laws(sketch: &Sketch, capacitors: bool) -> Laws {
 }
 
 /// Eliminates the voltage per turn, `e = (Σ turns v / ohms - flux) / (siemens + Σ turns² / ohms)`.
-fn add_core(laws: &mut Laws, sketch: &Sketch, core: usize) {
-    let iron = sketch.cores[core];
-    let slug = iron.siemens.max(LEAST_SLUG_SECONDS / iron.henries);
+fn add_core(laws: &mut Laws, local: &LocalNetwork, core: usize) {
+    let constants = local.cores[core];
+    let slug = constants
+        .siemens
+        .max(LEAST_SLUG_SECONDS / constants.henries);
     let winding = |(index, element): (usize, &Element)| match element.law {
         Law::Winding {
             core: on,
@@ -249,7 +255,7 @@ fn add_core(laws: &mut Laws, sketch: &Sketch, core: usize) {
         } if on.0 as usize == core => Some((index, turns, ohms.max(LEAST_OHMS))),
         _ => None,
     };
-    let windings: Vec<_> = sketch
+    let windings: Vec<_> = local
         .elements
         .iter()
         .enumerate()
@@ -263,13 +269,13 @@ fn add_core(laws: &mut Laws, sketch: &Sketch, core: usize) {
             .map(|(_, turns, ohms)| turns * turns / ohms)
             .sum::<f64>()
     };
-    let (total, flux) = (siemens_without(None), sketch.elements.len() + core);
-    laws.scales.push(iron.henries.sqrt());
+    let (total, flux) = (siemens_without(None), local.elements.len() + core);
+    laws.scales.push(constants.henries.sqrt());
     laws.speeds
-        .push((core, flux, -1.0 / (total * iron.henries)));
+        .push((core, flux, -1.0 / (total * constants.henries)));
     for &(index, turns, ohms) in &windings {
         let share = turns / (ohms * total);
-        laws.speeds.push((core, index, share / iron.henries));
+        laws.speeds.push((core, index, share / constants.henries));
         laws.amps.push((index, flux, share));
         for &(other, other_turns, other_ohms) in windings.iter().filter(|other| other.0 != index) {
             laws.amps

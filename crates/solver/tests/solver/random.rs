@@ -268,7 +268,7 @@ fn small_tangles_agree() {
 }
 
 #[test]
-fn tangles_too_large_for_one_block_agree() {
+fn tangles_too_large_for_one_subnet_agree() {
     (200..210).for_each(|seed| compare(seed, 80, 0));
     (210..212).for_each(|seed| compare(seed, 200, 0));
 }

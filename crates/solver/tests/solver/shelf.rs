@@ -64,7 +64,7 @@ fn many_coils_share_the_resistance_of_their_battery() {
 
 #[test]
 fn a_line_of_coils_in_series_rises_as_one() {
-    // The longer line is past the size at which a block is cut at every node.
+    // The longer line is past the size at which a subnet is cut at every node.
     for count in [30, 70] {
         let (mut net, _) = supplied(f64::from(count), 0.0);
         let (mut node, mut cores) = (PLUS, Vec::new());

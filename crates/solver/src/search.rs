@@ -1,10 +1,10 @@
-//! Finds the block around a branch, and the nodes at which a block must be cut further.
+//! Finds the subnet around a branch, and the nodes at which a subnet must be cut further.
 
-use crate::model::{Element, Sketch};
+use crate::model::{Element, LocalNetwork};
 use crate::network::{Branch, Core, Incidence, Law, Network, Node};
 use relayroom_graph::Sets;
 
-/// The stores and the contacts past which a block is cut at its hubs, or it would need a new
+/// The stores and the contacts past which a subnet is cut at its hubs, or it would need a new
 /// model at nearly every change.
 const LARGE: (usize, usize) = (16, 64);
 /// Past these a model costs more than it saves, and every node is cut.
@@ -15,7 +15,7 @@ const MESH: (usize, usize) = (16, 256);
 /// A node with this many branches is a hub.
 const HUB: usize = 8;
 
-/// Something that belongs to a block.
+/// Something that belongs to a subnet.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Member {
     Branch(Branch),
@@ -29,22 +29,22 @@ pub(crate) struct View<'a> {
     pub bus_of: &'a [Option<u32>],
 }
 
-/// When something was last reached, and its number in that block.
+/// When something was last reached, and its number in that subnet.
 #[derive(Clone, Copy, Default)]
 struct Mark {
     search: u64,
     local: usize,
 }
 
-/// The block last found, and the working space of the search.
+/// The subnet last found, and the working space of the search.
 #[derive(Default)]
-pub(crate) struct Gather {
+pub(crate) struct Search {
     pub elements: Vec<Branch>,
     pub contacts: Vec<Branch>,
     pub cores: Vec<Core>,
     /// `(bus, node)`, in order.
     pub ports: Vec<(u32, Node)>,
-    pub sketch: Sketch,
+    pub local_net: LocalNetwork,
     nodes: Vec<Node>,
     waiting: Vec<Member>,
     sets: Sets,
@@ -56,7 +56,7 @@ pub(crate) struct Gather {
     core_marks: Vec<Mark>,
 }
 
-impl Gather {
+impl Search {
     /// Forgets what was found, because the network has changed.
     pub fn begin(&mut self, net: &Network) {
         self.node_marks.resize(net.node_count(), Mark::default());
@@ -78,7 +78,7 @@ impl Gather {
         self.mark(member).search = 0;
     }
 
-    /// The members of the block last found.
+    /// The members of the subnet last found.
     pub fn members(&self) -> impl Iterator<Item = Member> + '_ {
         let branches = self
             .elements
@@ -89,7 +89,7 @@ impl Gather {
         branches.chain(self.cores.iter().copied().map(Member::Core))
     }
 
-    /// Finds the block around `seed`. False if it is open or was found since [`Gather::begin`].
+    /// Finds the subnet around `seed`. False if it is open or was found since [`Search::begin`].
     pub fn find(&mut self, view: &View, seed: Member) -> bool {
         let open =
             matches!(seed, Member::Branch(branch) if matches!(view.net.law(branch), Law::Open));
@@ -172,7 +172,7 @@ impl Gather {
         }
     }
 
-    /// The nodes that must become buses before the block last found can have a model.
+    /// The nodes that must become buses before the subnet last found can have a model.
     pub fn cuts(&self, view: &View) -> Vec<Node> {
         let inner = |node: &Node| view.bus_of[node.0 as usize].is_none();
         let is_capacitor =
@@ -220,8 +220,8 @@ impl Gather {
         cuts
     }
 
-    /// Merges the nodes that contacts join, and writes the block last found as a sketch.
-    pub fn draw(&mut self, net: &Network, conducting: &[bool]) {
+    /// Merges the nodes that contacts join, and writes the subnet last found as a local network.
+    pub fn localise(&mut self, net: &Network, conducting: &[bool]) {
         let local = |node: Node| self.node_marks[node.0 as usize].local;
         self.sets.reset(self.nodes.len());
         for &contact in &self.contacts {
@@ -232,20 +232,20 @@ impl Gather {
         self.numbers.resize(self.nodes.len(), None);
         self.ports.sort_unstable();
 
-        let sketch = &mut self.sketch;
-        sketch.ports.clear();
+        let local_net = &mut self.local_net;
+        local_net.ports.clear();
         for (port, &(_, node)) in self.ports.iter().enumerate() {
-            sketch
+            local_net
                 .ports
                 .push(*self.numbers[self.sets.find(local(node))].get_or_insert(port));
         }
-        sketch.nodes = self.ports.len();
-        sketch.elements.clear();
+        local_net.nodes = self.ports.len();
+        local_net.elements.clear();
         for &branch in &self.elements {
             let [from, to] = <[Node; 2]>::from(net.ends(branch)).map(|node| {
                 *self.numbers[self.sets.find(local(node))].get_or_insert_with(|| {
-                    sketch.nodes += 1;
-                    sketch.nodes - 1
+                    local_net.nodes += 1;
+                    local_net.nodes - 1
                 })
             });
             let (mut law, mut conducts) = (net.law(branch), true);
@@ -262,15 +262,15 @@ impl Gather {
                 Law::Rectifier { .. } => conducts = conducting[branch.0 as usize],
                 _ => {}
             }
-            sketch.elements.push(Element {
+            local_net.elements.push(Element {
                 from,
                 to,
                 law,
                 conducts,
             });
         }
-        sketch.cores.clear();
-        sketch
+        local_net.cores.clear();
+        local_net
             .cores
             .extend(self.cores.iter().map(|core| net.cores[core.0 as usize]));
     }

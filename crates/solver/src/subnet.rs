@@ -1,4 +1,4 @@
-//! A block: what closed contacts hold together between buses, and the state of its modes.
+//! A subnet: what closed contacts hold together between buses, and the state of its modes.
 
 use std::sync::Arc;
 
@@ -12,11 +12,11 @@ use crate::network::{Branch, Core};
 use crate::pool::{Shares, Sleep};
 use crate::{Probe, Tick, seconds};
 
-new_key_type! { pub(crate) struct BlockKey; }
+new_key_type! { pub(crate) struct SubnetKey; }
 
-/// How a block meets the rest of the network.
+/// How a subnet meets the rest of the network.
 #[derive(Clone, Debug)]
-pub(crate) enum Seat {
+pub(crate) enum Place {
     /// It touches one bus at most, so nothing outside can drive it.
     Free,
     /// It is at `index` in a feed's list, and follows each window of the island.
@@ -31,31 +31,31 @@ pub(crate) enum Seat {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Block {
+pub(crate) struct Subnet {
     pub model: Arc<Model>,
     pub elements: SmallVec<[Branch; 4]>,
     pub contacts: SmallVec<[Branch; 4]>,
     pub cores: SmallVec<[Core; 4]>,
     /// The branches that hold the model's stores, if those are charges.
     pub capacitors: SmallVec<[Branch; 4]>,
-    /// The bus at each port; none for a free block.
+    /// The bus at each port; none for a free subnet.
     pub ports: SmallVec<[u32; 4]>,
     /// The modes at `since`; in a pool, their distance from what the pool's filters predict.
     pub state: Values,
     pub since: Tick,
-    pub seat: Seat,
+    pub place: Place,
     /// When it is next looked at.
     pub due: Option<Tick>,
     /// How often a pool has woken it in vain.
     pub alarms: u8,
-    /// Whether it is in the list of blocks to look at in this tick.
+    /// Whether it is in the list of subnets to look at in this tick.
     pub touched: bool,
     /// It need not be looked at while the voltage of its second port keeps to this band. With more
     /// ports, that is any or none.
     pub calm: Band,
 }
 
-impl Block {
+impl Subnet {
     /// Some reading of each port's bus, relative to the first port's.
     #[inline]
     pub fn relative(&self, buses: &[Bus], read: impl Fn(&Bus) -> f64) -> Values {
@@ -78,8 +78,8 @@ impl Block {
 
     /// The modes at `now`, which must lie in the island's present window.
     pub fn modes(&self, buses: &[Bus], feeds: &Feeds, now: Tick) -> Values {
-        match &self.seat {
-            Seat::Pooled { feed, shares, .. } => {
+        match &self.place {
+            Place::Pooled { feed, shares, .. } => {
                 let feed = &feeds[*feed];
                 feed.pool.modes(self, shares, feed.line(buses), now)
             }
@@ -87,7 +87,7 @@ impl Block {
         }
     }
 
-    /// As [`Block::modes`], for a block that is in no pool.
+    /// As [`Subnet::modes`], for a subnet that is in no pool.
     #[inline]
     fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
         let mut state = copy(&self.state);
@@ -105,7 +105,7 @@ impl Block {
             *z += Phi::new(mode.rate * span).change(span, speed, dot(&mode.ports, slopes));
         };
         let modes = state.iter_mut().zip(&self.model.modes);
-        // Nearly every block has two ports, and is worth sparing the lists.
+        // Nearly every subnet has two ports, and is worth sparing the lists.
         if let [first, second] = self.ports[..] {
             let [first, second] = [first, second].map(|bus| &buses[bus as usize].line);
             let volts = [0.0, second.at(self.since) - first.at(self.since)];
@@ -118,7 +118,7 @@ impl Block {
         }
     }
 
-    /// Brings a block that is in no pool up to `now`.
+    /// Brings a subnet that is in no pool up to `now`.
     pub fn catch_up(&mut self, buses: &[Bus], now: Tick) {
         if now != self.since && !self.state.is_empty() {
             let mut state = std::mem::take(&mut self.state);
@@ -161,14 +161,14 @@ impl Block {
     }
 
     pub fn feed(&self) -> Option<FeedKey> {
-        match self.seat {
-            Seat::Free => None,
-            Seat::Listed { feed, .. } | Seat::Pooled { feed, .. } => Some(feed),
+        match self.place {
+            Place::Free => None,
+            Place::Listed { feed, .. } | Place::Pooled { feed, .. } => Some(feed),
         }
     }
 
-    /// A branch by which an error can name the block.
-    pub fn sample(&self) -> Branch {
+    /// A branch by which an error can name the subnet.
+    pub fn any_branch(&self) -> Branch {
         self.elements
             .iter()
             .chain(&self.contacts)
