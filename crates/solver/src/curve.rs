@@ -1,4 +1,6 @@
 //! Exponentials: their integrals, and the moment at which a sum of them leaves a band.
+//!
+//! See `docs/solver.md#closed-forms` and `docs/solver.md#the-threshold-search`.
 
 use smallvec::SmallVec;
 
@@ -61,15 +63,12 @@ pub(crate) struct Band {
 }
 
 impl Band {
-    pub const ANY: Band = Band {
-        low: f64::NEG_INFINITY,
-        high: f64::INFINITY,
-    };
+    pub const ANY: Band = Band::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const NONE: Band = Band::new(f64::INFINITY, f64::NEG_INFINITY);
 
-    pub const NONE: Band = Band {
-        low: f64::INFINITY,
-        high: f64::NEG_INFINITY,
-    };
+    pub const fn new(low: f64, high: f64) -> Band {
+        Band { low, high }
+    }
 
     pub fn contains(&self, other: Band) -> bool {
         self.low <= other.low && other.high <= self.high
@@ -131,6 +130,8 @@ impl Curve {
         // is stepped over, and near one the steps converge as Newton's do.
         let mut time = 0.0;
         for _ in 0..64 {
+            // What is left of the gap, the speed towards the limit, a bound on the second
+            // derivative from here on, and the most that the curve can still rise.
             let (mut left, mut speed) = (gap - slope * time, slope);
             let (mut bend, mut reach) = (0.0, slope.max(0.0) * (horizon - time));
             for &(size, rate) in &self.terms {
@@ -147,6 +148,7 @@ impl Curve {
             if reach <= left {
                 return None;
             }
+            // Of the two forms of the root, each is taken where it does not cancel.
             let root = (speed * speed + 2.0 * bend * left).sqrt();
             let step = match (speed > 0.0, bend > 0.0) {
                 (true, _) => 2.0 * left / (speed + root),

@@ -1,94 +1,47 @@
-//! Buses, and feeds: the sets of subnets that join the same buses in the same way.
+//! Feeds: the sets of subnets that join the same buses in the same way.
 //!
 //! A relay that is switched on or off only enters or leaves a feed, so the structure of its
 //! island stays as it is.
 
+use std::ops::Index;
 use std::sync::Arc;
 
-use slotmap::{SlotMap, new_key_type};
+use slotmap::SlotMap;
 use smallvec::SmallVec;
 
-use crate::curve::Band;
-use crate::island::IslandKey;
-use crate::model::{Model, Shape};
-use crate::network::Core;
+use crate::bus::{Bus, Line};
+use crate::model::{Model, Shape, Values};
+use crate::network::{Branch, Core};
 use crate::pool::{Pool, Sleep};
-use crate::subnet::{Place, SubnetKey};
-use crate::{Solver, Tick, seconds};
-
-new_key_type! { pub(crate) struct FeedKey; }
+use crate::subnet::{Place, Subnet, Subnets};
+use crate::{FeedKey, SubnetKey, Tick};
 
 /// The fewest subnets for which a pool pays.
 const CROWD: usize = 4;
 /// When more subnets than this are taken apart at once, something has surely changed.
 const MOST_REMOVED: usize = 16;
 
-pub(crate) type Feeds = SlotMap<FeedKey, Feed>;
-
-/// A voltage over the present window.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Line {
-    pub since: Tick,
-    pub start: f64,
-    /// Volts per second.
-    pub slope: f64,
-}
-
-impl Line {
-    #[inline]
-    pub fn at(&self, time: Tick) -> f64 {
-        self.start + self.slope * seconds(time.saturating_sub(self.since))
-    }
-}
-
-/// A node at which the network is cut.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Bus {
-    pub feeds: SmallVec<[FeedKey; 2]>,
-    pub island: IslandKey,
-    /// Its unknown in the island's system, unless it is tied to the reference.
-    pub unknown: Option<usize>,
-    /// The voltage at `line.since`, from which the line may start a little apart.
-    pub initial: f64,
-    pub line: Line,
-    /// The length of the window; zero while the voltage is held.
-    pub length: Tick,
-}
-
-impl Bus {
-    #[inline]
-    pub fn volts(&self, now: Tick) -> f64 {
-        if now == self.line.since {
-            self.initial
-        } else {
-            self.line.at(now)
-        }
-    }
-
-    /// Holds the bus at `volts` until a window is planned.
-    pub fn hold(&mut self, volts: f64, now: Tick) {
-        (self.initial, self.length) = (volts, 0);
-        self.line = Line {
-            since: now,
-            start: volts,
-            slope: 0.0,
-        };
-    }
-}
-
-#[derive(Clone, Debug)]
+/// Its public fields are fixed when it is made. The rest change only through [`Feeds`].
+#[derive(Clone)]
 pub(crate) struct Feed {
     pub ports: SmallVec<[u32; 4]>,
     pub shape: Shape,
-    pub island: IslandKey,
-    pub listed: Vec<SubnetKey>,
-    /// By [`Sleep`].
-    pub pooled: [Vec<SubnetKey>; 2],
-    pub pool: Pool,
+    listed: Vec<SubnetKey>,
+    pool: Pool,
 }
 
 impl Feed {
+    /// The subnets that follow each window of the island. The others are in the pool.
+    pub fn listed(&self) -> &[SubnetKey] {
+        &self.listed
+    }
+
+    pub fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
     /// The second port's voltage over the first's.
+    #[inline]
     pub fn line(&self, buses: &[Bus]) -> Line {
         let [first, second] = [0, 1].map(|port| buses[self.ports[port] as usize].line);
         Line {
@@ -98,25 +51,20 @@ impl Feed {
         }
     }
 
-    /// The least and the most that the line reaches by `until`.
+    /// Whether there are enough plain two-terminal subnets for a pool to pay.
     #[inline]
-    pub fn range(&self, buses: &[Bus], until: Tick) -> Band {
-        let line = self.line(buses);
-        let end = line.at(until);
-        Band {
-            low: line.start.min(end),
-            high: line.start.max(end),
-        }
+    pub fn is_crowded(&self) -> bool {
+        self.listed.len() + self.pool.len() >= CROWD
+            && self.shape.groups[..] == [0, 0]
+            && self.shape.ties.is_empty()
+            && self.shape.wave.is_none()
     }
 
-    /// Whether there are enough plain two-terminal subnets for a pool to pay.
-    pub fn is_crowded(&self) -> bool {
-        let plain = || {
-            self.shape.groups[..] == [0, 0]
-                && self.shape.ties.is_empty()
-                && self.shape.wave.is_none()
-        };
-        self.listed.len() + self.pool.len() >= CROWD && plain()
+    /// A branch by which an error can name the feed.
+    pub fn any_branch(&self, subnets: &Subnets) -> Branch {
+        let pooled = self.pool.keys().into_iter().flatten();
+        let first = self.listed.iter().chain(pooled).next();
+        (first.and_then(|&key| subnets[key].any_branch())).unwrap_or(Branch(0))
     }
 
     fn is_empty(&self) -> bool {
@@ -126,198 +74,224 @@ impl Feed {
 
 /// A subnet that has just been taken apart. A contact in a dead end beside it forms it again as it
 /// was, and then its island need not hear of it.
-#[derive(Clone, Debug)]
-pub(crate) struct Removed {
-    pub feed: FeedKey,
+#[derive(Clone)]
+struct Removed {
+    feed: FeedKey,
     model: Arc<Model>,
     cores: SmallVec<[Core; 4]>,
 }
 
-impl Solver {
-    /// Puts a new subnet in the feed of its ports and shape.
-    pub(crate) fn attach(&mut self, key: SubnetKey) {
-        let subnet = &self.subnets[key];
-        let lists = subnet
-            .ports
-            .iter()
-            .map(|&bus| &self.buses[bus as usize].feeds);
-        let Some(shortest) = lists.min_by_key(|feeds| feeds.len()) else {
-            return;
-        };
-        let fits = |feed: &&FeedKey| {
-            let feed = &self.feeds[**feed];
-            feed.ports == subnet.ports && feed.shape == subnet.model.shape
-        };
-        let feed = shortest.iter().find(fits).copied().unwrap_or_else(|| {
+/// All feeds, and the place of each subnet in them.
+#[derive(Clone, Default)]
+pub(crate) struct Feeds {
+    feeds: SlotMap<FeedKey, Feed>,
+    at_bus: Vec<SmallVec<[FeedKey; 2]>>,
+    removed: Vec<Removed>,
+    emptied: Vec<FeedKey>,
+    /// The buses at which a feed came or went.
+    changed_buses: Vec<u32>,
+}
+
+impl Index<FeedKey> for Feeds {
+    type Output = Feed;
+
+    fn index(&self, key: FeedKey) -> &Feed {
+        &self.feeds[key]
+    }
+}
+
+impl Feeds {
+    pub fn clear(&mut self) {
+        self.feeds.clear();
+        self.at_bus.clear();
+        self.removed.clear();
+        self.emptied.clear();
+        self.changed_buses.clear();
+    }
+
+    pub fn set_bus_count(&mut self, count: usize) {
+        self.at_bus.resize(count, SmallVec::new());
+    }
+
+    pub fn at(&self, bus: u32) -> &[FeedKey] {
+        &self.at_bus[bus as usize]
+    }
+
+    /// Lists a new subnet in the feed of its ports and shape. Returns that feed if its island must
+    /// hear of the new load.
+    pub fn attach(&mut self, key: SubnetKey, subnets: &mut Subnets) -> Option<&Feed> {
+        let subnet = &subnets[key];
+        let lists = subnet.ports.iter().map(|&bus| self.at(bus));
+        let shortest = lists.min_by_key(|feeds| feeds.len())?;
+        let fits = |&it: &_| self[it].ports == subnet.ports && self[it].shape == subnet.model.shape;
+        let feed = shortest.iter().copied().find(fits).unwrap_or_else(|| {
             let feed = self.feeds.insert(Feed {
                 ports: subnet.ports.clone(),
                 shape: subnet.model.shape.clone(),
-                island: IslandKey::default(),
                 listed: Vec::new(),
-                pooled: Default::default(),
                 pool: Pool::default(),
             });
             for &bus in &subnet.ports {
-                self.buses[bus as usize].feeds.push(feed);
-                self.pending.regroup.push(bus);
+                self.at_bus[bus as usize].push(feed);
+                self.changed_buses.push(bus);
             }
             feed
         });
-        self.list(key, feed);
-        let subnet = &self.subnets[key];
-        let is_back = |it: &Removed| {
+        let back = self.removed.iter().position(|it| {
             it.feed == feed && Arc::ptr_eq(&it.model, &subnet.model) && it.cores == subnet.cores
-        };
-        match self.pending.gone.iter().position(is_back) {
-            Some(index) => drop(self.pending.gone.swap_remove(index)),
-            None => self.note_load(key, feed),
-        }
+        });
+        let is_new = back.map(|index| self.removed.swap_remove(index)).is_none();
+        self.list(key, feed, subnets);
         // If the feed has just become crowded, those that wait for nothing can now be pooled.
-        if self.feeds[feed].pool.is_empty() && self.feeds[feed].listed.len() == CROWD {
-            for &other in &self.feeds[feed].listed {
-                self.subnets[other].calm = Band::NONE;
-            }
+        let feed = &self[feed];
+        if feed.pool.is_empty() && feed.listed.len() == CROWD {
+            (feed.listed.iter()).for_each(|&other| subnets.forget_safe_volts(other));
         }
+        is_new.then_some(feed)
     }
 
-    /// Takes a subnet out of its feed, with its state brought up to now.
-    pub(crate) fn detach(&mut self, key: SubnetKey) {
-        self.unpool(key);
-        self.subnets[key].catch_up(&self.buses, self.now);
-        if let Place::Listed { feed, index } = self.subnets[key].place {
-            self.unlist(feed, index, None);
-            if self.feeds[feed].is_empty() {
-                self.pending.emptied.push(feed);
-            }
-            let subnet = &self.subnets[key];
-            let is_plain = !subnet.model.capacitive && subnet.model.rectifiers.is_empty();
-            if is_plain
-                && self.feeds[feed].pool.is_empty()
-                && self.pending.gone.len() < MOST_REMOVED
-            {
-                let (model, cores) = (subnet.model.clone(), subnet.cores.clone());
-                self.pending.gone.push(Removed { feed, model, cores });
-            } else {
-                self.note_load(key, feed);
-            }
+    /// Takes a subnet out of its feed, with its modes brought up to now. Returns that feed if its
+    /// island must hear of it at once; [`Feeds::pop_removed`] gives the others.
+    pub fn detach(
+        &mut self,
+        key: SubnetKey,
+        subnets: &mut Subnets,
+        buses: &[Bus],
+        now: Tick,
+    ) -> Option<&Feed> {
+        self.set_sleep(key, None, subnets, buses, now);
+        subnets.catch_up(key, buses, now);
+        let place @ Place { feed, .. } = subnets[key].place()?;
+        self.feeds[feed].listed.swap_remove(place.index);
+        self.close_gap(place, subnets);
+        if self[feed].is_empty() {
+            self.emptied.push(feed);
         }
+        let Subnet { model, cores, .. } = &subnets[key];
+        let is_plain = !model.capacitive && model.rectifiers.is_empty();
+        if is_plain && self[feed].pool.is_empty() && self.removed.len() < MOST_REMOVED {
+            let (model, cores) = (model.clone(), SmallVec::from_slice(cores));
+            self.removed.push(Removed { feed, model, cores });
+            return None;
+        }
+        Some(&self[feed])
     }
 
-    /// Removes the feeds that were emptied and not filled again.
-    pub(crate) fn drop_empty_feeds(&mut self) {
-        while let Some(key) = self.pending.emptied.pop() {
+    /// A feed that lost a subnet and did not get it back.
+    pub fn pop_removed(&mut self) -> Option<&Feed> {
+        self.removed.pop().map(|it| &self.feeds[it.feed])
+    }
+
+    /// Removes the feeds that were emptied and not filled again. Returns the buses at which a feed
+    /// has come or gone since the last call.
+    pub fn prune(&mut self) -> Vec<u32> {
+        while let Some(key) = self.emptied.pop() {
             if self.feeds.get(key).is_some_and(Feed::is_empty) {
-                for bus in self
-                    .feeds
-                    .remove(key)
-                    .into_iter()
-                    .flat_map(|feed| feed.ports)
-                {
-                    self.buses[bus as usize].feeds.retain(|feed| *feed != key);
-                    self.pending.regroup.push(bus);
+                for bus in self.feeds.remove(key).into_iter().flat_map(|it| it.ports) {
+                    self.at_bus[bus as usize].retain(|feed| *feed != key);
+                    self.changed_buses.push(bus);
                 }
             }
         }
+        std::mem::take(&mut self.changed_buses)
     }
 
-    /// Moves a subnet into its feed's pool, or changes how soundly it sleeps there.
-    pub(crate) fn pool(&mut self, key: SubnetKey, sleep: Sleep) {
-        let subnet = &mut self.subnets[key];
-        let (feed, index, old, shares) = match subnet.place {
-            Place::Listed { feed, index } => {
-                subnet.catch_up(&self.buses, self.now);
-                let line = self.feeds[feed].line(&self.buses);
-                let shares = self.feeds[feed].pool.admit(subnet, line, self.now);
-                (feed, index, None, shares)
-            }
-            Place::Pooled {
-                feed,
-                sleep: old,
-                index,
-                ref mut shares,
-            } if old != sleep => (feed, index, Some(old), std::mem::take(shares)),
-            _ => return,
-        };
-        self.unlist(feed, index, old);
-        let pooled = &mut self.feeds[feed].pooled[sleep as usize];
-        self.subnets[key].place = Place::Pooled {
-            feed,
-            sleep,
-            index: pooled.len(),
-            shares,
-        };
-        pooled.push(key);
+    /// Whether every feed is in an island, as it is unless an error broke off a change.
+    pub fn are_grouped(&self) -> bool {
+        self.changed_buses.is_empty()
     }
 
-    /// Moves a pooled subnet back to its feed's list.
-    pub(crate) fn unpool(&mut self, key: SubnetKey) {
-        let subnet = &mut self.subnets[key];
-        if let Place::Pooled {
-            feed: feed_key,
-            sleep,
-            index,
-            ref shares,
-        } = subnet.place
-        {
-            let feed = &mut self.feeds[feed_key];
-            subnet.state = feed
-                .pool
-                .release(subnet, shares, feed.line(&self.buses), self.now);
-            subnet.since = self.now;
-            self.unlist(feed_key, index, Some(sleep));
-            self.list(key, feed_key);
-        }
-    }
-
-    /// Touches the subnets that must hear of a feed's voltage from now to `until`.
+    /// Moves a subnet to its feed's pool, or with no `sleep` to its list.
     #[inline]
-    pub(crate) fn announce(&mut self, key: FeedKey, until: Tick) {
-        let feed = &self.feeds[key];
-        let (mut moved, range) = (false, feed.range(&self.buses, until));
-        if !feed.pool.is_empty() || feed.is_crowded() {
+    pub fn set_sleep(
+        &mut self,
+        key: SubnetKey,
+        sleep: Option<Sleep>,
+        subnets: &mut Subnets,
+        buses: &[Bus],
+        now: Tick,
+    ) {
+        let Some(old) = subnets[key].place().filter(|old| old.sleep != sleep) else {
+            return;
+        };
+        let feed = &mut self.feeds[old.feed];
+        let line = feed.line(buses);
+        let member = match old.sleep {
+            Some(sleep) => feed.pool.take(sleep, old.index),
+            None => {
+                feed.listed.swap_remove(old.index);
+                subnets.catch_up(key, buses, now);
+                let modes = subnets.swap_modes(key, Values::new(), now);
+                feed.pool.admit(&subnets[key].model, modes, line, now)
+            }
+        };
+        if let Some(sleep) = sleep {
+            subnets.set_place(
+                key,
+                old.feed,
+                Some(sleep),
+                feed.pool.put(sleep, key, member),
+            );
+        } else {
+            let modes = feed.pool.release(member, &subnets[key].model, line, now);
+            subnets.swap_modes(key, modes, now);
+            self.list(key, old.feed, subnets);
+        }
+        self.close_gap(old, subnets);
+    }
+
+    /// Brings a feed's pool and listed subnets up to `now`.
+    #[inline]
+    pub fn catch_up(&mut self, key: FeedKey, subnets: &mut Subnets, buses: &[Bus], now: Tick) {
+        let feed = &mut self.feeds[key];
+        if !feed.pool.is_empty() {
+            feed.pool.catch_up(feed.line(buses), now);
+        }
+        (feed.listed.iter()).for_each(|&key| subnets.catch_up(key, buses, now));
+    }
+
+    /// Touches the subnets that must hear of a feed's voltage over `now..=until`. Sleepers whose
+    /// band it leaves go back to the list: `docs/solver.md#the-sleep-bound`.
+    #[inline]
+    pub fn announce(
+        &mut self,
+        key: FeedKey,
+        subnets: &mut Subnets,
+        buses: &[Bus],
+        [now, until]: [Tick; 2],
+    ) {
+        let (mut moved, range) = (false, self[key].line(buses).range(until));
+        if !self[key].pool.is_empty() || self[key].is_crowded() {
             for sleep in Sleep::ALL {
                 if self.feeds[key].pool.widen(sleep, range) {
                     moved = true;
-                    while let Some(&subnet) = self.feeds[key].pooled[sleep as usize].last() {
-                        self.unpool(subnet);
+                    while let Some(&last) = self[key].pool.keys()[sleep as usize].last() {
+                        self.set_sleep(last, None, subnets, buses, now);
                     }
                 }
             }
         }
-        for &key in &self.feeds[key].listed {
-            let subnet = &mut self.subnets[key];
-            if moved {
-                subnet.alarms = 0;
-            }
-            if (moved || !subnet.calm.contains(range))
-                && !std::mem::replace(&mut subnet.touched, true)
-            {
-                self.pending.touched.push(key);
+        for &key in &self[key].listed {
+            match moved {
+                true => subnets.reconsider(key),
+                false => subnets.warn(key, range),
             }
         }
     }
 
-    fn list(&mut self, key: SubnetKey, feed: FeedKey) {
+    fn list(&mut self, key: SubnetKey, feed: FeedKey, subnets: &mut Subnets) {
         let listed = &mut self.feeds[feed].listed;
-        self.subnets[key].place = Place::Listed {
-            feed,
-            index: listed.len(),
-        };
+        subnets.set_place(key, feed, None, listed.len());
         listed.push(key);
     }
 
-    fn unlist(&mut self, feed: FeedKey, index: usize, sleep: Option<Sleep>) {
-        let feed = &mut self.feeds[feed];
-        let list = match sleep {
-            Some(sleep) => &mut feed.pooled[sleep as usize],
-            None => &mut feed.listed,
-        };
-        list.swap_remove(index);
-        if let Some(&moved) = list.get(index)
-            && let Place::Listed { index: old, .. } | Place::Pooled { index: old, .. } =
-                &mut self.subnets[moved].place
-        {
-            *old = index;
+    /// A place that is left goes to the last subnet of the same list, which must be told.
+    fn close_gap(&self, Place { feed, sleep, index }: Place, subnets: &mut Subnets) {
+        let keys = sleep.map_or(self[feed].listed(), |it| {
+            self[feed].pool.keys()[it as usize]
+        });
+        if let Some(&moved) = keys.get(index) {
+            subnets.set_place(moved, feed, sleep, index);
         }
     }
 }

@@ -1,293 +1,258 @@
-//! Islands: buses that feeds join, and which of their voltages are unknown.
+//! Islands: the buses that feeds join, and the course of their voltages.
+//!
+//! An island is *disturbed* when a load changes, is solved for that instant, and then goes from
+//! window to window until it is at rest. See `docs/solver.md#windows`.
+
+mod equations;
+mod layout;
+mod window;
 
 use std::sync::Arc;
 
-use slotmap::new_key_type;
+use slotmap::SlotMap;
 
-use crate::feed::FeedKey;
-use crate::sparse::Pattern;
-use crate::step::Task;
-use crate::subnet::SubnetKey;
-use crate::window::FIRST_SPAN;
-use crate::{Error, Solver, Tick, ticks};
-use relayroom_graph::Sets;
-
-new_key_type! { pub(crate) struct IslandKey; }
+use self::layout::Layout;
+use self::window::{FIRST_SPAN, StepControl};
+use crate::agenda::Agenda;
+use crate::bus::Bus;
+use crate::feed::{Feed, Feeds};
+use crate::span::Span;
+use crate::sparse::System;
+use crate::subnet::{Subnet, Subnets};
+use crate::view::View;
+use crate::watch::Watches;
+use crate::{Error, IslandKey, Tick, ticks};
 
 /// The fraction by which a bus voltage may be out for a moment.
 const NEGLIGIBLE: f64 = 1e-4;
 
-/// What stays the same until a feed comes or goes.
-#[derive(Debug, Default)]
-pub(crate) struct Layout {
-    pub buses: Vec<u32>,
-    pub feeds: Vec<FeedKey>,
-    pub pattern: Pattern,
-    /// The highest frequency and the highest peak of the waves that have a load.
-    pub waves: Option<(f64, f64)>,
-}
-
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Island {
-    pub layout: Arc<Layout>,
-    /// The end of the present window; none while the voltages are steady.
-    pub until: Option<Tick>,
-    /// The length in seconds to try for the next window.
-    pub next_span: f64,
-    /// The length of the first window after the last disturbance.
-    pub first_span: f64,
+    layout: Arc<Layout>,
+    until: Option<Tick>,
+    control: StepControl,
     /// Whether it waits for its voltages to be solved again.
-    pub disturbed: bool,
+    disturbed: bool,
     /// By what fraction, at most, loads that came or went since then have moved its voltages.
-    pub neglected: f64,
+    neglected: f64,
     /// Whether it waits for a window, and if so whether that follows a disturbance.
-    pub unplanned: Option<bool>,
+    unplanned: Option<bool>,
 }
 
-impl Solver {
+impl Island {
+    /// The end of the present window; none while the voltages are steady.
+    pub fn until(&self) -> Option<Tick> {
+        self.until
+    }
+
+    /// Whether a load can move any of its voltages. Ideal sources may hold them all.
+    pub fn has_unknowns(&self) -> bool {
+        self.layout.pattern.unknowns() > 0
+    }
+
+    /// How far each bus is from where its currents would balance at this instant.
+    pub fn imbalance(&self, view: &View) -> Option<System> {
+        equations::solve_for_reading(&self.layout, view)
+    }
+}
+
+/// All islands and their buses, and which of them must be solved and when.
+#[derive(Clone, Default)]
+pub(crate) struct Islands {
+    islands: SlotMap<IslandKey, Island>,
+    buses: Vec<Bus>,
+    disturbed: Vec<IslandKey>,
+    unplanned: Vec<IslandKey>,
+    agenda: Agenda<IslandKey>,
+}
+
+impl Islands {
+    pub fn clear(&mut self) {
+        self.islands.clear();
+        self.buses.clear();
+        self.disturbed.clear();
+        self.unplanned.clear();
+        self.agenda = Agenda::default();
+    }
+
+    pub fn set_bus_count(&mut self, count: usize) {
+        self.buses.resize(count, Bus::default());
+    }
+
+    pub fn buses(&self) -> &[Bus] {
+        &self.buses
+    }
+
+    /// The island of a subnet or a feed with these ports.
+    #[inline]
+    pub fn at(&self, ports: &[u32]) -> Option<&Island> {
+        self.islands
+            .get(self.buses[*ports.first()? as usize].island)
+    }
+
+    #[inline]
+    pub fn next_due(&self) -> Option<Tick> {
+        self.agenda.first()
+    }
+
+    pub fn lowest_hertz(&self) -> Option<f64> {
+        let waves = self.islands.values().filter_map(|it| it.layout.waves);
+        waves.map(|(hertz, _)| hertz).reduce(f64::min)
+    }
+
     /// Notes that a subnet, which is up to date, has joined or left a feed. On a stiff supply the
-    /// voltages are solved again only when enough such changes have added up, or a little later.
-    pub(crate) fn note_load(&mut self, subnet: SubnetKey, feed: FeedKey) {
-        let (subnet, feed) = (&self.subnets[subnet], &self.feeds[feed]);
-        let (key, model) = (feed.island, &subnet.model);
+    /// voltages are solved again only when enough such changes have added up, or a little later:
+    /// `docs/solver.md#small-loads`.
+    pub fn note_load(&mut self, subnet: &Subnet, feed: &Feed, now: Tick) {
+        let (key, model) = (self.buses[feed.ports[0] as usize].island, &subnet.model);
         let Some(island) = self.islands.get_mut(key).filter(|island| !island.disturbed) else {
             return;
         };
-        if feed.pool.is_empty() || model.capacitive || island.layout.pattern.unknowns() == 0 {
-            return self.disturb(key);
+        if feed.pool().is_empty() || model.capacitive || !island.has_unknowns() {
+            return self.disturb(feed.ports[0]);
         }
         // The rest of the network is passive, so it only adds to the pool's own conductance.
-        let volts = [0.0, feed.line(&self.buses).at(self.now)];
-        let modes = model.modes.iter().zip(&subnet.state);
-        let stored = modes.map(|(mode, z)| {
+        let volts = [0.0, feed.line(&self.buses).at(now)];
+        let modes = subnet.current_modes(now).unwrap_or_default();
+        let stored = model.modes.iter().zip(modes).map(|(mode, z)| {
             mode.ports[1].abs() * z.abs().max((mode.drive(&volts) / mode.rate).abs())
         });
         let amps = model.loads[1].value(&[], &volts).abs() + stored.sum::<f64>();
         let own = model.loads[1].ports[1].abs();
-        island.neglected += (amps / volts[1].abs()).max(own) / feed.pool.siemens.abs();
+        island.neglected += (amps / volts[1].abs()).max(own) / feed.pool().siemens().abs();
+        // A dead bus gives no number at all, which must count as too much.
         if !(..NEGLIGIBLE).contains(&island.neglected) {
-            return self.disturb(key);
+            return self.disturb(feed.ports[0]);
         }
-        let soon = self.now.saturating_add(ticks(FIRST_SPAN));
+        let soon = now.saturating_add(ticks(FIRST_SPAN));
         if island.until.is_none_or(|until| until > soon) {
-            if let Some(until) = island.until.replace(soon) {
-                self.agenda.remove(&(until, Task::Window(key)));
-            }
-            self.agenda.insert((soon, Task::Window(key)));
+            self.agenda.set(key, &mut island.until, Some(soon));
         }
     }
 
-    /// Notes that an island's load has changed.
-    pub(crate) fn disturb(&mut self, key: IslandKey) {
+    /// Notes that the load on a bus's island has changed.
+    pub fn disturb(&mut self, bus: u32) {
+        let key = self.buses[bus as usize].island;
         if let Some(island) = self.islands.get_mut(key)
             && !island.disturbed
-            && island.layout.pattern.unknowns() > 0
+            && island.has_unknowns()
         {
             island.disturbed = true;
-            self.pending.disturbed.push(key);
+            self.disturbed.push(key);
         }
     }
 
     /// Forms the islands anew around the buses at which a feed came or went.
-    pub(crate) fn regroup(&mut self) -> Result<(), Error> {
-        let mut seeds = std::mem::take(&mut self.pending.regroup);
+    pub fn regroup(
+        &mut self,
+        feeds: &mut Feeds,
+        subnets: &mut Subnets,
+        now: Tick,
+    ) -> Result<(), Error> {
         // An island that splits does so at a feed that went, so every piece has a seed.
-        for &bus in &seeds {
-            let key = self.buses[bus as usize].island;
-            if let Some(until) = self.islands.remove(key).and_then(|island| island.until) {
-                self.agenda.remove(&(until, Task::Window(key)));
+        let (seeds, buses) = (feeds.prune(), &mut self.buses[..]);
+        for key in seeds.iter().map(|&seed| buses[seed as usize].island) {
+            if let Some(mut island) = self.islands.remove(key) {
+                self.agenda.set(key, &mut island.until, None);
             }
         }
-        for bus in seeds.drain(..) {
-            let seed = &mut self.buses[bus as usize];
-            if seed.feeds.is_empty() {
-                seed.hold(0.0, self.now);
-            } else if !self.islands.contains_key(seed.island) {
-                self.found_island(bus)?;
+        for seed in seeds {
+            if feeds.at(seed).is_empty() {
+                buses[seed as usize].hold(0.0, now);
+            } else if !self.islands.contains_key(buses[seed as usize].island) {
+                let key = self.islands.try_insert_with_key(|key| {
+                    let mut layout = Layout::around(seed, key, buses, feeds);
+                    layout.freeze(buses, feeds, subnets, now);
+                    layout.number_unknowns(buses, feeds, subnets, now)?;
+                    Ok(Island {
+                        layout: Arc::new(layout),
+                        until: None,
+                        control: StepControl::NEW,
+                        disturbed: true,
+                        neglected: 0.0,
+                        unplanned: None,
+                    })
+                })?;
+                self.disturbed.push(key);
             }
         }
-        self.pending.regroup = seeds;
         Ok(())
     }
 
-    fn found_island(&mut self, seed: u32) -> Result<(), Error> {
-        let key = self.islands.insert(Island {
-            layout: self.no_layout.clone(),
-            until: None,
-            next_span: f64::INFINITY,
-            first_span: f64::INFINITY,
-            disturbed: true,
-            neglected: 0.0,
-            unplanned: None,
-        });
-        self.pending.disturbed.push(key);
-
-        // Until the unknowns are numbered, a bus's `unknown` is its place in `buses`.
-        let (mut buses, mut feeds) = (vec![seed], Vec::new());
-        self.buses[seed as usize].island = key;
-        let mut place = 0;
-        while let Some(&bus) = buses.get(place) {
-            self.buses[bus as usize].unknown = Some(place);
-            place += 1;
-            for index in 0..self.buses[bus as usize].feeds.len() {
-                let feed = self.buses[bus as usize].feeds[index];
-                if std::mem::replace(&mut self.feeds[feed].island, key) != key {
-                    feeds.push(feed);
-                    for &port in &self.feeds[feed].ports {
-                        if std::mem::replace(&mut self.buses[port as usize].island, key) != key {
-                            buses.push(port);
-                        }
-                    }
-                }
+    /// Ends the windows that are due.
+    pub fn wake(&mut self, feeds: &mut Feeds, subnets: &mut Subnets, now: Tick) {
+        while let Some(key) = self.agenda.pop_due(now) {
+            let island = &mut self.islands[key];
+            (island.until, island.unplanned) = (None, Some(false));
+            self.unplanned.push(key);
+            let layout = &*island.layout;
+            layout.freeze(&mut self.buses, feeds, subnets, now);
+            layout.announce(&self.buses, feeds, subnets, [now, now]);
+            if island.neglected > 0.0 {
+                let bus = layout.buses[0];
+                self.disturb(bus);
             }
         }
-        self.freeze(&buses, &feeds);
-        let pattern = self.number_unknowns(&buses, &feeds)?;
-        let waves = feeds
-            .iter()
-            .filter(|_| feeds.len() > 1)
-            .filter_map(|&feed| self.feeds[feed].shape.wave);
-        let waves = waves
-            .map(|wave| (wave.hertz, wave.peak_volts.abs()))
-            .reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)));
-        self.islands[key].layout = Arc::new(Layout {
-            buses,
-            feeds,
-            pattern,
-            waves,
-        });
+    }
+
+    /// Finds the voltages of the disturbed islands just after the change.
+    pub fn solve_instant(
+        &mut self,
+        feeds: &mut Feeds,
+        subnets: &mut Subnets,
+        system: &mut System,
+        now: Tick,
+    ) -> Result<(), Error> {
+        while let Some(key) = self.disturbed.pop() {
+            let Some(island) = self.islands.get_mut(key) else {
+                continue;
+            };
+            (island.disturbed, island.neglected) = (false, 0.0);
+            if island.unplanned.replace(true).is_none() {
+                self.unplanned.push(key);
+            }
+            let (layout, buses) = (&*island.layout, &mut self.buses[..]);
+            layout.freeze(buses, feeds, subnets, now);
+            let view = View::new(subnets, feeds, buses, now);
+            equations::solve(layout, &view, Span::INSTANT, system)?;
+            for &bus in &layout.buses {
+                let bus = &mut buses[bus as usize];
+                bus.hold(bus.initial + system.solution(bus.unknown).x, now);
+            }
+            layout.announce(buses, feeds, subnets, [now, now]);
+        }
         Ok(())
     }
 
-    /// Ends the present window now: brings the subnets up to date and holds the buses.
-    pub(crate) fn freeze(&mut self, buses: &[u32], feeds: &[FeedKey]) {
-        for &feed in feeds {
-            let feed = &mut self.feeds[feed];
-            if !feed.pool.is_empty() {
-                feed.pool.catch_up(feed.line(&self.buses), self.now);
+    /// Gives the next window to each island that was solved in this tick, or whose window ended.
+    pub fn plan_windows(
+        &mut self,
+        feeds: &mut Feeds,
+        subnets: &mut Subnets,
+        watches: &Watches,
+        system: &mut System,
+        now: Tick,
+    ) -> Result<(), Error> {
+        while let Some(key) = self.unplanned.pop() {
+            let Some(island) = self.islands.get_mut(key) else {
+                continue;
+            };
+            self.agenda.set(key, &mut island.until, None);
+            let (layout, first) = (&*island.layout, island.unplanned.take() == Some(true));
+            let idle_wave = layout.waves.is_none() && feeds[layout.feeds[0]].shape.wave.is_some();
+            if layout.pattern.unknowns() == 0 || idle_wave {
+                continue;
             }
-            for &subnet in &feed.listed {
-                self.subnets[subnet].catch_up(&self.buses, self.now);
+            let view = View::new(subnets, feeds, &self.buses, now);
+            let window = island.control.plan(first, layout, &view, watches, system)?;
+            for &bus in &layout.buses {
+                window.steer(&mut self.buses[bus as usize], system, now);
             }
+            let until = now.saturating_add(window.length);
+            let due = (!window.at_rest && until > now).then_some(until);
+            self.agenda.set(key, &mut island.until, due);
+            layout.announce(&self.buses, feeds, subnets, [now, until]);
         }
-        for &bus in buses {
-            let bus = &mut self.buses[bus as usize];
-            bus.hold(bus.volts(self.now), self.now);
-        }
-    }
-
-    /// Gives each set of tied buses one unknown, except one set in each galvanic group, and
-    /// moves the voltages so that they obey the ties.
-    fn number_unknowns(&mut self, buses: &[u32], feeds: &[FeedKey]) -> Result<Pattern, Error> {
-        let count = buses.len();
-        let place = |feed: FeedKey, port: usize| {
-            self.buses[self.feeds[feed].ports[port] as usize]
-                .unknown
-                .unwrap_or_default()
-        };
-        let (mut groups, mut ties) = (Sets::new(count), Vec::new());
-        for &feed in feeds {
-            let shape = &self.feeds[feed].shape;
-            for (port, &first) in shape.groups.iter().enumerate() {
-                groups.join(place(feed, port), place(feed, first));
-            }
-            ties.extend(
-                shape
-                    .ties
-                    .iter()
-                    .map(|&(a, b, volts)| (place(feed, a), place(feed, b), volts, feed)),
-            );
-        }
-        // With the contacts first, it is a source that closes any contradictory loop.
-        ties.sort_by_key(|tie| tie.2 != 0.0);
-        let mut tied = Tied((0..count).map(|index| (index, 0.0)).collect());
-        for (a, b, volts, feed) in ties {
-            if !tied.join(a, b, volts) {
-                return Err(Error::ShortedSource {
-                    branch: self.any_branch(feed),
-                });
-            }
-        }
-
-        // The busiest bus is the one least likely to be thrown about by a coil's kick.
-        let mut references: Vec<usize> = (0..count).collect();
-        let busy = |index: usize| self.buses[buses[index] as usize].feeds.len();
-        for index in 0..count {
-            let reference = &mut references[groups.find(index)];
-            if busy(index) > busy(*reference) {
-                *reference = index;
-            }
-        }
-        let old: Vec<f64> = buses
-            .iter()
-            .map(|&bus| self.buses[bus as usize].initial)
-            .collect();
-        let (mut numbers, mut unknowns) = (vec![None; count], 0);
-        let mut settings = Vec::with_capacity(count);
-        for index in 0..count {
-            let (root, offset) = tied.root(index);
-            let reference = tied.root(references[groups.find(index)]).0;
-            if root != reference && numbers[root].is_none() {
-                numbers[root] = Some(unknowns);
-                unknowns += 1;
-            }
-            settings.push((numbers[root], old[root] - old[reference] + offset));
-        }
-        let mut edges = Vec::new();
-        for &feed in feeds {
-            let ports =
-                (0..self.feeds[feed].ports.len()).filter_map(|port| settings[place(feed, port)].0);
-            edges.extend(
-                ports
-                    .clone()
-                    .flat_map(|a| ports.clone().filter(move |&b| a < b).map(move |b| (a, b))),
-            );
-        }
-        let (pattern, order) = Pattern::new(unknowns, &edges);
-        for (&bus, (number, volts)) in buses.iter().zip(settings) {
-            let bus = &mut self.buses[bus as usize];
-            bus.unknown = number.map(|number| order[number]);
-            bus.hold(volts, self.now);
-        }
-        Ok(pattern)
-    }
-
-    /// A branch by which an error can name a feed.
-    pub(crate) fn any_branch(&self, feed: FeedKey) -> crate::Branch {
-        let feed = &self.feeds[feed];
-        let subnet = feed
-            .listed
-            .iter()
-            .chain(feed.pooled.iter().flatten())
-            .next();
-        subnet.map_or(crate::Branch(0), |&subnet| {
-            self.subnets[subnet].any_branch()
-        })
-    }
-}
-
-/// Sets of buses at fixed voltages from one another: each bus's parent, and its volts above it.
-struct Tied(Vec<(usize, f64)>);
-
-impl Tied {
-    fn root(&mut self, mut index: usize) -> (usize, f64) {
-        let mut total = 0.0;
-        while self.0[index].0 != index {
-            let (parent, volts) = self.0[index];
-            self.0[index] = (self.0[parent].0, volts + self.0[parent].1);
-            total += self.0[index].1;
-            index = self.0[index].0;
-        }
-        (index, total)
-    }
-
-    /// Holds `a` at `volts` above `b`. False if it is already held at another voltage.
-    fn join(&mut self, a: usize, b: usize, volts: f64) -> bool {
-        let ((a, above_a), (b, above_b)) = (self.root(a), self.root(b));
-        let gap = volts + above_b - above_a;
-        if a != b {
-            self.0[a] = (b, gap);
-        }
-        a != b || gap.abs() < 1e-9
+        Ok(())
     }
 }

@@ -25,35 +25,52 @@
 //!
 //! # Inside
 //!
-//! The network is cut at a few nodes, the *buses*. What closed contacts hold together between
-//! them is a *subnet* (`search`, `subnet`). A subnet is linear, so its *model* splits into modes that
-//! follow exact exponentials (`model`), and threshold crossings are solved for (`curve`).
+//! `docs/solver.md` derives the mathematics. The state has a few owners, whose fields are private,
+//! and the solver only calls them in order (`solver::step`).
 //!
-//! Subnets between the same buses share a *feed* (`feed`), and feeds that share buses form an
-//! *island* (`island`). An island takes its bus voltages as straight lines over adaptive
-//! *windows* (`window`, `sparse`). On a crowded feed the subnets that are far from a threshold are
-//! summed into a *pool* (`pool`), so that an event costs the same however many there are.
-//! `step` is the pipeline that runs these in order; `flows` reads results.
+//! | Owner | Holds |
+//! |---|---|
+//! | `Wiring` | The network, and the few nodes at which it is cut: the *buses* |
+//! | `Subnets` | What closed contacts hold together between buses (`search`). A subnet is linear, so its `model` splits into modes that follow exact exponentials, and crossings are solved for (`predict`, `curve`). |
+//! | `Feeds` | The subnets that join the same buses in the same way |
+//! | `Pool` | The subnets of a crowded feed that are far from a threshold, summed, so that an event costs the same however many there are |
+//! | `Islands` | The buses that feeds join, whose voltages are straight lines over adaptive *windows* (`span`, `sparse`) |
+//! | `Rectifiers` | Which of them conduct |
+//! | `Watches` | The caller's bands |
+//!
+//! `view` and `reading` only read.
 
+mod agenda;
+mod bus;
 mod curve;
+mod error;
 mod feed;
-mod flows;
 mod island;
 mod model;
 mod network;
 mod pool;
 mod predict;
-mod rebuild;
+mod reading;
 mod rectifier;
 mod search;
 mod solver;
+mod span;
 mod sparse;
-mod step;
 mod subnet;
-mod window;
+mod view;
+mod watch;
+mod wiring;
 
+pub use error::Error;
 pub use network::{Branch, Core, Law, Network, Node};
-pub use solver::{Error, Probe, Solver};
+pub use solver::Solver;
+pub use watch::Probe;
+
+slotmap::new_key_type! {
+    struct SubnetKey;
+    struct FeedKey;
+    struct IslandKey;
+}
 
 /// A moment or a length of time, in nanoseconds.
 pub type Tick = u64;

@@ -3,6 +3,7 @@
 //! A subnet holds inductance or capacitance but never both, so its state matrix is symmetric once
 //! each state is scaled by the root of its henries or farads. Its modes are then real and exact.
 //! Models depend only on a subnet's [`LocalNetwork`], so equal subnets share one.
+//! See `docs/solver.md#modes`.
 
 mod nodal;
 
@@ -131,10 +132,7 @@ impl Rectifier {
     /// The values for which it keeps its state, with so many times the least margin.
     pub fn band(&self, margins: f64) -> Band {
         let margin = margins * self.noise;
-        Band {
-            low: self.edge.low - margin,
-            high: self.edge.high + margin,
-        }
+        Band::new(self.edge.low - margin, self.edge.high + margin)
     }
 }
 
@@ -174,29 +172,29 @@ thread_local! {
 impl Model {
     /// `None` if the subnet's equations have no finite solution.
     pub fn of(local: &LocalNetwork) -> Option<Arc<Model>> {
-        CACHE.with_borrow_mut(
-            |Cache {
-                 key,
-                 numbers,
-                 models,
-             }| {
-                local.encode(key);
-                if let Some(model) = models.get(&key[..]) {
-                    return Some(model.clone());
-                }
-                let model = Arc::new(Model::solve(local)?);
-                let size = 2
-                    * (model.amps.len() + model.modes.len() + 4)
-                    * (model.modes.len() + model.loads.len() + 8);
-                *numbers += size;
-                if *numbers > MOST_CACHED {
-                    models.clear();
-                    *numbers = size;
-                }
-                models.insert(key[..].into(), model.clone());
-                Some(model)
-            },
-        )
+        CACHE.with_borrow_mut(|cache| {
+            local.encode(&mut cache.key);
+            if let Some(model) = cache.models.get(&cache.key[..]) {
+                return Some(model.clone());
+            }
+            let model = Arc::new(Model::solve(local)?);
+            let size = 2
+                * (model.amps.len() + model.modes.len() + 4)
+                * (model.modes.len() + model.loads.len() + 8);
+            cache.numbers += size;
+            if cache.numbers > MOST_CACHED {
+                cache.models.clear();
+                cache.numbers = size;
+            }
+            cache.models.insert(cache.key[..].into(), model.clone());
+            Some(model)
+        })
+    }
+
+    /// Whether every mode is a coil's that decays, and so only lags behind the voltage.
+    #[inline]
+    pub fn is_lagging(&self) -> bool {
+        !self.capacitive && self.modes.iter().all(|mode| mode.rate > 0.0)
     }
 
     fn solve(local: &LocalNetwork) -> Option<Model> {
@@ -204,6 +202,7 @@ impl Model {
         let (count, ports) = (solved.scales.len(), local.ports.len());
         let capacitive = count > local.cores.len();
 
+        // With `x' = A x + …` and `S` the scales, `-S A S⁻¹` is symmetric.
         let mut matrix = solved.speeds.columns(0, count).into_owned();
         for (i, scale) in solved.scales.iter().enumerate() {
             matrix.row_mut(i).scale_mut(-scale);
@@ -243,6 +242,7 @@ impl Model {
             (0..matrix.nrows()).map(row).collect()
         };
 
+        // Once its modes have settled a capacitor draws nothing, so the rest is solved without it.
         let mut loads = match capacitive {
             true => nodal::solve(local, false)?.loads,
             false => solved.loads.clone(),
@@ -269,6 +269,7 @@ fn eigen(matrix: DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
     if matrix.is_empty() {
         return Some((Vec::new(), matrix));
     }
+    // Only rounding keeps it from being symmetric.
     let symmetric = (&matrix + matrix.transpose()) * 0.5;
     let eigen = symmetric.try_symmetric_eigen(f64::EPSILON, 10_000)?;
     Some((
@@ -288,6 +289,7 @@ fn balance(values: &mut [f64], groups: &[usize]) {
 }
 
 impl LocalNetwork {
+    /// Writes the cache's key: all that the model depends on, bit for bit.
     fn encode(&self, key: &mut Vec<u64>) {
         let pair = |a: usize, b: usize| (a as u64) << 32 | b as u64;
         key.clear();
@@ -365,24 +367,12 @@ impl LocalNetwork {
                 return None;
             };
             let (row, edge, noise) = if element.conducts {
+                // A nanoampere, and what a picovolt of rounding drives through it.
                 let noise = 1e-9 + 1e-12 / ohms.max(nodal::LEAST_OHMS);
-                (
-                    &amps[index],
-                    Band {
-                        low: 0.0,
-                        ..Band::ANY
-                    },
-                    noise,
-                )
+                (&amps[index], Band::new(0.0, f64::INFINITY), noise)
             } else {
-                (
-                    &volts[index],
-                    Band {
-                        high: forward_volts,
-                        ..Band::ANY
-                    },
-                    1e-7,
-                )
+                let edge = Band::new(f64::NEG_INFINITY, forward_volts);
+                (&volts[index], edge, 1e-7)
             };
             Some(Rectifier {
                 element: index,

@@ -4,19 +4,21 @@
 //! decay, where `w' = rate (v - w)` is the same for every mode of that rate. So one filter per
 //! rate carries both the load of all its members and the history that each will need when it is
 //! next looked at. Where there are many different rates, each is shared between two neighbours
-//! on a grid.
+//! on a grid. See `docs/solver.md#pools`.
 
+use nalgebra::Vector2;
 use smallvec::SmallVec;
 
+use crate::bus::Line;
 use crate::curve::{Band, Phi, decay};
-use crate::feed::Line;
-use crate::model::{Mode, Values, copy};
-use crate::subnet::Subnet;
-use crate::{Tick, seconds};
+use crate::model::{Mode, Model, Values, copy};
+use crate::span::{Gain, Span, steady};
+use crate::{SubnetKey, Tick, seconds};
 
 /// Up to this many rates have exact filters.
 const EXACT_FILTERS: usize = 8;
-/// The step of the grid in ln(rate). Sharing misplaces at most `0.04 GRID²` of a voltage step.
+/// The step of the grid in ln(rate). Sharing misplaces at most `0.04 GRID²` of a voltage step:
+/// `docs/solver.md#the-grid-of-rates`.
 const GRID: f64 = 0.06;
 
 /// How much it takes to wake a member.
@@ -41,20 +43,20 @@ impl Sleep {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Filter {
-    pub rate: f64,
+#[derive(Clone, Copy, Default)]
+struct Filter {
+    rate: f64,
     /// `w`.
-    pub volts: f64,
+    volts: f64,
     /// The members draw `siemens w + fading`.
-    pub siemens: f64,
-    pub fading: f64,
-    pub members: u32,
+    siemens: f64,
+    fading: f64,
+    members: u32,
 }
 
 /// The part of one mode that one filter carries.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Share {
+#[derive(Clone, Copy)]
+struct Share {
     mode: u16,
     filter: u16,
     weight: f64,
@@ -64,16 +66,32 @@ pub(crate) struct Share {
     lag: f64,
 }
 
-pub(crate) type Shares = SmallVec<[Share; 2]>;
+/// What a pool keeps of a subnet in place of its modes.
+#[derive(Clone)]
+pub(crate) struct Member {
+    /// How far each mode was at `since` from what the filters gave. That decays freely.
+    free: Values,
+    since: Tick,
+    shares: SmallVec<[Share; 2]>,
+}
+
+/// The members that sleep equally soundly.
+#[derive(Clone, Default)]
+struct Sleepers {
+    /// The voltages for which their wake-up times hold.
+    band: Option<Band>,
+    keys: Vec<SubnetKey>,
+    members: Vec<Member>,
+}
 
 /// Currents are those into the second port, and voltages that port's over the first.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Pool {
-    /// By [`Sleep`], the voltages for which the members' wake-up times hold.
-    pub bands: [Option<Band>; 2],
+    /// By [`Sleep`].
+    sleepers: [Sleepers; 2],
     /// Beside the filters, the members draw `siemens v + amps`.
-    pub siemens: f64,
-    pub amps: f64,
+    siemens: f64,
+    amps: f64,
     filters: Vec<Filter>,
     since: Tick,
     members: u32,
@@ -83,7 +101,7 @@ impl Filter {
     #[inline]
     fn after(&self, since: Tick, line: Line, now: Tick) -> Filter {
         if now == since {
-            return self.clone();
+            return *self;
         }
         let span = seconds(now - since);
         let phi = Phi::new(self.rate * span);
@@ -112,10 +130,53 @@ impl Pool {
         self.members == 0
     }
 
-    /// The filters in use, as they are at `now`.
-    pub fn filters(&self, line: Line, now: Tick) -> impl Iterator<Item = Filter> + '_ {
-        let used = self.filters.iter().filter(|filter| filter.members > 0);
-        used.map(move |filter| filter.after(self.since, line, now))
+    /// The conductance with which the members answer a sudden change.
+    pub fn siemens(&self) -> f64 {
+        self.siemens
+    }
+
+    /// The voltages that members who sleep so may count on.
+    pub fn band(&self, sleep: Sleep) -> Option<Band> {
+        self.sleepers[sleep as usize].band
+    }
+
+    /// The members' subnets, by [`Sleep`].
+    pub fn keys(&self) -> [&[SubnetKey]; 2] {
+        [&self.sleepers[0].keys, &self.sleepers[1].keys]
+    }
+
+    pub fn member(&self, sleep: Sleep, index: usize) -> &Member {
+        &self.sleepers[sleep as usize].members[index]
+    }
+
+    /// Lays a member that has been admitted to sleep, and returns its index.
+    pub fn put(&mut self, sleep: Sleep, key: SubnetKey, member: Member) -> usize {
+        let sleepers = &mut self.sleepers[sleep as usize];
+        sleepers.keys.push(key);
+        sleepers.members.push(member);
+        sleepers.keys.len() - 1
+    }
+
+    /// Takes a member up, to put or release it. The last of its kind takes its index.
+    pub fn take(&mut self, sleep: Sleep, index: usize) -> Member {
+        let sleepers = &mut self.sleepers[sleep as usize];
+        sleepers.keys.swap_remove(index);
+        sleepers.members.swap_remove(index)
+    }
+
+    /// What all members draw over a span if the voltage stays at `volts`, and their admittance.
+    pub fn load(&self, volts: f64, span: Span, line: Line, now: Tick) -> (Vector2<f64>, Gain) {
+        let mut amps = Vector2::repeat(self.siemens * volts + self.amps);
+        let mut admittance = span.resistive() * self.siemens;
+        for filter in self.filters.iter().filter(|filter| filter.members > 0) {
+            // Their current is one mode of the filter's rate, which tends to `siemens v`.
+            let filter = filter.after(self.since, line, now);
+            let gain = span.value(filter.rate) * filter.rate;
+            let held = filter.siemens * filter.volts + filter.fading;
+            amps += (steady(&gain) * (filter.siemens * volts - held)).add_scalar(held);
+            admittance += gain * filter.siemens;
+        }
+        (amps, admittance)
     }
 
     pub fn catch_up(&mut self, line: Line, now: Tick) {
@@ -130,30 +191,25 @@ impl Pool {
     /// Makes one band cover `range`. True if it had to move.
     #[inline]
     pub fn widen(&mut self, sleep: Sleep, range: Band) -> bool {
-        let band = &mut self.bands[sleep as usize];
+        let band = &mut self.sleepers[sleep as usize].band;
         if band.is_some_and(|band| !band.excludes(range.low) && !band.excludes(range.high)) {
             return false;
         }
         let (leeway, widest) = sleep.leeway();
         let size = range.low.abs().max(range.high.abs()).max(1e-3);
-        let fresh = Band {
-            low: range.low - leeway * size,
-            high: range.high + leeway * size,
-        };
-        let hull = band.map(|old| Band {
-            low: old.low.min(fresh.low),
-            high: old.high.max(fresh.high),
-        });
+        let fresh = Band::new(range.low - leeway * size, range.high + leeway * size);
+        // A voltage that goes to and fro should wake the members once, not at every swing.
+        let hull = band.map(|old| Band::new(old.low.min(fresh.low), old.high.max(fresh.high)));
         let hull = hull.filter(|hull| hull.high - hull.low < widest * size);
         *band = Some(hull.unwrap_or(fresh));
         true
     }
 
-    /// Takes in a subnet that is up to date, leaving in its state only the free decays.
-    pub fn admit(&mut self, subnet: &mut Subnet, line: Line, now: Tick) -> Shares {
+    /// Takes in the load of a subnet whose modes at `now` are `free`.
+    pub fn admit(&mut self, model: &Model, mut free: Values, line: Line, now: Tick) -> Member {
         self.catch_up(line, now);
-        let (mut shares, volts) = (Shares::new(), line.at(now));
-        for (index, mode) in subnet.model.modes.iter().enumerate() {
+        let (mut shares, volts) = (SmallVec::new(), line.at(now));
+        for (index, mode) in model.modes.iter().enumerate() {
             let mut filtered = 0.0;
             for (rate, weight) in self.split(mode) {
                 if weight > 0.0 {
@@ -169,22 +225,29 @@ impl Pool {
                     });
                 }
             }
-            subnet.state[index] -= mode.drive(&[0.0, filtered]) / mode.rate;
+            free[index] -= mode.drive(&[0.0, filtered]) / mode.rate;
         }
         self.members += 1;
-        self.add(subnet, &shares, 1.0);
-        shares
+        let since = now;
+        let member = Member {
+            free,
+            since,
+            shares,
+        };
+        self.add(&member, model, 1.0);
+        member
     }
 
     /// Lets a subnet go, and returns its modes.
-    pub fn release(&mut self, subnet: &Subnet, shares: &Shares, line: Line, now: Tick) -> Values {
+    pub fn release(&mut self, member: Member, model: &Model, line: Line, now: Tick) -> Values {
         self.catch_up(line, now);
-        let modes = self.modes(subnet, shares, line, now);
-        self.add(subnet, shares, -1.0);
-        for share in shares {
+        let modes = self.modes(&member, model, line, now);
+        self.add(&member, model, -1.0);
+        for share in &member.shares {
             self.filters[share.filter as usize].members -= 1;
         }
         self.members -= 1;
+        // What rounding has left of the sums must not outlive the members.
         if self.members == 0 {
             (self.siemens, self.amps) = (0.0, 0.0);
         }
@@ -192,14 +255,14 @@ impl Pool {
     }
 
     /// A member's modes at `now`.
-    pub fn modes(&self, subnet: &Subnet, shares: &Shares, line: Line, now: Tick) -> Values {
-        let span = seconds(now - subnet.since);
-        let modes = &subnet.model.modes;
-        let mut state = copy(&subnet.state);
+    pub fn modes(&self, member: &Member, model: &Model, line: Line, now: Tick) -> Values {
+        let span = seconds(now - member.since);
+        let modes = &model.modes;
+        let mut state = copy(&member.free);
         for (z, mode) in state.iter_mut().zip(modes) {
             *z = *z * decay(mode.rate * span) + mode.constant / mode.rate;
         }
-        for share in shares {
+        for share in &member.shares {
             let mode = &modes[share.mode as usize];
             let filter = self.filters[share.filter as usize].after(self.since, line, now);
             let mut volts = filter.volts;
@@ -212,22 +275,20 @@ impl Pool {
     }
 
     /// Adds a member's load to the sums, or with a `sign` of -1 takes it away.
-    fn add(&mut self, subnet: &Subnet, shares: &Shares, sign: f64) {
-        let (model, span) = (&subnet.model, seconds(self.since - subnet.since));
+    fn add(&mut self, member: &Member, model: &Model, sign: f64) {
+        let span = seconds(self.since - member.since);
         let constants = model
             .modes
             .iter()
             .map(|mode| mode.ports[1] * mode.constant / mode.rate);
         self.siemens += sign * model.loads[1].ports[1];
         self.amps += sign * (model.loads[1].constant + constants.sum::<f64>());
-        for share in shares {
-            let (mode, filter) = (
-                &model.modes[share.mode as usize],
-                &mut self.filters[share.filter as usize],
-            );
+        for share in &member.shares {
+            let mode = &model.modes[share.mode as usize];
+            let filter = &mut self.filters[share.filter as usize];
             let gain = sign * share.weight * mode.ports[1];
             filter.siemens += gain * mode.ports[1] / mode.rate;
-            let free = subnet.state[share.mode as usize] - mode.ports[1] * share.lag / mode.rate;
+            let free = member.free[share.mode as usize] - mode.ports[1] * share.lag / mode.rate;
             filter.fading += gain * free * decay(filter.rate * span);
         }
     }
@@ -252,28 +313,21 @@ impl Pool {
         ]
     }
 
+    /// Counts one more share on the filter of a rate. A new filter may start anywhere, since the
+    /// member's free decay makes up the difference.
     fn join(&mut self, rate: f64, volts: f64) -> u16 {
-        let found = self
-            .filters
-            .iter()
-            .position(|filter| filter.members > 0 && filter.rate == rate);
-        let index = found.unwrap_or_else(|| {
-            let spare = self
-                .filters
-                .iter()
-                .position(|filter| filter.members == 0)
-                .unwrap_or_else(|| {
-                    self.filters.push(Filter::default());
-                    self.filters.len() - 1
-                });
-            self.filters[spare] = Filter {
-                rate,
-                volts,
-                ..Filter::default()
-            };
-            spare
-        });
-        self.filters[index].members += 1;
+        let filters = &mut self.filters;
+        let found = (filters.iter()).position(|it| it.members > 0 && it.rate == rate);
+        let spare = || filters.iter().position(|filter| filter.members == 0);
+        let index = found.or_else(spare).unwrap_or(filters.len());
+        if index == filters.len() {
+            filters.push(Filter::default());
+        }
+        let filter = &mut filters[index];
+        if found.is_none() {
+            (filter.rate, filter.volts, filter.siemens, filter.fading) = (rate, volts, 0.0, 0.0);
+        }
+        filter.members += 1;
         index as u16
     }
 }

@@ -1,7 +1,10 @@
 //! Finds the subnet around a branch, and the nodes at which a subnet must be cut further.
+//!
+//! See `docs/solver.md#subnets`.
 
 use crate::model::{Element, LocalNetwork};
-use crate::network::{Branch, Core, Incidence, Law, Network, Node};
+use crate::network::{Branch, Core, Law, Network, Node};
+use crate::wiring::Wiring;
 use relayroom_graph::Sets;
 
 /// The stores and the contacts past which a subnet is cut at its hubs, or it would need a new
@@ -22,13 +25,6 @@ pub(crate) enum Member {
     Core(Core),
 }
 
-/// The network as it stands.
-pub(crate) struct View<'a> {
-    pub net: &'a Network,
-    pub incidence: &'a Incidence,
-    pub bus_of: &'a [Option<u32>],
-}
-
 /// When something was last reached, and its number in that subnet.
 #[derive(Clone, Copy, Default)]
 struct Mark {
@@ -44,12 +40,14 @@ pub(crate) struct Search {
     pub cores: Vec<Core>,
     /// `(bus, node)`, in order.
     pub ports: Vec<(u32, Node)>,
-    pub local_net: LocalNetwork,
+    local_net: LocalNetwork,
     nodes: Vec<Node>,
     waiting: Vec<Member>,
     sets: Sets,
     numbers: Vec<Option<usize>>,
+    /// Marks carry the number of their search, so they never need clearing.
     search: u64,
+    /// The last search before the network changed.
     round: u64,
     node_marks: Vec<Mark>,
     branch_marks: Vec<Mark>,
@@ -73,9 +71,11 @@ impl Search {
         }
     }
 
-    /// Lets a member be found again.
-    pub fn forget(&mut self, member: Member) {
-        self.mark(member).search = 0;
+    /// Adds the members of the subnet last found to `loose`, and lets them be found again.
+    pub fn give_back(&mut self, loose: &mut Vec<Member>) {
+        let first = loose.len();
+        loose.extend(self.members());
+        (loose[first..].iter()).for_each(|&it| self.mark(it).search = 0);
     }
 
     /// The members of the subnet last found.
@@ -90,9 +90,9 @@ impl Search {
     }
 
     /// Finds the subnet around `seed`. False if it is open or was found since [`Search::begin`].
-    pub fn find(&mut self, view: &View, seed: Member) -> bool {
+    pub fn find(&mut self, wiring: &Wiring, seed: Member) -> bool {
         let open =
-            matches!(seed, Member::Branch(branch) if matches!(view.net.law(branch), Law::Open));
+            matches!(seed, Member::Branch(branch) if matches!(wiring.net().law(branch), Law::Open));
         if open || self.mark(seed).search > self.round {
             return false;
         }
@@ -106,8 +106,8 @@ impl Search {
         while let Some(member) = self.waiting.pop() {
             if self.mark(member).search != self.search {
                 let local = match member {
-                    Member::Branch(branch) => self.add_branch(view, branch),
-                    Member::Core(core) => self.add_core(view, core),
+                    Member::Branch(branch) => self.add_branch(wiring, branch),
+                    Member::Core(core) => self.add_core(wiring, core),
                 };
                 *self.mark(member) = Mark {
                     search: self.search,
@@ -118,9 +118,9 @@ impl Search {
         true
     }
 
-    fn add_core(&mut self, view: &View, core: Core) -> usize {
-        for &branch in view.incidence.windings.of(core.0) {
-            if matches!(view.net.law(branch), Law::Winding { core: on, .. } if on == core) {
+    fn add_core(&mut self, wiring: &Wiring, core: Core) -> usize {
+        for &branch in wiring.incidence().windings.of(core.0) {
+            if matches!(wiring.net().law(branch), Law::Winding { core: on, .. } if on == core) {
                 self.waiting.push(Member::Branch(branch));
             }
         }
@@ -128,24 +128,27 @@ impl Search {
         self.cores.len() - 1
     }
 
-    fn add_branch(&mut self, view: &View, branch: Branch) -> usize {
-        let (from, to) = view.net.ends(branch);
-        self.add_node(view, from);
-        self.add_node(view, to);
-        let law = &view.net.laws[branch.0 as usize];
+    fn add_branch(&mut self, wiring: &Wiring, branch: Branch) -> usize {
+        let (from, to) = wiring.net().ends(branch);
+        self.add_node(wiring, from);
+        self.add_node(wiring, to);
+        let law = &wiring.net().laws[branch.0 as usize];
         if law.is_closed() {
             self.contacts.push(branch);
             return usize::MAX;
         }
         match *law {
             Law::Winding { core, .. } => self.waiting.push(Member::Core(core)),
-            Law::Armature { field, .. } if matches!(view.net.law(field), Law::Resistor { .. }) => {
+            Law::Armature { field, .. }
+                if matches!(wiring.net().law(field), Law::Resistor { .. }) =>
+            {
                 self.waiting.push(Member::Branch(field));
             }
             Law::Resistor { .. } => {
-                let armatures = view.incidence.armatures.of(branch.0).iter();
-                let live = armatures
-                    .filter(|&&armature| matches!(view.net.law(armature), Law::Armature { .. }));
+                let armatures = wiring.incidence().armatures.of(branch.0).iter();
+                let live = armatures.filter(|&&armature| {
+                    matches!(wiring.net().law(armature), Law::Armature { .. })
+                });
                 self.waiting.extend(live.copied().map(Member::Branch));
             }
             _ => {}
@@ -154,7 +157,7 @@ impl Search {
         self.elements.len() - 1
     }
 
-    fn add_node(&mut self, view: &View, node: Node) {
+    fn add_node(&mut self, wiring: &Wiring, node: Node) {
         let mark = &mut self.node_marks[node.0 as usize];
         if mark.search == self.search {
             return;
@@ -164,52 +167,46 @@ impl Search {
             local: self.nodes.len(),
         };
         self.nodes.push(node);
-        match view.bus_of[node.0 as usize] {
+        match wiring.bus(node) {
             Some(bus) => self.ports.push((bus, node)),
             None => self
                 .waiting
-                .extend(live_branches(view, node).map(Member::Branch)),
+                .extend(live_branches(wiring, node).map(Member::Branch)),
         }
     }
 
     /// The nodes that must become buses before the subnet last found can have a model.
-    pub fn cuts(&self, view: &View) -> Vec<Node> {
-        let inner = |node: &Node| view.bus_of[node.0 as usize].is_none();
+    pub fn cuts(&self, wiring: &Wiring) -> Vec<Node> {
+        let inner = |&node: &Node| wiring.bus(node).is_none();
+        let ends = |branch| <[Node; 2]>::from(wiring.net().ends(branch));
+        let inner_ends = |branch| ends(branch).into_iter().filter(inner);
         let is_capacitor =
-            |branch: &&Branch| matches!(view.net.law(**branch), Law::Capacitor { .. });
+            |branch: &&Branch| matches!(wiring.net().law(**branch), Law::Capacitor { .. });
         let stores = self.cores.len() + self.elements.iter().filter(is_capacitor).count();
         let mut cuts = Vec::new();
         for &branch in &self.elements {
-            let stands_alone = match view.net.law(branch) {
+            let stands_alone = match wiring.net().law(branch) {
+                // The one has no conductance to stamp, and the other's constant varies in time.
                 Law::Source { ohms: 0.0, .. } | Law::Wave { .. } => true,
                 // These two would make the state matrix unsymmetric.
                 Law::Capacitor { .. } => !self.cores.is_empty(),
                 Law::Armature { field, .. } if stores > 0 => {
-                    cuts.extend(<[Node; 2]>::from(view.net.ends(field)).into_iter().filter(
-                        |node| {
-                            inner(node) && self.node_marks[node.0 as usize].search == self.search
-                        },
-                    ));
+                    let found =
+                        |node: &Node| self.node_marks[node.0 as usize].search == self.search;
+                    cuts.extend(inner_ends(field).filter(found));
                     true
                 }
                 _ => false,
             };
             if stands_alone {
-                cuts.extend(
-                    <[Node; 2]>::from(view.net.ends(branch))
-                        .into_iter()
-                        .filter(inner),
-                );
+                cuts.extend(inner_ends(branch));
             }
         }
         let exceeds = |most: (usize, usize)| stores > most.0 || self.contacts.len() > most.1;
         let nodes = self.nodes.iter().copied().filter(inner);
         if exceeds(LARGE) {
-            cuts.extend(
-                nodes
-                    .clone()
-                    .filter(|&node| live_branches(view, node).count() >= HUB),
-            );
+            let is_hub = |&node: &Node| live_branches(wiring, node).count() >= HUB;
+            cuts.extend(nodes.clone().filter(is_hub));
         }
         let most_stores = (self.elements.len() / MESH.0).clamp(TOO_LARGE.0, MESH.1);
         if cuts.is_empty()
@@ -221,7 +218,7 @@ impl Search {
     }
 
     /// Merges the nodes that contacts join, and writes the subnet last found as a local network.
-    pub fn localise(&mut self, net: &Network, conducting: &[bool]) {
+    pub fn localise(&mut self, net: &Network, conducting: &[bool]) -> &LocalNetwork {
         let local = |node: Node| self.node_marks[node.0 as usize].local;
         self.sets.reset(self.nodes.len());
         for &contact in &self.contacts {
@@ -230,6 +227,7 @@ impl Search {
         }
         self.numbers.clear();
         self.numbers.resize(self.nodes.len(), None);
+        // Subnets between the same buses must list them alike to share a feed.
         self.ports.sort_unstable();
 
         let local_net = &mut self.local_net;
@@ -273,10 +271,11 @@ impl Search {
         local_net
             .cores
             .extend(self.cores.iter().map(|core| net.cores[core.0 as usize]));
+        local_net
     }
 }
 
-fn live_branches<'a>(view: &'a View, node: Node) -> impl Iterator<Item = Branch> + 'a {
-    let all = view.incidence.at_node.of(node.0).iter().copied();
-    all.filter(|branch| !matches!(view.net.laws[branch.0 as usize], Law::Open))
+fn live_branches<'a>(wiring: &'a Wiring, node: Node) -> impl Iterator<Item = Branch> + 'a {
+    let all = wiring.incidence().at_node.of(node.0).iter().copied();
+    all.filter(|branch| !matches!(wiring.net().laws[branch.0 as usize], Law::Open))
 }

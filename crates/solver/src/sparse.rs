@@ -3,6 +3,7 @@
 //! Every row of a nodal matrix adds up to its conductance to the reference. Keeping that sum in
 //! place of the diagonal (the method of Grassmann, Taksar and Heyman) means that a tiny
 //! conductance beside a huge one is never lost in a subtraction.
+//! See `docs/solver.md#sparse-elimination`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -34,6 +35,7 @@ impl Pattern {
         let (mut numbers, mut seen) = (vec![usize::MAX; count], vec![usize::MAX; count]);
         let mut pattern = Pattern::default();
         while let Some(Reverse((degree, pivot))) = queue.pop() {
+            // The queue keeps entries that a later change of degree has outdated.
             if numbers[pivot] != usize::MAX || degree != degrees[pivot] {
                 continue;
             }
@@ -174,6 +176,7 @@ impl System {
     pub fn factor(&mut self, pattern: &Pattern) -> Option<()> {
         for pivot in 0..pattern.unknowns() {
             let (range, sum) = (pattern.range(pivot), self.sums[pivot]);
+            // The pivot is the row's sum less its other entries.
             let inverse = self.upper[range.clone()]
                 .iter()
                 .fold(sum, |rest, entry| rest - entry)
@@ -186,6 +189,7 @@ impl System {
                 let (row, factor, across) = (pattern.later[at], self.lower[at], self.upper[at]);
                 self.sums[row] -= factor * sum;
 
+                // The pivot's later neighbours are all neighbours of this row, in the same order.
                 let mut place = pattern.range(row).start;
                 for next in at + 1..range.end {
                     while pattern.later[place] != pattern.later[next] {

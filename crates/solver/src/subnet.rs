@@ -1,95 +1,94 @@
-//! A subnet: what closed contacts hold together between buses, and the state of its modes.
+//! Subnets: what closed contacts hold together between buses, and the state of their modes.
+//!
+//! See `docs/solver.md#subnets`.
 
+use std::ops::Index;
 use std::sync::Arc;
 
-use slotmap::new_key_type;
+use slotmap::SlotMap;
 use smallvec::SmallVec;
 
+use crate::agenda::Agenda;
+use crate::bus::Bus;
 use crate::curve::{Band, Phi};
-use crate::feed::{Bus, FeedKey, Feeds};
 use crate::model::{Mode, Model, Row, Values, copy, dot};
-use crate::network::{Branch, Core};
-use crate::pool::{Shares, Sleep};
-use crate::{Probe, Tick, seconds};
+use crate::network::{Branch, Core, Law, Network};
+use crate::pool::Sleep;
+use crate::search::{Member, Search};
+use crate::{Error, FeedKey, Probe, SubnetKey, Tick, seconds};
 
-new_key_type! { pub(crate) struct SubnetKey; }
+/// A subnet that a pool keeps waking in vain is too near a limit to be worth pooling.
+const MOST_FALSE_WAKES: u8 = 8;
 
-/// How a subnet meets the rest of the network.
-#[derive(Clone, Debug)]
-pub(crate) enum Place {
-    /// It touches one bus at most, so nothing outside can drive it.
-    Free,
-    /// It is at `index` in a feed's list, and follows each window of the island.
-    Listed { feed: FeedKey, index: usize },
-    /// It is at `index` in a feed's pool, and is not visited until it could near a threshold.
-    Pooled {
-        feed: FeedKey,
-        sleep: Sleep,
-        index: usize,
-        shares: Shares,
-    },
+/// Where a feed keeps a subnet: at `index` in its pool if it sleeps, and otherwise in its list.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub feed: FeedKey,
+    pub sleep: Option<Sleep>,
+    pub index: usize,
 }
 
-#[derive(Clone, Debug)]
+/// What a look at a subnet has shown.
+pub(crate) struct Forecast {
+    /// When it must be looked at again.
+    pub due: Option<Tick>,
+    /// It need not be looked at while the voltage of its second port keeps to this band. With more
+    /// ports, that is any or none.
+    pub safe_volts: Band,
+    /// How it can sleep in its feed's pool.
+    pub sleep: Option<Sleep>,
+    /// Whether only the nearness of a limit keeps it out of the pool.
+    pub too_near: bool,
+}
+
+/// Its public fields are fixed when it is formed. The rest change only through [`Subnets`].
+#[derive(Clone)]
 pub(crate) struct Subnet {
     pub model: Arc<Model>,
     pub elements: SmallVec<[Branch; 4]>,
-    pub contacts: SmallVec<[Branch; 4]>,
     pub cores: SmallVec<[Core; 4]>,
-    /// The branches that hold the model's stores, if those are charges.
-    pub capacitors: SmallVec<[Branch; 4]>,
-    /// The bus at each port; none for a free subnet.
+    /// The bus at each port. A subnet that touches one bus at most has none, since nothing outside
+    /// can drive it, and is in no feed.
     pub ports: SmallVec<[u32; 4]>,
-    /// The modes at `since`; in a pool, their distance from what the pool's filters predict.
-    pub state: Values,
-    pub since: Tick,
-    pub place: Place,
-    /// When it is next looked at.
-    pub due: Option<Tick>,
-    /// How often a pool has woken it in vain.
-    pub alarms: u8,
-    /// Whether it is in the list of subnets to look at in this tick.
-    pub touched: bool,
-    /// It need not be looked at while the voltage of its second port keeps to this band. With more
-    /// ports, that is any or none.
-    pub calm: Band,
+    contacts: SmallVec<[Branch; 4]>,
+    /// The branches that hold the model's stores, if those are charges.
+    capacitors: SmallVec<[Branch; 4]>,
+    /// The modes at `since`; empty while a pool has them.
+    state: Values,
+    since: Tick,
+    place: Option<Place>,
+    due: Option<Tick>,
+    safe_volts: Band,
+    false_wakes: u8,
+    /// Whether it waits to be looked at in this tick.
+    touched: bool,
 }
 
 impl Subnet {
+    pub fn place(&self) -> Option<Place> {
+        self.place
+    }
+
     /// Some reading of each port's bus, relative to the first port's.
     #[inline]
     pub fn relative(&self, buses: &[Bus], read: impl Fn(&Bus) -> f64) -> Values {
-        let read = |bus: u32| read(&buses[bus as usize]);
-        match self.ports[..] {
+        let read = |bus: &u32| read(&buses[*bus as usize]);
+        match &self.ports[..] {
             [] => Values::new(),
             [first, second] => Values::from_buf([0.0, read(second) - read(first)]),
-            [first, ..] => self
-                .ports
-                .iter()
-                .map(|&bus| read(bus) - read(first))
-                .collect(),
+            ports => (ports.iter().map(|bus| read(bus) - read(&ports[0]))).collect(),
         }
     }
 
+    /// The modes, if it has them and they are up to date.
     #[inline]
-    pub fn volts(&self, buses: &[Bus], now: Tick) -> Values {
-        self.relative(buses, |bus| bus.volts(now))
+    pub fn current_modes(&self, now: Tick) -> Option<&[f64]> {
+        (self.since == now && !self.state.is_empty()).then_some(&self.state)
     }
 
-    /// The modes at `now`, which must lie in the island's present window.
-    pub fn modes(&self, buses: &[Bus], feeds: &Feeds, now: Tick) -> Values {
-        match &self.place {
-            Place::Pooled { feed, shares, .. } => {
-                let feed = &feeds[*feed];
-                feed.pool.modes(self, shares, feed.line(buses), now)
-            }
-            _ => self.own_modes(buses, now),
-        }
-    }
-
-    /// As [`Subnet::modes`], for a subnet that is in no pool.
+    /// The modes of a subnet that is in no pool. `now` must lie in its island's present window.
     #[inline]
-    fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
+    pub fn own_modes(&self, buses: &[Bus], now: Tick) -> Values {
         let mut state = copy(&self.state);
         if now != self.since {
             self.advance(&mut state, buses, now);
@@ -97,6 +96,7 @@ impl Subnet {
         state
     }
 
+    /// The exact answer to a straight line: `docs/solver.md#closed-forms`.
     #[inline]
     fn advance(&self, state: &mut [f64], buses: &[Bus], now: Tick) {
         let span = seconds(now - self.since);
@@ -118,27 +118,12 @@ impl Subnet {
         }
     }
 
-    /// Brings a subnet that is in no pool up to `now`.
-    pub fn catch_up(&mut self, buses: &[Bus], now: Tick) {
-        if now != self.since && !self.state.is_empty() {
-            let mut state = std::mem::take(&mut self.state);
-            self.advance(&mut state, buses, now);
-            self.state = state;
-            if self.model.capacitive {
-                self.undo_jump(buses, now);
-            }
-        }
-        self.since = now;
-    }
-
     /// A capacitor follows the jump at a window's start at once, and only the whole window pays
     /// that charge back. So when a window is cut short, the drive is corrected to the parabola
     /// that starts without a jump and touches the line at the end: less `jump (1 - t/length)²`.
+    /// See `docs/solver.md#error-control`.
     fn undo_jump(&mut self, buses: &[Bus], now: Tick) {
-        let length = self
-            .ports
-            .first()
-            .map_or(0, |&bus| buses[bus as usize].length);
+        let length = (self.ports.first()).map_or(0, |&bus| buses[bus as usize].length);
         if now - self.since < length {
             let jumps = self.relative(buses, |bus| bus.line.start - bus.initial);
             let span = seconds(now - self.since);
@@ -152,6 +137,17 @@ impl Subnet {
         }
     }
 
+    /// Whether its voltages are part of the way along their lines, where currents balance only to
+    /// the window's tolerance.
+    pub fn is_inside_window(&self, buses: &[Bus], now: Tick) -> bool {
+        let since = |&bus: &u32| buses[bus as usize].line.since;
+        self.ports.first().map_or(self.since, since) < now
+    }
+
+    pub fn is_worth_pooling(&self) -> bool {
+        self.false_wakes < MOST_FALSE_WAKES && self.model.is_lagging()
+    }
+
     /// All that can be watched in it, with the rows that give their values.
     #[inline]
     pub fn probes(&self) -> impl Iterator<Item = (Probe, &Row)> {
@@ -160,20 +156,253 @@ impl Subnet {
         (fluxes.zip(&self.model.stores)).chain(amps.zip(&self.model.amps))
     }
 
-    pub fn feed(&self) -> Option<FeedKey> {
-        match self.place {
-            Place::Free => None,
-            Place::Listed { feed, .. } | Place::Pooled { feed, .. } => Some(feed),
+    /// A branch by which an error can name the subnet.
+    pub fn any_branch(&self) -> Option<Branch> {
+        self.elements.first().or(self.contacts.first()).copied()
+    }
+}
+
+/// What is known of a core or a branch.
+#[derive(Clone, Copy, Default)]
+struct Membership {
+    /// The key goes stale when the subnet is taken apart, so nothing need clear it.
+    subnet: SubnetKey,
+    /// The flux, or the capacitor's voltage, when that last happened.
+    stored: f64,
+}
+
+/// All subnets, which of them each core and branch is in, and which need looking at and when.
+#[derive(Clone, Default)]
+pub(crate) struct Subnets {
+    subnets: SlotMap<SubnetKey, Subnet>,
+    cores: Vec<Membership>,
+    branches: Vec<Membership>,
+    touched: Vec<SubnetKey>,
+    agenda: Agenda<SubnetKey>,
+}
+
+impl Index<SubnetKey> for Subnets {
+    type Output = Subnet;
+
+    fn index(&self, key: SubnetKey) -> &Subnet {
+        &self.subnets[key]
+    }
+}
+
+impl Subnets {
+    pub fn resize(&mut self, net: &Network) {
+        self.cores.resize(net.core_count(), Membership::default());
+        (self.branches).resize(net.branch_count(), Membership::default());
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = SubnetKey> {
+        self.subnets.keys()
+    }
+
+    #[inline]
+    fn membership(&self, member: Member) -> &Membership {
+        match member {
+            Member::Branch(branch) => &self.branches[branch.0 as usize],
+            Member::Core(core) => &self.cores[core.0 as usize],
         }
     }
 
-    /// A branch by which an error can name the subnet.
-    pub fn any_branch(&self) -> Branch {
-        self.elements
-            .iter()
-            .chain(&self.contacts)
-            .next()
-            .copied()
-            .unwrap_or(Branch(0))
+    /// The subnet that a member is in.
+    #[inline]
+    pub fn of(&self, member: Member) -> Option<SubnetKey> {
+        Some(self.membership(member).subnet).filter(|&key| self.subnets.contains_key(key))
+    }
+
+    /// The subnet whose model gives a probe's value, with the row that does.
+    #[inline]
+    pub fn locate(&self, probe: Probe) -> Option<(SubnetKey, usize)> {
+        let key = self.of(match probe {
+            Probe::Flux(core) => Member::Core(core),
+            Probe::Amps(branch) => Member::Branch(branch),
+        })?;
+        let row = match probe {
+            Probe::Flux(core) => self[key].cores.iter().position(|&it| it == core),
+            Probe::Amps(branch) => self[key].elements.iter().position(|&it| it == branch),
+        };
+        Some((key, row?))
+    }
+
+    /// A core's flux or a capacitor's voltage, given a way to a subnet's present modes.
+    #[inline]
+    pub fn stored(&self, member: Member, modes: impl Fn(&Subnet) -> Values) -> f64 {
+        let Membership { subnet, stored } = *self.membership(member);
+        let present = self.subnets.get(subnet).and_then(|subnet| {
+            let store = match member {
+                Member::Core(core) => subnet.cores.iter().position(|&it| it == core),
+                Member::Branch(branch) => subnet.capacitors.iter().position(|&it| it == branch),
+            };
+            Some(dot(&subnet.model.stores[store?].modes, &modes(subnet)))
+        });
+        present.unwrap_or(stored)
+    }
+
+    /// Makes a subnet of what the search last found, unless that is only contacts that lead nowhere.
+    pub fn form(
+        &mut self,
+        search: &mut Search,
+        net: &Network,
+        conducting: &[bool],
+        now: Tick,
+    ) -> Result<Option<SubnetKey>, Error> {
+        let joins_buses = search.ports.len() > 1;
+        if !joins_buses && search.elements.is_empty() && search.cores.is_empty() {
+            return Ok(None);
+        }
+        let (mut stores, mut capacitors) = (Values::new(), SmallVec::new());
+        for core in &search.cores {
+            stores.push(self.cores[core.0 as usize].stored);
+        }
+        for &branch in &search.elements {
+            match net.law(branch) {
+                Law::Capacitor { .. } => {
+                    capacitors.push(branch);
+                    stores.push(self.branches[branch.0 as usize].stored);
+                }
+                // Its poles are always buses, so here they are one and the same.
+                Law::Source { volts, ohms: 0.0 } if volts != 0.0 && !joins_buses => {
+                    return Err(Error::ShortedSource { branch });
+                }
+                _ => {}
+            }
+        }
+        let branch = search.elements.first().copied().unwrap_or(Branch(0));
+        let model = Model::of(search.localise(net, conducting));
+        let model = model.ok_or(Error::Unsolvable { branch })?;
+        let ports = search.ports.iter().filter(|_| joins_buses);
+        let state = model.modes.iter().map(|mode| dot(&mode.stores, &stores));
+        let key = self.subnets.insert(Subnet {
+            state: state.collect(),
+            model,
+            elements: SmallVec::from_slice(&search.elements),
+            contacts: SmallVec::from_slice(&search.contacts),
+            cores: SmallVec::from_slice(&search.cores),
+            capacitors,
+            ports: ports.map(|&(bus, _)| bus).collect(),
+            since: now,
+            place: None,
+            due: None,
+            safe_volts: Band::NONE,
+            false_wakes: 0,
+            touched: true,
+        });
+        self.touched.push(key);
+        for member in search.members() {
+            match member {
+                Member::Branch(branch) => self.branches[branch.0 as usize].subnet = key,
+                Member::Core(core) => self.cores[core.0 as usize].subnet = key,
+            }
+        }
+        Ok(Some(key))
+    }
+
+    /// Removes a subnet that is up to date and in no feed. Its fluxes and charges are kept, and its
+    /// members added to `loose`.
+    pub fn remove(&mut self, key: SubnetKey, loose: &mut Vec<Member>) {
+        let subnet = &mut self.subnets[key];
+        self.agenda.set(key, &mut subnet.due, None);
+        for (core, row) in subnet.cores.iter().zip(&subnet.model.stores) {
+            self.cores[core.0 as usize].stored = dot(&row.modes, &subnet.state);
+        }
+        for (branch, row) in subnet.capacitors.iter().zip(&subnet.model.stores) {
+            self.branches[branch.0 as usize].stored = dot(&row.modes, &subnet.state);
+        }
+        let branches = subnet.contacts.iter().chain(&subnet.elements);
+        branches.for_each(|&branch| loose.push(Member::Branch(branch)));
+        loose.extend(subnet.cores.iter().map(|&core| Member::Core(core)));
+        self.subnets.remove(key);
+    }
+
+    /// Brings a subnet that is in no pool up to `now`, as it must be before its buses change course.
+    #[inline]
+    pub fn catch_up(&mut self, key: SubnetKey, buses: &[Bus], now: Tick) {
+        let subnet = &mut self.subnets[key];
+        if now != subnet.since && !subnet.state.is_empty() {
+            let mut state = std::mem::take(&mut subnet.state);
+            subnet.advance(&mut state, buses, now);
+            subnet.state = state;
+            if subnet.model.capacitive {
+                subnet.undo_jump(buses, now);
+            }
+        }
+        subnet.since = now;
+    }
+
+    /// Hands a subnet's modes over to a pool, or back, as they are at `now`.
+    pub fn swap_modes(&mut self, key: SubnetKey, modes: Values, now: Tick) -> Values {
+        let subnet = &mut self.subnets[key];
+        subnet.since = now;
+        std::mem::replace(&mut subnet.state, modes)
+    }
+
+    pub fn set_place(&mut self, key: SubnetKey, feed: FeedKey, sleep: Option<Sleep>, index: usize) {
+        self.subnets[key].place = Some(Place { feed, sleep, index });
+    }
+
+    /// Has a subnet looked at in this tick if its voltage may take it near a limit within `range`.
+    #[inline]
+    pub fn warn(&mut self, key: SubnetKey, range: Band) {
+        let subnet = &mut self.subnets[key];
+        if !subnet.safe_volts.contains(range) && !std::mem::replace(&mut subnet.touched, true) {
+            self.touched.push(key);
+        }
+    }
+
+    /// Makes the next [`Subnets::warn`] count, whatever its range.
+    pub fn forget_safe_volts(&mut self, key: SubnetKey) {
+        self.subnets[key].safe_volts = Band::NONE;
+    }
+
+    /// Has a subnet looked at in this tick, with another chance to be pooled, because its limits
+    /// or its pool's bands have moved.
+    pub fn reconsider(&mut self, key: SubnetKey) {
+        let subnet = &mut self.subnets[key];
+        subnet.false_wakes = 0;
+        if !std::mem::replace(&mut subnet.touched, true) {
+            self.touched.push(key);
+        }
+    }
+
+    /// Has the subnets that are due looked at.
+    pub fn wake(&mut self, now: Tick) {
+        while let Some(key) = self.agenda.pop_due(now) {
+            let subnet = &mut self.subnets[key];
+            // The last tick left none touched.
+            (subnet.due, subnet.touched) = (None, true);
+            self.touched.push(key);
+        }
+    }
+
+    /// The subnets to look at in this tick.
+    pub fn touched(&self) -> impl Iterator<Item = &Subnet> {
+        self.touched.iter().filter_map(|&key| self.subnets.get(key))
+    }
+
+    /// The next of them, which then awaits [`Subnets::expect`].
+    #[inline]
+    pub fn pop_touched(&mut self) -> Option<SubnetKey> {
+        std::iter::from_fn(|| self.touched.pop()).find(|&key| self.subnets.contains_key(key))
+    }
+
+    #[inline]
+    pub fn expect(&mut self, key: SubnetKey, forecast: &Forecast, now: Tick) {
+        let subnet = &mut self.subnets[key];
+        (subnet.safe_volts, subnet.touched) = (forecast.safe_volts, false);
+        // A wake-up counts as false until the subnet is reconsidered.
+        subnet.false_wakes += u8::from(forecast.sleep.is_some() && forecast.due.is_some());
+        if forecast.too_near {
+            subnet.false_wakes = MOST_FALSE_WAKES;
+        }
+        let due = forecast.due.filter(|&due| due > now);
+        self.agenda.set(key, &mut subnet.due, due);
+    }
+
+    #[inline]
+    pub fn next_due(&self) -> Option<Tick> {
+        self.agenda.first()
     }
 }

@@ -1,4 +1,6 @@
 //! Nodal analysis of one subnet, with its stored fluxes and charges held fixed.
+//!
+//! See `docs/solver.md#modes` and `docs/solver.md#least-values`.
 
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
@@ -147,12 +149,8 @@ impl Inner {
         let mut system = System::default();
         system.reset(&pattern);
         for (a, b, siemens) in entries {
-            system.couple(
-                &pattern,
-                unknowns[a],
-                unknowns[b],
-                Matrix2::identity() * siemens,
-            );
+            let entry = Matrix2::identity() * siemens;
+            system.couple(&pattern, unknowns[a], unknowns[b], entry);
         }
         system.factor(&pattern)?;
         Some(Inner {
@@ -173,10 +171,8 @@ impl Inner {
             let last = (first + 1).min(amps.ncols() - 1);
             self.system.clear_currents();
             for (index, node, sign) in ends(local) {
-                self.system.draw(
-                    self.unknowns[node],
-                    Vector2::new(amps[(index, first)], amps[(index, last)]) * sign,
-                );
+                let amps = Vector2::new(amps[(index, first)], amps[(index, last)]);
+                self.system.draw(self.unknowns[node], amps * sign);
             }
             self.system.substitute(&self.pattern)?;
             for (index, element) in local.elements.iter().enumerate() {
@@ -261,6 +257,7 @@ fn add_core(laws: &mut Laws, local: &LocalNetwork, core: usize) {
         .enumerate()
         .filter_map(winding)
         .collect();
+    // Summed anew for each winding, because taking one from the total could cancel.
     let siemens_without = |left_out: Option<usize>| {
         let others = windings
             .iter()
