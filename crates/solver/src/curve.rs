@@ -16,29 +16,27 @@ pub(crate) struct Phi {
 impl Phi {
     #[inline]
     pub fn new(x: f64) -> Self {
+        let (decay, one, two, three);
         if x < 0.125 {
             // The quotients cancel here, and the series Σ (-x)^k / (k + 3)! does not.
             const FACTORIALS: [f64; 9] = [
                 39916800., 3628800., 362880., 40320., 5040., 720., 120., 24., 6.,
             ];
-            let three = FACTORIALS.iter().fold(0.0, |sum, f| 1.0 / f - x * sum);
-            let two = 0.5 - x * three;
-            let one = 1.0 - x * two;
-            return Phi {
-                decay: 1.0 - x * one,
-                one,
-                two,
-                three,
-            };
+            three = FACTORIALS.iter().fold(0.0, |sum, f| 1.0 / f - x * sum);
+            two = 0.5 - x * three;
+            one = 1.0 - x * two;
+            decay = 1.0 - x * one;
+        } else {
+            decay = self::decay(x);
+            one = (1.0 - decay) * (1.0 / x);
+            two = (1.0 - one) * (1.0 / x);
+            three = (0.5 - two) * (1.0 / x);
         }
-        let (decay, inverse) = (decay(x), 1.0 / x);
-        let one = (1.0 - decay) * inverse;
-        let two = (1.0 - one) * inverse;
         Phi {
             decay,
             one,
             two,
-            three: (0.5 - two) * inverse,
+            three,
         }
     }
 
@@ -97,8 +95,8 @@ impl Curve {
         if rate > 0.0 && weight != 0.0 {
             let slope = ramp / rate;
             self.slope += weight * slope;
-            self.terms
-                .push((weight * (z - (drive - slope) / rate), rate));
+            let size = weight * (z - (drive - slope) / rate);
+            self.terms.push((size, rate));
         }
     }
 
@@ -106,8 +104,8 @@ impl Curve {
     /// search ran long. `None` if it stays inside up to `horizon`.
     pub fn leaves(&self, band: Band, horizon: f64) -> Option<f64> {
         let above = self.passes(1.0, band.high, horizon);
-        self.passes(-1.0, band.low, above.unwrap_or(horizon))
-            .or(above)
+        let below = self.passes(-1.0, band.low, above.unwrap_or(horizon));
+        below.or(above)
     }
 
     /// As [`Curve::leaves`], for one limit: an upper one if `sign` is 1, a lower one if -1.

@@ -43,7 +43,8 @@ impl Feed {
     /// The second port's voltage over the first's.
     #[inline]
     pub fn line(&self, buses: &[Bus]) -> Line {
-        let [first, second] = [0, 1].map(|port| buses[self.ports[port] as usize].line);
+        let of = |port: usize| &buses[self.ports[port] as usize].line;
+        let (first, second) = (of(0), of(1));
         Line {
             since: second.since,
             start: second.start - first.start,
@@ -250,31 +251,33 @@ impl Feeds {
         (feed.listed.iter()).for_each(|&key| subnets.catch_up(key, buses, now));
     }
 
-    /// Touches the subnets that must hear of a feed's voltage over `now..=until`. Sleepers whose
+    /// Touches the subnets that must hear of the feeds' voltages over `now..=until`. Sleepers whose
     /// band it leaves go back to the list: `docs/solver.md#the-sleep-bound`.
-    #[inline]
     pub fn announce(
         &mut self,
-        key: FeedKey,
+        feeds: &[FeedKey],
         subnets: &mut Subnets,
         buses: &[Bus],
-        [now, until]: [Tick; 2],
+        now: Tick,
+        until: Tick,
     ) {
-        let (mut moved, range) = (false, self[key].line(buses).range(until));
-        if !self[key].pool.is_empty() || self[key].is_crowded() {
-            for sleep in Sleep::ALL {
-                if self.feeds[key].pool.widen(sleep, range) {
-                    moved = true;
-                    while let Some(&last) = self[key].pool.keys()[sleep as usize].last() {
-                        self.set_sleep(last, None, subnets, buses, now);
+        for &key in feeds {
+            let (mut moved, range) = (false, self[key].line(buses).range(until));
+            if !self[key].pool.is_empty() || self[key].is_crowded() {
+                for sleep in Sleep::ALL {
+                    if self.feeds[key].pool.widen(sleep, range) {
+                        moved = true;
+                        while let Some(&last) = self[key].pool.keys()[sleep as usize].last() {
+                            self.set_sleep(last, None, subnets, buses, now);
+                        }
                     }
                 }
             }
-        }
-        for &key in &self[key].listed {
-            match moved {
-                true => subnets.reconsider(key),
-                false => subnets.warn(key, range),
+            for &key in &self[key].listed {
+                match moved {
+                    true => subnets.reconsider(key),
+                    false => subnets.warn(key, range),
+                }
             }
         }
     }

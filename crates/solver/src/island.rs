@@ -21,7 +21,7 @@ use crate::sparse::System;
 use crate::subnet::{Subnet, Subnets};
 use crate::view::View;
 use crate::watch::Watches;
-use crate::{Error, IslandKey, Tick, ticks};
+use crate::{IslandKey, Result, Tick, ticks};
 
 /// The fraction by which a bus voltage may be out for a moment.
 const NEGLIGIBLE: f64 = 1e-4;
@@ -86,8 +86,8 @@ impl Islands {
     /// The island of a subnet or a feed with these ports.
     #[inline]
     pub fn at(&self, ports: &[u32]) -> Option<&Island> {
-        self.islands
-            .get(self.buses[*ports.first()? as usize].island)
+        let bus = &self.buses[*ports.first()? as usize];
+        self.islands.get(bus.island)
     }
 
     #[inline]
@@ -143,12 +143,7 @@ impl Islands {
     }
 
     /// Forms the islands anew around the buses at which a feed came or went.
-    pub fn regroup(
-        &mut self,
-        feeds: &mut Feeds,
-        subnets: &mut Subnets,
-        now: Tick,
-    ) -> Result<(), Error> {
+    pub fn regroup(&mut self, feeds: &mut Feeds, subnets: &mut Subnets, now: Tick) -> Result<()> {
         // An island that splits does so at a feed that went, so every piece has a seed.
         let (seeds, buses) = (feeds.prune(), &mut self.buses[..]);
         for key in seeds.iter().map(|&seed| buses[seed as usize].island) {
@@ -187,7 +182,7 @@ impl Islands {
             self.unplanned.push(key);
             let layout = &*island.layout;
             layout.freeze(&mut self.buses, feeds, subnets, now);
-            layout.announce(&self.buses, feeds, subnets, [now, now]);
+            feeds.announce(&layout.feeds, subnets, &self.buses, now, now);
             if island.neglected > 0.0 {
                 let bus = layout.buses[0];
                 self.disturb(bus);
@@ -202,7 +197,7 @@ impl Islands {
         subnets: &mut Subnets,
         system: &mut System,
         now: Tick,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         while let Some(key) = self.disturbed.pop() {
             let Some(island) = self.islands.get_mut(key) else {
                 continue;
@@ -219,7 +214,7 @@ impl Islands {
                 let bus = &mut buses[bus as usize];
                 bus.hold(bus.initial + system.solution(bus.unknown).x, now);
             }
-            layout.announce(buses, feeds, subnets, [now, now]);
+            feeds.announce(&layout.feeds, subnets, buses, now, now);
         }
         Ok(())
     }
@@ -232,7 +227,7 @@ impl Islands {
         watches: &Watches,
         system: &mut System,
         now: Tick,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         while let Some(key) = self.unplanned.pop() {
             let Some(island) = self.islands.get_mut(key) else {
                 continue;
@@ -251,7 +246,7 @@ impl Islands {
             let until = now.saturating_add(window.length);
             let due = (!window.at_rest && until > now).then_some(until);
             self.agenda.set(key, &mut island.until, due);
-            layout.announce(&self.buses, feeds, subnets, [now, until]);
+            feeds.announce(&layout.feeds, subnets, &self.buses, now, until);
         }
         Ok(())
     }

@@ -72,6 +72,8 @@ slotmap::new_key_type! {
     struct IslandKey;
 }
 
+type Result<T> = std::result::Result<T, Error>;
+
 /// A moment or a length of time, in nanoseconds.
 pub type Tick = u64;
 

@@ -10,7 +10,7 @@ mod nodal;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -29,6 +29,17 @@ pub(crate) struct Element {
     pub law: Law,
     /// False for a rectifier that is off.
     pub conducts: bool,
+}
+
+impl Element {
+    fn is_capacitor(&self) -> bool {
+        matches!(self.law, Law::Capacitor { .. })
+    }
+
+    /// Its nodes, with 1 where current enters it or else -1.
+    fn ends(&self) -> [(usize, f64); 2] {
+        [(self.from, 1.0), (self.to, -1.0)]
+    }
 }
 
 /// A subnet with its contacts merged away. Node `p` is port `p`; the inner nodes follow.
@@ -143,6 +154,8 @@ pub(crate) struct Model {
     /// Whether the stores are charges. A mode then draws `ports z' / rate` from the ports, and
     /// otherwise `ports z`; either way no large terms cancel.
     pub capacitive: bool,
+    /// The elements that hold those charges.
+    pub capacitors: Vec<usize>,
     /// The current into each port, apart from what the modes draw.
     pub loads: Vec<Row>,
     /// Each core's flux, or each capacitor's voltage.
@@ -252,10 +265,12 @@ impl Model {
             balance(column.as_mut_slice(), &solved.groups);
         }
         let (amps, volts) = (rows(&solved.amps), rows(&solved.volts));
+        let capacitors = (0..amps.len()).filter(|&it| local.elements[it].is_capacitor());
         Some(Model {
             shape: local.shape(&solved.groups),
             modes: (0..count).map(mode).collect(),
             capacitive,
+            capacitors: capacitors.collect(),
             loads: rows(&loads),
             stores: rows(&DMatrix::identity(count, count + ports + 1)),
             rectifiers: local.rectifiers(&amps, &volts),
@@ -265,17 +280,14 @@ impl Model {
     }
 }
 
-fn eigen(matrix: DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
+fn eigen(matrix: DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
     if matrix.is_empty() {
-        return Some((Vec::new(), matrix));
+        return Some((DVector::zeros(0), matrix));
     }
     // Only rounding keeps it from being symmetric.
     let symmetric = (&matrix + matrix.transpose()) * 0.5;
     let eigen = symmetric.try_symmetric_eigen(f64::EPSILON, 10_000)?;
-    Some((
-        eigen.eigenvalues.iter().copied().collect(),
-        eigen.eigenvectors,
-    ))
+    Some((eigen.eigenvalues, eigen.eigenvectors))
 }
 
 /// Makes the values of each group of ports add up to exactly zero, as its currents must.
@@ -326,11 +338,8 @@ impl LocalNetwork {
     }
 
     fn shape(&self, groups: &[usize]) -> Shape {
-        let joined = self
-            .ports
-            .iter()
-            .enumerate()
-            .filter(|(port, first)| port != *first);
+        let ports = self.ports.iter().enumerate();
+        let joined = ports.filter(|(port, first)| port != *first);
         let mut shape = Shape {
             groups: groups[..self.ports.len()].into(),
             ties: joined.map(|(port, &first)| (port, first, 0.0)).collect(),
@@ -381,10 +390,7 @@ impl LocalNetwork {
                 noise,
             })
         };
-        self.elements
-            .iter()
-            .enumerate()
-            .filter_map(rectifier)
-            .collect()
+        let elements = self.elements.iter().enumerate();
+        elements.filter_map(rectifier).collect()
     }
 }

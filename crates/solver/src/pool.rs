@@ -98,24 +98,16 @@ pub(crate) struct Pool {
 }
 
 impl Filter {
+    /// Follows the line from `since` to `now`.
     #[inline]
-    fn after(&self, since: Tick, line: Line, now: Tick) -> Filter {
-        if now == since {
-            return *self;
-        }
-        let span = seconds(now - since);
-        let phi = Phi::new(self.rate * span);
-        let change = self.rate * phi.change(span, line.at(since) - self.volts, line.slope);
-        // Dropped well before it would become a subnormal number.
-        let fading = if self.fading.abs() < 1e-30 {
-            0.0
-        } else {
-            self.fading * phi.decay
-        };
-        Filter {
-            volts: self.volts + change,
-            fading,
-            ..*self
+    fn advance(&mut self, since: Tick, line: Line, now: Tick) {
+        if now != since {
+            let span = seconds(now - since);
+            let phi = Phi::new(self.rate * span);
+            self.volts += self.rate * phi.change(span, line.at(since) - self.volts, line.slope);
+            // Dropped well before it would become a subnormal number.
+            let faded = self.fading.abs() < 1e-30;
+            self.fading = if faded { 0.0 } else { self.fading * phi.decay };
         }
     }
 }
@@ -168,9 +160,9 @@ impl Pool {
     pub fn load(&self, volts: f64, span: Span, line: Line, now: Tick) -> (Vector2<f64>, Gain) {
         let mut amps = Vector2::repeat(self.siemens * volts + self.amps);
         let mut admittance = span.resistive() * self.siemens;
-        for filter in self.filters.iter().filter(|filter| filter.members > 0) {
+        for mut filter in self.filters.iter().copied().filter(|it| it.members > 0) {
             // Their current is one mode of the filter's rate, which tends to `siemens v`.
-            let filter = filter.after(self.since, line, now);
+            filter.advance(self.since, line, now);
             let gain = span.value(filter.rate) * filter.rate;
             let held = filter.siemens * filter.volts + filter.fading;
             amps += (steady(&gain) * (filter.siemens * volts - held)).add_scalar(held);
@@ -182,7 +174,7 @@ impl Pool {
     pub fn catch_up(&mut self, line: Line, now: Tick) {
         if now != self.since {
             for filter in self.filters.iter_mut().filter(|filter| filter.members > 0) {
-                *filter = filter.after(self.since, line, now);
+                filter.advance(self.since, line, now);
             }
             self.since = now;
         }
@@ -264,12 +256,12 @@ impl Pool {
         }
         for share in &member.shares {
             let mode = &modes[share.mode as usize];
-            let filter = self.filters[share.filter as usize].after(self.since, line, now);
-            let mut volts = filter.volts;
+            let mut filter = self.filters[share.filter as usize];
+            filter.advance(self.since, line, now);
             if share.lag != 0.0 {
-                volts -= share.lag * decay(filter.rate * span);
+                filter.volts -= share.lag * decay(filter.rate * span);
             }
-            state[share.mode as usize] += share.weight * mode.ports[1] * volts / mode.rate;
+            state[share.mode as usize] += share.weight * mode.ports[1] * filter.volts / mode.rate;
         }
         state
     }
@@ -277,12 +269,10 @@ impl Pool {
     /// Adds a member's load to the sums, or with a `sign` of -1 takes it away.
     fn add(&mut self, member: &Member, model: &Model, sign: f64) {
         let span = seconds(self.since - member.since);
-        let constants = model
-            .modes
-            .iter()
-            .map(|mode| mode.ports[1] * mode.constant / mode.rate);
+        let constant = |mode: &Mode| mode.ports[1] * mode.constant / mode.rate;
         self.siemens += sign * model.loads[1].ports[1];
-        self.amps += sign * (model.loads[1].constant + constants.sum::<f64>());
+        self.amps +=
+            sign * (model.loads[1].constant + model.modes.iter().map(constant).sum::<f64>());
         for share in &member.shares {
             let mode = &model.modes[share.mode as usize];
             let filter = &mut self.filters[share.filter as usize];
@@ -298,19 +288,15 @@ impl Pool {
         // A coil that hangs from the subnet by one end is not driven at all.
         let driven = mode.ports[1] * mode.ports[1] > 1e-18 * mode.rate;
         let used = self.filters.iter().filter(|filter| filter.members > 0);
-        let twin = used
-            .clone()
-            .map(|filter| filter.rate)
-            .find(|rate| (rate - mode.rate).abs() < 1e-9 * rate);
+        let mut rates = used.clone().map(|filter| filter.rate);
+        let twin = rates.find(|rate| (rate - mode.rate).abs() < 1e-9 * rate);
         if !driven || twin.is_some() || used.count() < EXACT_FILTERS {
             return [(twin.unwrap_or(mode.rate), f64::from(driven)), (0.0, 0.0)];
         }
         let place = mode.rate.ln() / GRID;
         let below = place.floor();
-        [
-            ((below * GRID).exp(), 1.0 - (place - below)),
-            (((below + 1.0) * GRID).exp(), place - below),
-        ]
+        let (rate, part) = (|step: f64| (step * GRID).exp(), place - below);
+        [(rate(below), 1.0 - part), (rate(below + 1.0), part)]
     }
 
     /// Counts one more share on the filter of a rate. A new filter may start anywhere, since the

@@ -32,22 +32,22 @@ pub(crate) fn examine(
 ) -> Forecast {
     let (model, modes, volts) = (&*subnet.model, view.modes(subnet), view.volts(subnet));
     let (modes, volts, mut limits) = (&modes[..], &volts[..], Limits::new());
-    subnet
-        .probes()
-        .for_each(|(probe, row)| match watches.band(probe) {
-            band if band == Band::ANY => {}
-            band if band.excludes(row.value(modes, volts)) => {
-                watches.set(probe, Band::ANY);
-                fired.push(probe);
-            }
-            band => limits.push((row, band)),
-        });
+    for (probe, row) in subnet.probes() {
+        let band = watches.band(probe);
+        if band != Band::ANY && band.excludes(row.value(modes, volts)) {
+            watches.set(probe, Band::ANY);
+            fired.push(probe);
+        } else if band != Band::ANY {
+            limits.push((row, band));
+        }
+    }
     for rectifier in &model.rectifiers {
         limits.push((&rectifier.row, rectifiers.wide_band(subnet, rectifier)));
     }
 
     let feed = subnet.place().map(|place| &view.feeds[place.feed]);
-    let (island, crowded) = (islands.at(&subnet.ports), feed.filter(|it| it.is_crowded()));
+    let crowded = feed.filter(|feed| feed.is_crowded());
+    let island = islands.at(&subnet.ports);
     // A crowded feed has a pool, which spares its subnets more.
     let safe_volts = match feed {
         _ if limits.is_empty() => Band::ANY,
@@ -59,7 +59,8 @@ pub(crate) fn examine(
     // Ideal supplies have no windows from which a pool could spare it.
     let pool =
         crowded.filter(|_| island.is_some_and(Island::has_unknowns) && subnet.is_worth_pooling());
-    let earliest = |sleep| Some(earliest(model, modes, &limits, pool?.pool().band(sleep)?));
+    let band = |sleep| pool?.pool().band(sleep);
+    let earliest = |sleep| band(sleep).map(|band| earliest(model, modes, &limits, band));
     let light = earliest(Sleep::Light);
     let slowest = || (model.modes.iter()).fold(f64::INFINITY, |rate, it| rate.min(it.rate));
     let until = island.and_then(Island::until);
@@ -90,10 +91,8 @@ fn crossing(
     modes: &[f64],
     limits: &Limits,
 ) -> Option<f64> {
-    let (model, horizon) = (
-        &*subnet.model,
-        until.map_or(FOREVER, |it| seconds(it - view.now)),
-    );
+    let model = &*subnet.model;
+    let horizon = until.map_or(FOREVER, |until| seconds(until - view.now));
     let volts = &subnet.relative(view.buses, |bus| bus.line.at(view.now))[..];
     let slopes = &subnet.relative(view.buses, |bus| bus.line.slope)[..];
     // No mode moves faster than it starts plus what the ramp adds, nor further than its decay allows.
@@ -161,9 +160,8 @@ fn earliest(model: &Model, modes: &[f64], limits: &Limits, volts: Band) -> Optio
                 let drive = mode.drive(&worst(weight * mode.ports[1]));
                 curve.add_mode(weight, mode.rate, z, drive, 0.0);
             }
-            first = curve
-                .passes(sign, limit, first.unwrap_or(FOREVER))
-                .or(first);
+            let horizon = first.unwrap_or(FOREVER);
+            first = curve.passes(sign, limit, horizon).or(first);
         }
     }
     first

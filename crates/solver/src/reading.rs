@@ -107,10 +107,8 @@ impl<'a> Reading<'a> {
         }
 
         // Give every link one ohm, and take the first node as the reference.
-        let edges = links
-            .iter()
-            .filter(|link| link.1 > 0 && link.2 > 0)
-            .map(|link| (link.1 - 1, link.2 - 1));
+        let inner = links.iter().filter(|link| link.1 > 0 && link.2 > 0);
+        let edges = inner.map(|link| (link.1 - 1, link.2 - 1));
         let (pattern, numbers) = Pattern::new(nodes.len() - 1, &edges.collect::<Vec<_>>());
         let unknown = |place: usize| place.checked_sub(1).map(|index| numbers[index]);
         let mut system = System::default();
@@ -124,10 +122,8 @@ impl<'a> Reading<'a> {
         }
         let solved = system.solve(&pattern);
         let level = |place: usize| solved.map_or(f64::NAN, |()| system.solution(unknown(place)).x);
-        links
-            .iter()
-            .map(|&(branch, from, to)| (branch, denoise(level(from) - level(to))))
-            .collect()
+        let amps = |(branch, from, to)| (branch, denoise(level(from) - level(to)));
+        links.into_iter().map(amps).collect()
     }
 
     /// Works out potentials from `reference` outwards, until `goal` has one.

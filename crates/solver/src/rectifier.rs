@@ -14,7 +14,7 @@ use crate::network::Branch;
 use crate::search::Member;
 use crate::subnet::Subnet;
 use crate::view::View;
-use crate::{Error, Tick};
+use crate::{Error, Result, Tick};
 
 /// Rectifiers turn together for this many rounds, which is quick but can go in a circle. After
 /// that only the one with the least number turns.
@@ -70,12 +70,7 @@ impl Rectifiers {
     }
 
     /// Turns the first wrong rectifier of each touched subnet, and adds it to `changed`.
-    pub fn turn(
-        &mut self,
-        round: usize,
-        view: &View,
-        changed: &mut Vec<Member>,
-    ) -> Result<(), Error> {
+    pub fn turn(&mut self, round: usize, view: &View, changed: &mut Vec<Member>) -> Result<()> {
         let mut wrong = SmallVec::<[(Branch, bool); 4]>::new();
         for subnet in (view.subnets.touched()).filter(|it| !it.model.rectifiers.is_empty()) {
             let (modes, volts) = (view.modes(subnet), view.volts(subnet));

@@ -80,20 +80,16 @@ impl Search {
 
     /// The members of the subnet last found.
     pub fn members(&self) -> impl Iterator<Item = Member> + '_ {
-        let branches = self
-            .elements
-            .iter()
-            .chain(&self.contacts)
-            .copied()
-            .map(Member::Branch);
+        let branches = self.elements.iter().chain(&self.contacts);
+        let branches = branches.copied().map(Member::Branch);
         branches.chain(self.cores.iter().copied().map(Member::Core))
     }
 
     /// Finds the subnet around `seed`. False if it is open or was found since [`Search::begin`].
     pub fn find(&mut self, wiring: &Wiring, seed: Member) -> bool {
-        let open =
-            matches!(seed, Member::Branch(branch) if matches!(wiring.net().law(branch), Law::Open));
-        if open || self.mark(seed).search > self.round {
+        let is_open = |branch| matches!(wiring.net().law(branch), Law::Open);
+        if matches!(seed, Member::Branch(it) if is_open(it)) || self.mark(seed).search > self.round
+        {
             return false;
         }
         self.search += 1;
@@ -109,10 +105,8 @@ impl Search {
                     Member::Branch(branch) => self.add_branch(wiring, branch),
                     Member::Core(core) => self.add_core(wiring, core),
                 };
-                *self.mark(member) = Mark {
-                    search: self.search,
-                    local,
-                };
+                let search = self.search;
+                *self.mark(member) = Mark { search, local };
             }
         }
         true
@@ -129,26 +123,23 @@ impl Search {
     }
 
     fn add_branch(&mut self, wiring: &Wiring, branch: Branch) -> usize {
-        let (from, to) = wiring.net().ends(branch);
+        let net = wiring.net();
+        let (from, to) = net.ends(branch);
         self.add_node(wiring, from);
         self.add_node(wiring, to);
-        let law = &wiring.net().laws[branch.0 as usize];
+        let law = &net.laws[branch.0 as usize];
         if law.is_closed() {
             self.contacts.push(branch);
             return usize::MAX;
         }
         match *law {
             Law::Winding { core, .. } => self.waiting.push(Member::Core(core)),
-            Law::Armature { field, .. }
-                if matches!(wiring.net().law(field), Law::Resistor { .. }) =>
-            {
+            Law::Armature { field, .. } if matches!(net.law(field), Law::Resistor { .. }) => {
                 self.waiting.push(Member::Branch(field));
             }
             Law::Resistor { .. } => {
                 let armatures = wiring.incidence().armatures.of(branch.0).iter();
-                let live = armatures.filter(|&&armature| {
-                    matches!(wiring.net().law(armature), Law::Armature { .. })
-                });
+                let live = armatures.filter(|&&it| matches!(net.law(it), Law::Armature { .. }));
                 self.waiting.extend(live.copied().map(Member::Branch));
             }
             _ => {}
@@ -162,16 +153,12 @@ impl Search {
         if mark.search == self.search {
             return;
         }
-        *mark = Mark {
-            search: self.search,
-            local: self.nodes.len(),
-        };
+        (mark.search, mark.local) = (self.search, self.nodes.len());
         self.nodes.push(node);
+        let branches = live_branches(wiring, node).map(Member::Branch);
         match wiring.bus(node) {
             Some(bus) => self.ports.push((bus, node)),
-            None => self
-                .waiting
-                .extend(live_branches(wiring, node).map(Member::Branch)),
+            None => self.waiting.extend(branches),
         }
     }
 
@@ -209,9 +196,8 @@ impl Search {
             cuts.extend(nodes.clone().filter(is_hub));
         }
         let most_stores = (self.elements.len() / MESH.0).clamp(TOO_LARGE.0, MESH.1);
-        if cuts.is_empty()
-            && (exceeds((most_stores, TOO_LARGE.1)) || self.ports.len() > most_stores)
-        {
+        let too_large = exceeds((most_stores, TOO_LARGE.1)) || self.ports.len() > most_stores;
+        if cuts.is_empty() && too_large {
             cuts.extend(nodes);
         }
         cuts
@@ -233,9 +219,8 @@ impl Search {
         let local_net = &mut self.local_net;
         local_net.ports.clear();
         for (port, &(_, node)) in self.ports.iter().enumerate() {
-            local_net
-                .ports
-                .push(*self.numbers[self.sets.find(local(node))].get_or_insert(port));
+            let number = &mut self.numbers[self.sets.find(local(node))];
+            local_net.ports.push(*number.get_or_insert(port));
         }
         local_net.nodes = self.ports.len();
         local_net.elements.clear();
@@ -251,11 +236,8 @@ impl Search {
                 Law::Winding { core, .. } => core.0 = self.core_marks[core.0 as usize].local as u32,
                 Law::Armature { field, .. } => {
                     let mark = self.branch_marks[field.0 as usize];
-                    field.0 = if mark.search == self.search {
-                        mark.local as u32
-                    } else {
-                        u32::MAX
-                    };
+                    let found = mark.search == self.search;
+                    field.0 = if found { mark.local as u32 } else { u32::MAX };
                 }
                 Law::Rectifier { .. } => conducts = conducting[branch.0 as usize],
                 _ => {}
@@ -267,10 +249,9 @@ impl Search {
                 conducts,
             });
         }
+        let cores = self.cores.iter().map(|core| net.cores[core.0 as usize]);
         local_net.cores.clear();
-        local_net
-            .cores
-            .extend(self.cores.iter().map(|core| net.cores[core.0 as usize]));
+        local_net.cores.extend(cores);
         local_net
     }
 }

@@ -36,11 +36,9 @@ pub struct Solver {
 
 impl std::fmt::Debug for Solver {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let mut fields = f.debug_struct("Solver");
-        fields
+        f.debug_struct("Solver")
             .field("now", &self.now)
-            .field("subnets", &self.subnets.keys().count());
-        fields
+            .field("subnets", &self.subnets.keys().count())
             .field("buses", &self.wiring.bus_count())
             .finish_non_exhaustive()
     }
@@ -121,10 +119,8 @@ impl Solver {
 
     /// Changes a core's constants, keeping its flux.
     pub fn set_core(&mut self, core: Core, henries: f64, siemens: f64) {
-        if self
-            .wiring
-            .set_core(core, CoreConstants { henries, siemens })
-        {
+        let constants = CoreConstants { henries, siemens };
+        if self.wiring.set_core(core, constants) {
             self.changed.push(Member::Core(core));
         }
     }

@@ -50,11 +50,8 @@ impl Pattern {
                     list.retain(|&other| numbers[other] == usize::MAX);
                     clique.iter().for_each(|&other| seen[other] = usize::MAX);
                     list.iter().for_each(|&other| seen[other] = member);
-                    list.extend(
-                        clique
-                            .iter()
-                            .filter(|&&other| other != member && seen[other] != member),
-                    );
+                    let is_new = |&&other: &&usize| other != member && seen[other] != member;
+                    list.extend(clique.iter().filter(is_new));
                     degrees[member] = list.len();
                 }
                 queue.push(Reverse((degrees[member], member)));
@@ -62,10 +59,9 @@ impl Pattern {
             pattern.later.extend(clique);
             pattern.ends.push(pattern.later.len());
         }
-        pattern
-            .later
-            .iter_mut()
-            .for_each(|index| *index = numbers[*index]);
+        for index in &mut pattern.later {
+            *index = numbers[*index];
+        }
         for row in 0..count {
             let range = pattern.range(row);
             pattern.later[range].sort_unstable();
@@ -122,12 +118,8 @@ impl System {
     ) {
         match (row, column) {
             (Some(row), None) => self.sums[row] -= entry,
-            (Some(row), Some(column)) if row < column => {
-                self.upper[pattern.place(row, column)] += entry
-            }
-            (Some(row), Some(column)) if row > column => {
-                self.lower[pattern.place(column, row)] += entry
-            }
+            (Some(a), Some(b)) if a < b => self.upper[pattern.place(a, b)] += entry,
+            (Some(a), Some(b)) if a > b => self.lower[pattern.place(b, a)] += entry,
             _ => {}
         }
     }
@@ -177,10 +169,8 @@ impl System {
         for pivot in 0..pattern.unknowns() {
             let (range, sum) = (pattern.range(pivot), self.sums[pivot]);
             // The pivot is the row's sum less its other entries.
-            let inverse = self.upper[range.clone()]
-                .iter()
-                .fold(sum, |rest, entry| rest - entry)
-                .try_inverse()?;
+            let others = self.upper[range.clone()].iter();
+            let inverse = others.fold(sum, |rest, entry| rest - entry).try_inverse()?;
             self.sums[pivot] = inverse;
             for at in range.clone() {
                 self.lower[at] *= inverse;
@@ -213,15 +203,13 @@ impl System {
             }
         }
         for pivot in (0..pattern.unknowns()).rev() {
-            let known = pattern
-                .range(pivot)
-                .map(|at| self.upper[at] * self.values[pattern.later[at]]);
-            self.values[pivot] =
-                self.sums[pivot] * known.fold(self.values[pivot], |rest, term| rest - term);
+            let mut rest = self.values[pivot];
+            for at in pattern.range(pivot) {
+                rest -= self.upper[at] * self.values[pattern.later[at]];
+            }
+            self.values[pivot] = self.sums[pivot] * rest;
         }
-        self.values
-            .iter()
-            .all(|value| (value.x + value.y).is_finite())
-            .then_some(())
+        let is_finite = |value: &Vector2<f64>| (value.x + value.y).is_finite();
+        self.values.iter().all(is_finite).then_some(())
     }
 }

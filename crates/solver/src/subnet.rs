@@ -15,7 +15,7 @@ use crate::model::{Mode, Model, Row, Values, copy, dot};
 use crate::network::{Branch, Core, Law, Network};
 use crate::pool::Sleep;
 use crate::search::{Member, Search};
-use crate::{Error, FeedKey, Probe, SubnetKey, Tick, seconds};
+use crate::{Error, FeedKey, Probe, Result, SubnetKey, Tick, seconds};
 
 /// A subnet that a pool keeps waking in vain is too near a limit to be worth pooling.
 const MOST_FALSE_WAKES: u8 = 8;
@@ -42,7 +42,6 @@ pub(crate) struct Forecast {
 }
 
 /// Its public fields are fixed when it is formed. The rest change only through [`Subnets`].
-#[derive(Clone)]
 pub(crate) struct Subnet {
     pub model: Arc<Model>,
     pub elements: SmallVec<[Branch; 4]>,
@@ -51,8 +50,6 @@ pub(crate) struct Subnet {
     /// can drive it, and is in no feed.
     pub ports: SmallVec<[u32; 4]>,
     contacts: SmallVec<[Branch; 4]>,
-    /// The branches that hold the model's stores, if those are charges.
-    capacitors: SmallVec<[Branch; 4]>,
     /// The modes at `since`; empty while a pool has them.
     state: Values,
     since: Tick,
@@ -64,6 +61,21 @@ pub(crate) struct Subnet {
     touched: bool,
 }
 
+/// A derived one would copy the lists item by item, and studies copy the solver often.
+impl Clone for Subnet {
+    fn clone(&self) -> Subnet {
+        Subnet {
+            model: self.model.clone(),
+            elements: SmallVec::from_slice(&self.elements),
+            cores: SmallVec::from_slice(&self.cores),
+            ports: SmallVec::from_slice(&self.ports),
+            contacts: SmallVec::from_slice(&self.contacts),
+            state: copy(&self.state),
+            ..*self
+        }
+    }
+}
+
 impl Subnet {
     pub fn place(&self) -> Option<Place> {
         self.place
@@ -72,11 +84,11 @@ impl Subnet {
     /// Some reading of each port's bus, relative to the first port's.
     #[inline]
     pub fn relative(&self, buses: &[Bus], read: impl Fn(&Bus) -> f64) -> Values {
-        let read = |bus: &u32| read(&buses[*bus as usize]);
-        match &self.ports[..] {
+        let read = |bus: u32| read(&buses[bus as usize]);
+        match self.ports[..] {
             [] => Values::new(),
             [first, second] => Values::from_buf([0.0, read(second) - read(first)]),
-            ports => (ports.iter().map(|bus| read(bus) - read(&ports[0]))).collect(),
+            [first, ..] => (self.ports.iter().map(|&bus| read(bus) - read(first))).collect(),
         }
     }
 
@@ -107,7 +119,7 @@ impl Subnet {
         let modes = state.iter_mut().zip(&self.model.modes);
         // Nearly every subnet has two ports, and is worth sparing the lists.
         if let [first, second] = self.ports[..] {
-            let [first, second] = [first, second].map(|bus| &buses[bus as usize].line);
+            let (first, second) = (&buses[first as usize].line, &buses[second as usize].line);
             let volts = [0.0, second.at(self.since) - first.at(self.since)];
             let slopes = [0.0, second.slope - first.slope];
             modes.for_each(|(z, mode)| advance(z, mode, &volts, &slopes));
@@ -154,6 +166,11 @@ impl Subnet {
         let fluxes = self.cores.iter().map(|&core| Probe::Flux(core));
         let amps = self.elements.iter().map(|&branch| Probe::Amps(branch));
         (fluxes.zip(&self.model.stores)).chain(amps.zip(&self.model.amps))
+    }
+
+    /// The branches that hold the model's stores, if those are charges.
+    fn capacitors(&self) -> impl Iterator<Item = Branch> {
+        self.model.capacitors.iter().map(|&it| self.elements[it])
     }
 
     /// A branch by which an error can name the subnet.
@@ -234,7 +251,7 @@ impl Subnets {
         let present = self.subnets.get(subnet).and_then(|subnet| {
             let store = match member {
                 Member::Core(core) => subnet.cores.iter().position(|&it| it == core),
-                Member::Branch(branch) => subnet.capacitors.iter().position(|&it| it == branch),
+                Member::Branch(branch) => subnet.capacitors().position(|it| it == branch),
             };
             Some(dot(&subnet.model.stores[store?].modes, &modes(subnet)))
         });
@@ -248,21 +265,18 @@ impl Subnets {
         net: &Network,
         conducting: &[bool],
         now: Tick,
-    ) -> Result<Option<SubnetKey>, Error> {
+    ) -> Result<Option<SubnetKey>> {
         let joins_buses = search.ports.len() > 1;
         if !joins_buses && search.elements.is_empty() && search.cores.is_empty() {
             return Ok(None);
         }
-        let (mut stores, mut capacitors) = (Values::new(), SmallVec::new());
+        let mut stores = Values::new();
         for core in &search.cores {
             stores.push(self.cores[core.0 as usize].stored);
         }
         for &branch in &search.elements {
             match net.law(branch) {
-                Law::Capacitor { .. } => {
-                    capacitors.push(branch);
-                    stores.push(self.branches[branch.0 as usize].stored);
-                }
+                Law::Capacitor { .. } => stores.push(self.branches[branch.0 as usize].stored),
                 // Its poles are always buses, so here they are one and the same.
                 Law::Source { volts, ohms: 0.0 } if volts != 0.0 && !joins_buses => {
                     return Err(Error::ShortedSource { branch });
@@ -281,7 +295,6 @@ impl Subnets {
             elements: SmallVec::from_slice(&search.elements),
             contacts: SmallVec::from_slice(&search.contacts),
             cores: SmallVec::from_slice(&search.cores),
-            capacitors,
             ports: ports.map(|&(bus, _)| bus).collect(),
             since: now,
             place: None,
@@ -308,7 +321,7 @@ impl Subnets {
         for (core, row) in subnet.cores.iter().zip(&subnet.model.stores) {
             self.cores[core.0 as usize].stored = dot(&row.modes, &subnet.state);
         }
-        for (branch, row) in subnet.capacitors.iter().zip(&subnet.model.stores) {
+        for (branch, row) in subnet.capacitors().zip(&subnet.model.stores) {
             self.branches[branch.0 as usize].stored = dot(&row.modes, &subnet.state);
         }
         let branches = subnet.contacts.iter().chain(&subnet.elements);

@@ -12,15 +12,10 @@ use crate::span::{Gain, Span, steady};
 use crate::sparse::{Pattern, System};
 use crate::subnet::Subnet;
 use crate::view::View;
-use crate::{Error, SubnetKey};
+use crate::{Error, Result, SubnetKey};
 
 /// Leaves in `system` how far each bus has moved at the start of the span, and at its end.
-pub(super) fn solve(
-    layout: &Layout,
-    view: &View,
-    span: Span,
-    system: &mut System,
-) -> Result<(), Error> {
+pub(super) fn solve(layout: &Layout, view: &View, span: Span, system: &mut System) -> Result<()> {
     let pattern = &layout.pattern;
     system.reset(pattern);
     for feed in layout.feeds.iter().map(|&feed| &view.feeds[feed]) {

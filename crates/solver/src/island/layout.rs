@@ -6,7 +6,7 @@ use crate::bus::Bus;
 use crate::feed::Feeds;
 use crate::sparse::Pattern;
 use crate::subnet::Subnets;
-use crate::{Error, FeedKey, IslandKey, Tick};
+use crate::{Error, FeedKey, IslandKey, Result, Tick};
 
 /// What stays the same until a feed comes or goes, and so is shared by copies of the solver.
 #[derive(Default)]
@@ -63,13 +63,6 @@ impl Layout {
         }
     }
 
-    /// Tells the feeds of their voltages from the first tick to the second.
-    pub fn announce(&self, buses: &[Bus], feeds: &mut Feeds, subnets: &mut Subnets, at: [Tick; 2]) {
-        for &feed in &self.feeds {
-            feeds.announce(feed, subnets, buses, at);
-        }
-    }
-
     /// Gives each set of tied buses one unknown, except one set in each galvanic group, and
     /// moves the voltages so that they obey the ties. See `docs/solver.md#windows`.
     pub fn number_unknowns(
@@ -78,7 +71,7 @@ impl Layout {
         feeds: &Feeds,
         subnets: &Subnets,
         now: Tick,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let count = self.buses.len();
         let index_of = |bus: u32| buses[bus as usize].unknown.unwrap_or_default();
         let (mut groups, mut ties) = (Sets::new(count), Vec::new());

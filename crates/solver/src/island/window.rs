@@ -13,7 +13,7 @@ use crate::sparse::System;
 use crate::subnet::Subnet;
 use crate::view::View;
 use crate::watch::Watches;
-use crate::{Error, Probe, Tick, seconds, ticks};
+use crate::{Probe, Result, Tick, seconds, ticks};
 
 /// The largest jump, as a fraction of the voltage across a feed or of that at which it would work.
 const TOLERANCE: f64 = 4e-4;
@@ -73,7 +73,7 @@ impl StepControl {
         view: &View,
         watches: &Watches,
         system: &mut System,
-    ) -> Result<Window, Error> {
+    ) -> Result<Window> {
         let cycle = layout.waves.map_or(f64::INFINITY, |(hertz, _)| 1.0 / hertz);
         let wanted = match first {
             true => FIRST_SPAN.min(4.0 * self.first_span),

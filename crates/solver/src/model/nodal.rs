@@ -5,7 +5,7 @@
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{Element, LocalNetwork};
-use crate::network::Law;
+use crate::network::{CoreConstants, Law};
 use crate::sparse::{Pattern, System};
 use relayroom_graph::Sets;
 
@@ -52,7 +52,7 @@ pub(super) fn solve(local: &LocalNetwork, capacitors: bool) -> Option<Solved> {
         sets.join(port, first);
     }
     for element in &local.elements {
-        if element.conducts && (capacitors || !matches!(element.law, Law::Capacitor { .. })) {
+        if element.conducts && (capacitors || !element.is_capacitor()) {
             sets.join(element.from, element.to);
         }
     }
@@ -75,18 +75,13 @@ pub(super) fn solve(local: &LocalNetwork, capacitors: bool) -> Option<Solved> {
     for (index, node, sign) in ends(local).filter(|end| end.1 < ports) {
         volts[(index, stores + node)] += sign;
     }
-    // The first node of a floating group stays at zero, which is the first port's voltage.
-    let mut inner = Inner::new(local, &laws.amps, |node| {
-        node >= ports && groups[node] != node
-    })?;
+    let mut inner = Inner::new(local, &laws.amps, &groups)?;
     // The second pass mends what rounding leaves of a large current that nearly cancels.
     for _ in 0..2 {
         inner.balance(local, &apply(&laws.amps, count, &volts), &mut volts)?;
     }
-    let (amps, speeds) = (
-        apply(&laws.amps, count, &volts),
-        apply(&laws.speeds, stores, &volts),
-    );
+    let amps = apply(&laws.amps, count, &volts);
+    let speeds = apply(&laws.speeds, stores, &volts);
     let mut loads = DMatrix::zeros(ports, width);
     for (index, node, sign) in ends(local).filter(|end| end.1 < ports) {
         (0..width).for_each(|input| loads[(node, input)] += sign * amps[(index, input)]);
@@ -103,10 +98,10 @@ pub(super) fn solve(local: &LocalNetwork, capacitors: bool) -> Option<Solved> {
     })
 }
 
-/// Each end of each element: its index, its node, and 1 where current enters it or else -1.
+/// Each end of each element: its index, its node and its sign.
 fn ends(local: &LocalNetwork) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
     let elements = local.elements.iter().enumerate();
-    elements.flat_map(|(index, element)| [(index, element.from, 1.0), (index, element.to, -1.0)])
+    elements.flat_map(|(index, it)| it.ends().map(|(node, sign)| (index, node, sign)))
 }
 
 /// The factored equations of the inner nodes.
@@ -117,21 +112,14 @@ struct Inner {
 }
 
 impl Inner {
-    fn new(
-        local: &LocalNetwork,
-        amps: &Terms,
-        is_unknown: impl Fn(usize) -> bool,
-    ) -> Option<Inner> {
+    fn new(local: &LocalNetwork, amps: &Terms, groups: &[usize]) -> Option<Inner> {
+        // The first node of a floating group stays at zero, which is the first port's voltage.
+        let is_unknown = |node: usize| node >= local.ports.len() && groups[node] != node;
         let mut numbers = 0..;
         let mut unknowns: Vec<_> = (0..local.nodes)
             .map(|node| is_unknown(node).then(|| numbers.next()).flatten())
             .collect();
-        let sides = |index: usize| {
-            [
-                (local.elements[index].from, 1.0),
-                (local.elements[index].to, -1.0),
-            ]
-        };
+        let sides = |index: usize| local.elements[index].ends();
         let mut entries = Vec::new();
         for &(row, column, siemens) in amps.iter().filter(|term| term.1 < local.elements.len()) {
             for (a, sign) in sides(row) {
@@ -140,12 +128,11 @@ impl Inner {
         }
         let edges = entries
             .iter()
-            .filter_map(|&(a, b, _)| unknowns[a].zip(unknowns[b]));
-        let (pattern, order) = Pattern::new(numbers.start, &edges.collect::<Vec<_>>());
-        unknowns
-            .iter_mut()
-            .flatten()
-            .for_each(|number| *number = order[*number]);
+            .map(|&(a, b, _)| unknowns[a].zip(unknowns[b]));
+        let (pattern, order) = Pattern::new(numbers.start, &edges.flatten().collect::<Vec<_>>());
+        for number in unknowns.iter_mut().flatten() {
+            *number = order[*number];
+        }
         let mut system = System::default();
         system.reset(&pattern);
         for (a, b, siemens) in entries {
@@ -177,9 +164,8 @@ impl Inner {
             self.system.substitute(&self.pattern)?;
             for (index, element) in local.elements.iter().enumerate() {
                 let moved = |node: usize| self.system.solution(self.unknowns[node]);
-                for (input, change) in
-                    (first..=last).zip(&(moved(element.from) - moved(element.to)))
-                {
+                let changes = moved(element.from) - moved(element.to);
+                for (input, change) in (first..=last).zip(&changes) {
                     volts[(index, input)] += change;
                 }
             }
@@ -190,8 +176,8 @@ impl Inner {
 
 fn laws(local: &LocalNetwork, capacitors: bool) -> Laws {
     let count = local.elements.len();
-    let is_capacitor = |element: &&Element| matches!(element.law, Law::Capacitor { .. });
-    let stores = local.cores.len() + local.elements.iter().filter(is_capacitor).count();
+
+    let stores = local.cores.len() + local.elements.iter().filter(|it| it.is_capacitor()).count();
     let constant = count + stores;
     let mut laws = Laws::default();
     for core in 0..local.cores.len() {
@@ -238,41 +224,29 @@ fn laws(local: &LocalNetwork, capacitors: bool) -> Laws {
 }
 
 /// Eliminates the voltage per turn, `e = (Σ turns v / ohms - flux) / (siemens + Σ turns² / ohms)`.
-fn add_core(laws: &mut Laws, local: &LocalNetwork, core: usize) {
-    let constants = local.cores[core];
-    let slug = constants
-        .siemens
-        .max(LEAST_SLUG_SECONDS / constants.henries);
+fn add_core(laws: &mut Laws, local: &LocalNetwork, number: usize) {
+    let CoreConstants { henries, siemens } = local.cores[number];
+    let slug = siemens.max(LEAST_SLUG_SECONDS / henries);
     let winding = |(index, element): (usize, &Element)| match element.law {
-        Law::Winding {
-            core: on,
-            turns,
-            ohms,
-        } if on.0 as usize == core => Some((index, turns, ohms.max(LEAST_OHMS))),
+        Law::Winding { core, turns, ohms } if core.0 as usize == number => {
+            Some((index, turns, ohms.max(LEAST_OHMS)))
+        }
         _ => None,
     };
-    let windings: Vec<_> = local
-        .elements
-        .iter()
-        .enumerate()
-        .filter_map(winding)
-        .collect();
+    let elements = local.elements.iter().enumerate();
+    let windings: Vec<_> = elements.filter_map(winding).collect();
     // Summed anew for each winding, because taking one from the total could cancel.
     let siemens_without = |left_out: Option<usize>| {
-        let others = windings
-            .iter()
-            .filter(|(index, ..)| Some(*index) != left_out);
-        slug + others
-            .map(|(_, turns, ohms)| turns * turns / ohms)
-            .sum::<f64>()
+        let others = windings.iter().filter(|it| Some(it.0) != left_out);
+        let siemens = others.map(|(_, turns, ohms)| turns * turns / ohms);
+        slug + siemens.sum::<f64>()
     };
-    let (total, flux) = (siemens_without(None), local.elements.len() + core);
-    laws.scales.push(constants.henries.sqrt());
-    laws.speeds
-        .push((core, flux, -1.0 / (total * constants.henries)));
+    let (total, flux) = (siemens_without(None), local.elements.len() + number);
+    laws.scales.push(henries.sqrt());
+    laws.speeds.push((number, flux, -1.0 / (total * henries)));
     for &(index, turns, ohms) in &windings {
         let share = turns / (ohms * total);
-        laws.speeds.push((core, index, share / constants.henries));
+        laws.speeds.push((number, index, share / henries));
         laws.amps.push((index, flux, share));
         for &(other, other_turns, other_ohms) in windings.iter().filter(|other| other.0 != index) {
             laws.amps

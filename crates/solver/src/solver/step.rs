@@ -6,7 +6,7 @@ use crate::predict::examine;
 use crate::search::{Member, Search};
 use crate::sparse::System;
 use crate::view::View;
-use crate::{Error, Probe, SubnetKey, Tick};
+use crate::{Error, Probe, Result, SubnetKey, Tick};
 
 /// The ticks that one call may visit: about an hour of a 50 Hz wave.
 const MOST_TICKS: usize = 10_000_000;
@@ -22,12 +22,12 @@ impl Clone for Scratch {
 }
 
 impl Solver {
-    pub(super) fn run(&mut self, until: Tick, fired: &mut Vec<Probe>) -> Result<(), Error> {
+    pub(super) fn run(&mut self, until: Tick, fired: &mut Vec<Probe>) -> Result<()> {
         let (before, mut has_work) = (fired.len(), self.has_changes());
         for _ in 0..MOST_TICKS {
             if has_work {
                 let mut scratch = self.scratch.0.take().unwrap_or_default();
-                self.resolve(&mut scratch.0, &mut scratch.1, fired)?;
+                self.resolve(&mut scratch, fired)?;
                 self.scratch.0 = Some(scratch);
             }
             if fired.len() > before || self.now >= until {
@@ -43,13 +43,8 @@ impl Solver {
         Err(Error::TooLong)
     }
 
-    fn resolve(
-        &mut self,
-        search: &mut Search,
-        system: &mut System,
-        fired: &mut Vec<Probe>,
-    ) -> Result<(), Error> {
-        let now = self.now;
+    fn resolve(&mut self, scratch: &mut (Search, System), fired: &mut Vec<Probe>) -> Result<()> {
+        let ((search, system), now) = (scratch, self.now);
         // A rectifier that turns changes its subnet, so these stages go round until none does.
         for round in 0.. {
             if !self.changed.is_empty() {
@@ -84,7 +79,7 @@ impl Solver {
     }
 
     /// Takes apart the subnets that a change touches, and forms new ones from their members.
-    fn rebuild(&mut self, search: &mut Search) -> Result<(), Error> {
+    fn rebuild(&mut self, search: &mut Search) -> Result<()> {
         for index in 0..self.changed.len() {
             self.loosen(self.changed[index]);
         }
