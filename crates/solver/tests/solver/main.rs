@@ -1,5 +1,8 @@
 //! The solver against formulas, and against a plain dense solver on random networks.
 
 mod extremes;
+#[rustfmt::skip]
+mod found;
 mod random;
 mod shelf;
+mod wires;

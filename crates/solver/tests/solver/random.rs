@@ -1,8 +1,14 @@
 //! Random switched networks, against fixed steps on one dense matrix.
 
-use fastrand::Rng;
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
-use relayroom_solver::{Branch, Core, Law, Network, Node, Probe, Solver};
+use proptest::prelude::*;
+use proptest::test_runner::TestCaseResult;
+use relayroom_solver::{Branch, Law, Network, Node, Probe, Solver};
+
+use crate::found::POOL_HISTORIES;
+use crate::wires::{Part, Wire, between, config, contact, list, network, parts, thrown};
 
 const STEP: f64 = 2e-5;
 const STEPS_PER_PHASE: usize = 2000;
@@ -91,95 +97,60 @@ impl Dense {
     }
 }
 
-pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
-    low * (high / low).powf(rng.f64())
+fn coil() -> impl Strategy<Value = Part> {
+    let (seconds, slug_seconds) = (between(0.02, 0.2), between(0.002, 0.1));
+    let gaps = prop::array::uniform5(between(1e-3, 0.1));
+    (between(30.0, 1000.0), seconds, slug_seconds, gaps).prop_map(|(ohms, seconds, slug, gaps)| {
+        Part::Watched(ohms, ohms * seconds, slug / (ohms * seconds), gaps)
+    })
 }
 
-fn coil(rng: &mut Rng, net: &mut Network) -> Law {
-    let ohms = between(rng, 30.0, 1000.0);
-    let henries = ohms * between(rng, 0.02, 0.2);
-    let core = net.add_core(henries, between(rng, 0.002, 0.1) / henries);
-    Law::Winding {
-        core,
-        turns: 1.0,
-        ohms,
-    }
+fn part() -> impl Strategy<Value = Part> {
+    let moves = prop::array::uniform5(prop::option::weighted(0.125, 0..3u32));
+    prop_oneof![
+        3 => contact(1.0 / 3.0, 1.0 / 3.0),
+        2 => (between(5.0, 2000.0), moves).prop_map(|(ohms, moves)| Part::Moving(ohms, moves)),
+        4 => coil(),
+        1 => between(1e-4, 2e-3).prop_map(Part::Capacitor),
+        1 => between(0.5, 10.0).prop_map(|ohms| Part::Rectifier(0.5, ohms)),
+        1 => between(1.0, 50.0).prop_map(|ohms| Part::Battery(12.0, ohms)),
+    ]
 }
 
-/// A tangle of `tangled` branches, and `leaves` switched coils across the first battery.
-fn network(rng: &mut Rng, tangled: usize, leaves: usize) -> Network {
-    let mut net = Network::default();
-    let nodes: Vec<Node> = (0..tangled / 2 + 2).map(|_| net.add_node()).collect();
-    // A tangle can short the battery, which must then be weak beside the reference's contacts.
-    let ohms = between(rng, 0.1, 20.0) * if tangled == 0 { 0.005 } else { 1.0 };
-    net.add_branch(nodes[0], nodes[1], Law::Source { volts: 24.0, ohms });
-    for _ in 0..tangled {
-        let law = match rng.u8(..12) {
-            0..=3 => coil(rng, &mut net),
-            4 | 5 => Law::Resistor {
-                ohms: between(rng, 5.0, 2000.0),
-            },
-            6 => Law::Capacitor {
-                farads: between(rng, 1e-4, 2e-3),
-            },
-            7 => Law::Rectifier {
-                forward_volts: 0.5,
-                ohms: between(rng, 0.5, 10.0),
-            },
-            8 => Law::Source {
-                volts: 12.0,
-                ohms: between(rng, 1.0, 50.0),
-            },
-            9 => Law::Closed,
-            _ => Law::Open,
-        };
-        let [from, to] = [(); 2].map(|()| {
-            nodes[if rng.u8(..4) == 0 {
-                rng.usize(..2)
-            } else {
-                rng.usize(..nodes.len())
-            }]
-        });
-        net.add_branch(from, to, law);
-    }
-    for _ in 0..leaves {
-        let (node, law) = (net.add_node(), coil(rng, &mut net));
-        net.add_branch(
-            nodes[0],
-            node,
-            if rng.bool() { Law::Closed } else { Law::Open },
-        );
-        net.add_branch(node, nodes[1], law);
-        if rng.u8(..4) == 0 {
-            net.add_branch(
-                nodes[1],
-                node,
-                Law::Rectifier {
-                    forward_volts: 0.5,
-                    ohms: 2.0,
-                },
-            );
-        }
-    }
-    net
+/// A battery, a tangle of `tangled` wires, and `leaves` switched coils across the battery.
+fn wires(tangled: Range<usize>, leaves: usize) -> impl Strategy<Value = Vec<Wire>> {
+    tangled.prop_ind_flat_map(move |tangled| {
+        let nodes = tangled as u32 / 2 + 2;
+        let node = || prop_oneof![1 => 0..2u32, 3 => 0..nodes];
+        let tangle = list((node(), node(), part()), tangled);
+        let leaf = (contact(0.5, 1.0 / 3.0), coil(), prop::bool::weighted(0.25));
+        // A tangle can short the battery, which must then be weak beside the reference's contacts.
+        let scale = if tangled == 0 { 0.005 } else { 1.0 };
+        (tangle, list(leaf, leaves), between(0.1, 20.0)).prop_map(move |(tangle, leaves, ohms)| {
+            let mut wires = vec![(0, 1, Part::Battery(24.0, ohms * scale))];
+            wires.extend(tangle);
+            for (node, (contact, coil, snubbed)) in (nodes..).zip(leaves) {
+                wires.extend([(0, node, contact), (node, 1, coil)]);
+                wires.extend(snubbed.then_some((1, node, Part::Rectifier(0.5, 2.0))));
+            }
+            wires
+        })
+    })
 }
 
-fn assert_balanced(solver: &Solver, seed: u64) {
+fn check_balance(solver: &Solver) -> TestCaseResult {
     let mut excess = vec![0.0; solver.network().node_count()];
     for (branch, amps) in (0..).map(Branch).zip(solver.all_amps()) {
         let (from, to) = solver.ends(branch);
         excess[from.0 as usize] += amps;
         excess[to.0 as usize] -= amps;
     }
-    assert!(
-        excess.iter().all(|amps| amps.abs() < 1e-5),
-        "seed {seed}: {excess:?}"
-    );
+    prop_assert!(excess.iter().all(|amps| amps.abs() < 1e-5), "{excess:?}");
+    Ok(())
 }
 
-fn compare(seed: u64, tangled: usize, leaves: usize) {
-    let rng = &mut Rng::with_seed(seed);
-    let net = network(rng, tangled, leaves);
+fn compare(wires: &[Wire]) -> TestCaseResult {
+    let net = network(wires);
     let (count, cores) = (net.branch_count(), net.core_count());
     let mut solver = Solver::new(net.clone());
     let mut dense = [(); 2].map(|()| Dense {
@@ -188,22 +159,22 @@ fn compare(seed: u64, tangled: usize, leaves: usize) {
         charges: vec![0.0; count],
         conducting: vec![false; count],
     });
-    for _ in 0..5 {
+    for phase in 0..5 {
         // Every watch must fire where the flux meets its band, and never be passed unheard.
         let until = solver.now() + (STEP * 1e9) as u64 * STEPS_PER_PHASE as u64;
-        let probes = (0..cores as u32).map(|core| Probe::Flux(Core(core)));
-        let bands: Vec<_> = probes
-            .map(|probe| (probe, solver.read(probe), between(rng, 1e-3, 0.1)))
-            .collect();
-        bands
-            .iter()
-            .for_each(|&(probe, flux, gap)| solver.watch(probe, flux - gap, flux + gap));
+        let mut bands = Vec::new();
+        for (branch, part) in parts(wires) {
+            if let (Part::Watched(.., gaps), Law::Winding { core, .. }) = (part, net.law(branch)) {
+                let (probe, gap) = (Probe::Flux(core), gaps[phase]);
+                let flux = solver.read(probe);
+                solver.watch(probe, flux - gap, flux + gap);
+                bands.push((probe, flux, gap));
+            }
+        }
         let mut fired = Vec::new();
         while solver.now() < until {
             let heard = fired.len();
-            solver
-                .advance(until, &mut fired)
-                .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+            solver.advance(until, &mut fired)?;
             for &(probe, flux, gap) in bands
                 .iter()
                 .filter(|band| !fired[..heard].contains(&band.0))
@@ -214,75 +185,64 @@ fn compare(seed: u64, tangled: usize, leaves: usize) {
                 } else {
                     0.0
                 };
-                assert!(
-                    (least..1.001).contains(&reach),
-                    "seed {seed}: {probe:?} at {reach}"
-                );
+                prop_assert!((least..1.001).contains(&reach), "{probe:?} at {reach}");
             }
         }
-        assert_balanced(&solver, seed);
+        check_balance(&solver)?;
 
         dense[0].run(STEPS_PER_PHASE / 2, 2.0 * STEP);
         dense[1].run(STEPS_PER_PHASE, STEP);
-        for branch in (0..count as u32).map(Branch) {
-            match solver.law(branch) {
-                Law::Winding { core, ohms, .. } => {
-                    // Richardson's rule removes the first-order error of the fixed steps.
-                    let [coarse, fine] =
-                        [0, 1].map(|run| dense[run].fluxes[core.0 as usize] * ohms);
-                    let (expected, found) =
-                        (2.0 * fine - coarse, solver.read(Probe::Flux(core)) * ohms);
-                    assert!(
-                        (found - expected).abs() < 4e-3,
-                        "seed {seed}: {found} V, not {expected} V"
-                    );
-                }
-                law @ (Law::Open | Law::Closed) if rng.u8(..3) == 0 => {
-                    let law = if law == Law::Open {
-                        Law::Closed
-                    } else {
-                        Law::Open
-                    };
-                    solver.set_law(branch, law);
-                    dense
-                        .iter_mut()
-                        .for_each(|dense| dense.net.set_law(branch, law));
-                }
-                Law::Resistor { .. } if rng.u8(..8) == 0 => {
-                    let (mut net, to) = (solver.network().clone(), Node(rng.u32(..3)));
-                    net.set_ends(branch, solver.ends(branch).0, to);
-                    dense.iter_mut().for_each(|dense| dense.net = net.clone());
-                    solver.rewire(net);
-                }
-                _ => {}
+        for (branch, part) in parts(wires) {
+            if let Law::Winding { core, ohms, .. } = net.law(branch) {
+                // Richardson's rule removes the first-order error of the fixed steps.
+                let [coarse, fine] = [0, 1].map(|run| dense[run].fluxes[core.0 as usize] * ohms);
+                let (expected, found) =
+                    (2.0 * fine - coarse, solver.read(Probe::Flux(core)) * ohms);
+                prop_assert!(
+                    (found - expected).abs() < 4e-3,
+                    "{found} V, not {expected} V"
+                );
+            } else if let Some(law) = thrown(part, solver.law(branch), phase) {
+                solver.set_law(branch, law);
+                dense.iter_mut().for_each(|it| it.net.set_law(branch, law));
+            } else if let Part::Moving(_, moves) = part
+                && let Some(to) = moves[phase]
+            {
+                let mut net = solver.network().clone();
+                net.set_ends(branch, solver.ends(branch).0, Node(to));
+                dense.iter_mut().for_each(|dense| dense.net = net.clone());
+                solver.rewire(net);
             }
         }
     }
-    solver.advance(u64::MAX / 4, &mut Vec::new()).unwrap();
-    assert_balanced(&solver, seed);
+    solver.advance(u64::MAX / 4, &mut Vec::new())?;
+    check_balance(&solver)
+}
+
+fn check(cases: u32, wires: impl Strategy<Value = Vec<Wire>>) {
+    proptest!(config(cases), |(wires in wires)| compare(&wires)?);
 }
 
 #[test]
 fn small_tangles_agree() {
-    (0..150).for_each(|seed| compare(seed, 4 + seed as usize % 16, 0));
+    check(150, wires(4..20, 0));
 }
 
 #[test]
 fn tangles_too_large_for_one_subnet_agree() {
-    (200..210).for_each(|seed| compare(seed, 80, 0));
-    (210..212).for_each(|seed| compare(seed, 200, 0));
+    check(10, wires(80..81, 0));
+    check(2, wires(200..201, 0));
 }
 
 #[test]
 fn crowded_batteries_agree() {
-    (300..320).for_each(|seed| compare(seed, 6, 40));
-    (320..330).for_each(|seed| compare(seed, 0, 40));
+    check(20, wires(6..7, 40));
+    check(10, wires(0..1, 40));
 }
 
-/// In these, coils join a pool whose neighbouring filters have seen different voltages.
 #[test]
 fn a_coil_does_not_inherit_the_history_of_its_pool() {
-    for seed in [328, 333, 426, 451, 547, 579, 635, 636] {
-        compare(seed, 6, 40);
+    for (index, wires) in POOL_HISTORIES.iter().enumerate() {
+        compare(wires).unwrap_or_else(|error| panic!("network {index}: {error}"));
     }
 }
