@@ -54,7 +54,7 @@ pub(crate) fn decay(x: f64) -> f64 {
 }
 
 /// The values that a quantity may take without anybody being told.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Band {
     pub low: f64,
     pub high: f64,

@@ -227,12 +227,8 @@ impl Feeds {
             }
         };
         if let Some(sleep) = sleep {
-            subnets.set_place(
-                key,
-                old.feed,
-                Some(sleep),
-                feed.pool.put(sleep, key, member),
-            );
+            let index = feed.pool.put(sleep, key, member);
+            subnets.set_place(key, old.feed, Some(sleep), index);
         } else {
             let modes = feed.pool.release(member, &subnets[key].model, line, now);
             subnets.swap_modes(key, modes, now);
@@ -290,9 +286,8 @@ impl Feeds {
 
     /// A place that is left goes to the last subnet of the same list, which must be told.
     fn close_gap(&self, Place { feed, sleep, index }: Place, subnets: &mut Subnets) {
-        let keys = sleep.map_or(self[feed].listed(), |it| {
-            self[feed].pool.keys()[it as usize]
-        });
+        let Feed { listed, pool, .. } = &self[feed];
+        let keys = sleep.map_or(&listed[..], |sleep| pool.keys()[sleep as usize]);
         if let Some(&moved) = keys.get(index) {
             subnets.set_place(moved, feed, sleep, index);
         }

@@ -16,11 +16,11 @@ use self::window::{FIRST_SPAN, StepControl};
 use crate::agenda::Agenda;
 use crate::bus::Bus;
 use crate::feed::{Feed, Feeds};
+use crate::member::Watches;
 use crate::span::Span;
 use crate::sparse::System;
 use crate::subnet::{Subnet, Subnets};
 use crate::view::View;
-use crate::watch::Watches;
 use crate::{IslandKey, Result, Tick, ticks};
 
 /// The fraction by which a bus voltage may be out for a moment.

@@ -36,7 +36,6 @@
 //! | `Pool` | The subnets of a crowded feed that are far from a threshold, summed, so that an event costs the same however many there are |
 //! | `Islands` | The buses that feeds join, whose voltages are straight lines over adaptive *windows* (`span`, `sparse`) |
 //! | `Rectifiers` | Which of them conduct |
-//! | `Watches` | The caller's bands |
 //!
 //! `view` and `reading` only read.
 
@@ -46,6 +45,7 @@ mod curve;
 mod error;
 mod feed;
 mod island;
+mod member;
 mod model;
 mod network;
 mod pool;
@@ -58,13 +58,12 @@ mod span;
 mod sparse;
 mod subnet;
 mod view;
-mod watch;
 mod wiring;
 
 pub use error::Error;
+pub use member::Probe;
 pub use network::{Branch, Core, Law, Network, Node};
 pub use solver::Solver;
-pub use watch::Probe;
 
 slotmap::new_key_type! {
     struct SubnetKey;

@@ -32,10 +32,6 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    fn is_capacitor(&self) -> bool {
-        matches!(self.law, Law::Capacitor { .. })
-    }
-
     /// Its nodes, with 1 where current enters it or else -1.
     fn ends(&self) -> [(usize, f64); 2] {
         [(self.from, 1.0), (self.to, -1.0)]
@@ -265,7 +261,7 @@ impl Model {
             balance(column.as_mut_slice(), &solved.groups);
         }
         let (amps, volts) = (rows(&solved.amps), rows(&solved.volts));
-        let capacitors = (0..amps.len()).filter(|&it| local.elements[it].is_capacitor());
+        let capacitors = (0..amps.len()).filter(|&it| local.elements[it].law.is_capacitor());
         Some(Model {
             shape: local.shape(&solved.groups),
             modes: (0..count).map(mode).collect(),

@@ -86,6 +86,10 @@ impl Law {
         matches!(self, Law::Closed | Law::Resistor { ohms: 0.0 })
     }
 
+    pub(crate) fn is_capacitor(&self) -> bool {
+        matches!(self, Law::Capacitor { .. })
+    }
+
     /// The voltage across the branch, if no current can change it.
     pub(crate) fn rigid_volts(&self) -> Option<f64> {
         match *self {

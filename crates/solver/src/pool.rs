@@ -68,7 +68,7 @@ struct Share {
 
 /// What a pool keeps of a subnet in place of its modes.
 #[derive(Clone)]
-pub(crate) struct Member {
+pub(crate) struct Sleeper {
     /// How far each mode was at `since` from what the filters gave. That decays freely.
     free: Values,
     since: Tick,
@@ -81,7 +81,7 @@ struct Sleepers {
     /// The voltages for which their wake-up times hold.
     band: Option<Band>,
     keys: Vec<SubnetKey>,
-    members: Vec<Member>,
+    members: Vec<Sleeper>,
 }
 
 /// Currents are those into the second port, and voltages that port's over the first.
@@ -137,12 +137,12 @@ impl Pool {
         [&self.sleepers[0].keys, &self.sleepers[1].keys]
     }
 
-    pub fn member(&self, sleep: Sleep, index: usize) -> &Member {
+    pub fn member(&self, sleep: Sleep, index: usize) -> &Sleeper {
         &self.sleepers[sleep as usize].members[index]
     }
 
     /// Lays a member that has been admitted to sleep, and returns its index.
-    pub fn put(&mut self, sleep: Sleep, key: SubnetKey, member: Member) -> usize {
+    pub fn put(&mut self, sleep: Sleep, key: SubnetKey, member: Sleeper) -> usize {
         let sleepers = &mut self.sleepers[sleep as usize];
         sleepers.keys.push(key);
         sleepers.members.push(member);
@@ -150,7 +150,7 @@ impl Pool {
     }
 
     /// Takes a member up, to put or release it. The last of its kind takes its index.
-    pub fn take(&mut self, sleep: Sleep, index: usize) -> Member {
+    pub fn take(&mut self, sleep: Sleep, index: usize) -> Sleeper {
         let sleepers = &mut self.sleepers[sleep as usize];
         sleepers.keys.swap_remove(index);
         sleepers.members.swap_remove(index)
@@ -198,9 +198,9 @@ impl Pool {
     }
 
     /// Takes in the load of a subnet whose modes at `now` are `free`.
-    pub fn admit(&mut self, model: &Model, mut free: Values, line: Line, now: Tick) -> Member {
+    pub fn admit(&mut self, model: &Model, mut free: Values, line: Line, now: Tick) -> Sleeper {
         self.catch_up(line, now);
-        let (mut shares, volts) = (SmallVec::new(), line.at(now));
+        let (mut shares, volts, since) = (SmallVec::new(), line.at(now), now);
         for (index, mode) in model.modes.iter().enumerate() {
             let mut filtered = 0.0;
             for (rate, weight) in self.split(mode) {
@@ -220,8 +220,8 @@ impl Pool {
             free[index] -= mode.drive(&[0.0, filtered]) / mode.rate;
         }
         self.members += 1;
-        let since = now;
-        let member = Member {
+
+        let member = Sleeper {
             free,
             since,
             shares,
@@ -231,7 +231,7 @@ impl Pool {
     }
 
     /// Lets a subnet go, and returns its modes.
-    pub fn release(&mut self, member: Member, model: &Model, line: Line, now: Tick) -> Values {
+    pub fn release(&mut self, member: Sleeper, model: &Model, line: Line, now: Tick) -> Values {
         self.catch_up(line, now);
         let modes = self.modes(&member, model, line, now);
         self.add(&member, model, -1.0);
@@ -247,7 +247,7 @@ impl Pool {
     }
 
     /// A member's modes at `now`.
-    pub fn modes(&self, member: &Member, model: &Model, line: Line, now: Tick) -> Values {
+    pub fn modes(&self, member: &Sleeper, model: &Model, line: Line, now: Tick) -> Values {
         let span = seconds(now - member.since);
         let modes = &model.modes;
         let mut state = copy(&member.free);
@@ -267,7 +267,7 @@ impl Pool {
     }
 
     /// Adds a member's load to the sums, or with a `sign` of -1 takes it away.
-    fn add(&mut self, member: &Member, model: &Model, sign: f64) {
+    fn add(&mut self, member: &Sleeper, model: &Model, sign: f64) {
         let span = seconds(self.since - member.since);
         let constant = |mode: &Mode| mode.ports[1] * mode.constant / mode.rate;
         self.siemens += sign * model.loads[1].ports[1];

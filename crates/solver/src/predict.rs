@@ -5,12 +5,12 @@ use smallvec::SmallVec;
 use crate::curve::{Band, Curve};
 use crate::feed::Feed;
 use crate::island::{Island, Islands};
+use crate::member::Watches;
 use crate::model::{Mode, Model, Row, copy, dot};
 use crate::pool::Sleep;
 use crate::rectifier::Rectifiers;
 use crate::subnet::{Forecast, Subnet};
 use crate::view::View;
-use crate::watch::Watches;
 use crate::{Probe, Tick, seconds, ticks};
 
 /// Thirty years: a crossing later than this never comes.
@@ -33,9 +33,9 @@ pub(crate) fn examine(
     let (model, modes, volts) = (&*subnet.model, view.modes(subnet), view.volts(subnet));
     let (modes, volts, mut limits) = (&modes[..], &volts[..], Limits::new());
     for (probe, row) in subnet.probes() {
-        let band = watches.band(probe);
+        let band = watches[probe.member()];
         if band != Band::ANY && band.excludes(row.value(modes, volts)) {
-            watches.set(probe, Band::ANY);
+            watches[probe.member()] = Band::ANY;
             fired.push(probe);
         } else if band != Band::ANY {
             limits.push((row, band));

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::curve::Band;
+use crate::member::Member;
 use crate::model::Rectifier;
 use crate::network::Branch;
-use crate::search::Member;
 use crate::subnet::Subnet;
 use crate::view::View;
 use crate::{Error, Result, Tick};

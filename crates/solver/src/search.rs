@@ -2,6 +2,7 @@
 //!
 //! See `docs/solver.md#subnets`.
 
+use crate::member::{Member, Table};
 use crate::model::{Element, LocalNetwork};
 use crate::network::{Branch, Core, Law, Network, Node};
 use crate::wiring::Wiring;
@@ -17,13 +18,6 @@ const TOO_LARGE: (usize, usize) = (48, 400);
 const MESH: (usize, usize) = (16, 256);
 /// A node with this many branches is a hub.
 const HUB: usize = 8;
-
-/// Something that belongs to a subnet.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Member {
-    Branch(Branch),
-    Core(Core),
-}
 
 /// When something was last reached, and its number in that subnet.
 #[derive(Clone, Copy, Default)]
@@ -50,32 +44,22 @@ pub(crate) struct Search {
     /// The last search before the network changed.
     round: u64,
     node_marks: Vec<Mark>,
-    branch_marks: Vec<Mark>,
-    core_marks: Vec<Mark>,
+    marks: Table<Mark>,
 }
 
 impl Search {
     /// Forgets what was found, because the network has changed.
     pub fn begin(&mut self, net: &Network) {
         self.node_marks.resize(net.node_count(), Mark::default());
-        self.branch_marks
-            .resize(net.branch_count(), Mark::default());
-        self.core_marks.resize(net.core_count(), Mark::default());
+        self.marks.resize(net, Mark::default());
         self.round = self.search;
-    }
-
-    fn mark(&mut self, member: Member) -> &mut Mark {
-        match member {
-            Member::Branch(branch) => &mut self.branch_marks[branch.0 as usize],
-            Member::Core(core) => &mut self.core_marks[core.0 as usize],
-        }
     }
 
     /// Adds the members of the subnet last found to `loose`, and lets them be found again.
     pub fn give_back(&mut self, loose: &mut Vec<Member>) {
         let first = loose.len();
         loose.extend(self.members());
-        (loose[first..].iter()).for_each(|&it| self.mark(it).search = 0);
+        (loose[first..].iter()).for_each(|&it| self.marks[it].search = 0);
     }
 
     /// The members of the subnet last found.
@@ -88,7 +72,7 @@ impl Search {
     /// Finds the subnet around `seed`. False if it is open or was found since [`Search::begin`].
     pub fn find(&mut self, wiring: &Wiring, seed: Member) -> bool {
         let is_open = |branch| matches!(wiring.net().law(branch), Law::Open);
-        if matches!(seed, Member::Branch(it) if is_open(it)) || self.mark(seed).search > self.round
+        if matches!(seed, Member::Branch(it) if is_open(it)) || self.marks[seed].search > self.round
         {
             return false;
         }
@@ -100,13 +84,13 @@ impl Search {
         self.nodes.clear();
         self.waiting.push(seed);
         while let Some(member) = self.waiting.pop() {
-            if self.mark(member).search != self.search {
+            if self.marks[member].search != self.search {
                 let local = match member {
                     Member::Branch(branch) => self.add_branch(wiring, branch),
                     Member::Core(core) => self.add_core(wiring, core),
                 };
                 let search = self.search;
-                *self.mark(member) = Mark { search, local };
+                self.marks[member] = Mark { search, local };
             }
         }
         true
@@ -167,9 +151,8 @@ impl Search {
         let inner = |&node: &Node| wiring.bus(node).is_none();
         let ends = |branch| <[Node; 2]>::from(wiring.net().ends(branch));
         let inner_ends = |branch| ends(branch).into_iter().filter(inner);
-        let is_capacitor =
-            |branch: &&Branch| matches!(wiring.net().law(**branch), Law::Capacitor { .. });
-        let stores = self.cores.len() + self.elements.iter().filter(is_capacitor).count();
+        let laws = self.elements.iter().map(|&branch| wiring.net().law(branch));
+        let stores = self.cores.len() + laws.filter(Law::is_capacitor).count();
         let mut cuts = Vec::new();
         for &branch in &self.elements {
             let stands_alone = match wiring.net().law(branch) {
@@ -233,9 +216,9 @@ impl Search {
             });
             let (mut law, mut conducts) = (net.law(branch), true);
             match &mut law {
-                Law::Winding { core, .. } => core.0 = self.core_marks[core.0 as usize].local as u32,
+                Law::Winding { core, .. } => core.0 = self.marks[Member::Core(*core)].local as u32,
                 Law::Armature { field, .. } => {
-                    let mark = self.branch_marks[field.0 as usize];
+                    let mark = self.marks[Member::Branch(*field)];
                     let found = mark.search == self.search;
                     field.0 = if found { mark.local as u32 } else { u32::MAX };
                 }

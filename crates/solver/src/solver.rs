@@ -6,13 +6,12 @@ use self::step::Scratch;
 use crate::curve::Band;
 use crate::feed::Feeds;
 use crate::island::Islands;
+use crate::member::{Member, Watches};
 use crate::network::{Branch, Core, CoreConstants, Law, Network, Node};
 use crate::reading::Reading;
 use crate::rectifier::Rectifiers;
-use crate::search::Member;
 use crate::subnet::Subnets;
 use crate::view::View;
-use crate::watch::Watches;
 use crate::wiring::Wiring;
 use crate::{Error, Probe, Tick};
 
@@ -65,7 +64,7 @@ impl Solver {
             self.islands.clear();
         }
         self.subnets.resize(&net);
-        self.watches.resize(&net);
+        self.watches.resize(&net, Band::ANY);
         self.rectifiers.resize(net.branch_count());
         let old = self.wiring.replace(net);
         if afresh {
@@ -89,7 +88,7 @@ impl Solver {
         self.rectifiers.forget_chatter();
         self.changed.push(Member::Branch(branch));
         // It may end up in no subnet, where nothing else would check its watch.
-        if self.watches.band(Probe::Amps(branch)) != Band::ANY {
+        if self.watches[Member::Branch(branch)] != Band::ANY {
             self.unchecked.push(Probe::Amps(branch));
         }
     }
@@ -129,8 +128,7 @@ impl Solver {
     /// its earlier band; two infinite limits clear it.
     pub fn watch(&mut self, probe: Probe, low: f64, high: f64) {
         let band = Band { low, high };
-        if self.watches.band(probe) != band {
-            self.watches.set(probe, band);
+        if std::mem::replace(&mut self.watches[probe.member()], band) != band {
             self.unchecked.push(probe);
         }
     }

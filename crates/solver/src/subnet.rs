@@ -11,10 +11,11 @@ use smallvec::SmallVec;
 use crate::agenda::Agenda;
 use crate::bus::Bus;
 use crate::curve::{Band, Phi};
+use crate::member::{Member, Table};
 use crate::model::{Mode, Model, Row, Values, copy, dot};
 use crate::network::{Branch, Core, Law, Network};
 use crate::pool::Sleep;
-use crate::search::{Member, Search};
+use crate::search::Search;
 use crate::{Error, FeedKey, Probe, Result, SubnetKey, Tick, seconds};
 
 /// A subnet that a pool keeps waking in vain is too near a limit to be worth pooling.
@@ -168,9 +169,11 @@ impl Subnet {
         (fluxes.zip(&self.model.stores)).chain(amps.zip(&self.model.amps))
     }
 
-    /// The branches that hold the model's stores, if those are charges.
-    fn capacitors(&self) -> impl Iterator<Item = Branch> {
-        self.model.capacitors.iter().map(|&it| self.elements[it])
+    /// The cores or the capacitors that hold the model's stores.
+    #[inline]
+    fn stores(&self) -> impl Iterator<Item = Member> {
+        let capacitors = self.model.capacitors.iter().map(|&it| self.elements[it]);
+        (self.cores.iter().copied().map(Member::Core)).chain(capacitors.map(Member::Branch))
     }
 
     /// A branch by which an error can name the subnet.
@@ -192,8 +195,7 @@ struct Membership {
 #[derive(Clone, Default)]
 pub(crate) struct Subnets {
     subnets: SlotMap<SubnetKey, Subnet>,
-    cores: Vec<Membership>,
-    branches: Vec<Membership>,
+    members: Table<Membership>,
     touched: Vec<SubnetKey>,
     agenda: Agenda<SubnetKey>,
 }
@@ -208,35 +210,23 @@ impl Index<SubnetKey> for Subnets {
 
 impl Subnets {
     pub fn resize(&mut self, net: &Network) {
-        self.cores.resize(net.core_count(), Membership::default());
-        (self.branches).resize(net.branch_count(), Membership::default());
+        self.members.resize(net, Membership::default());
     }
 
     pub fn keys(&self) -> impl Iterator<Item = SubnetKey> {
         self.subnets.keys()
     }
 
-    #[inline]
-    fn membership(&self, member: Member) -> &Membership {
-        match member {
-            Member::Branch(branch) => &self.branches[branch.0 as usize],
-            Member::Core(core) => &self.cores[core.0 as usize],
-        }
-    }
-
     /// The subnet that a member is in.
     #[inline]
     pub fn of(&self, member: Member) -> Option<SubnetKey> {
-        Some(self.membership(member).subnet).filter(|&key| self.subnets.contains_key(key))
+        Some(self.members[member].subnet).filter(|&key| self.subnets.contains_key(key))
     }
 
     /// The subnet whose model gives a probe's value, with the row that does.
     #[inline]
     pub fn locate(&self, probe: Probe) -> Option<(SubnetKey, usize)> {
-        let key = self.of(match probe {
-            Probe::Flux(core) => Member::Core(core),
-            Probe::Amps(branch) => Member::Branch(branch),
-        })?;
+        let key = self.of(probe.member())?;
         let row = match probe {
             Probe::Flux(core) => self[key].cores.iter().position(|&it| it == core),
             Probe::Amps(branch) => self[key].elements.iter().position(|&it| it == branch),
@@ -247,13 +237,10 @@ impl Subnets {
     /// A core's flux or a capacitor's voltage, given a way to a subnet's present modes.
     #[inline]
     pub fn stored(&self, member: Member, modes: impl Fn(&Subnet) -> Values) -> f64 {
-        let Membership { subnet, stored } = *self.membership(member);
+        let Membership { subnet, stored } = self.members[member];
         let present = self.subnets.get(subnet).and_then(|subnet| {
-            let store = match member {
-                Member::Core(core) => subnet.cores.iter().position(|&it| it == core),
-                Member::Branch(branch) => subnet.capacitors().position(|it| it == branch),
-            };
-            Some(dot(&subnet.model.stores[store?].modes, &modes(subnet)))
+            let store = subnet.stores().position(|it| it == member)?;
+            Some(dot(&subnet.model.stores[store].modes, &modes(subnet)))
         });
         present.unwrap_or(stored)
     }
@@ -272,11 +259,11 @@ impl Subnets {
         }
         let mut stores = Values::new();
         for core in &search.cores {
-            stores.push(self.cores[core.0 as usize].stored);
+            stores.push(self.members[Member::Core(*core)].stored);
         }
         for &branch in &search.elements {
             match net.law(branch) {
-                Law::Capacitor { .. } => stores.push(self.branches[branch.0 as usize].stored),
+                Law::Capacitor { .. } => stores.push(self.members[Member::Branch(branch)].stored),
                 // Its poles are always buses, so here they are one and the same.
                 Law::Source { volts, ohms: 0.0 } if volts != 0.0 && !joins_buses => {
                     return Err(Error::ShortedSource { branch });
@@ -304,12 +291,7 @@ impl Subnets {
             touched: true,
         });
         self.touched.push(key);
-        for member in search.members() {
-            match member {
-                Member::Branch(branch) => self.branches[branch.0 as usize].subnet = key,
-                Member::Core(core) => self.cores[core.0 as usize].subnet = key,
-            }
-        }
+        (search.members()).for_each(|member| self.members[member].subnet = key);
         Ok(Some(key))
     }
 
@@ -318,11 +300,8 @@ impl Subnets {
     pub fn remove(&mut self, key: SubnetKey, loose: &mut Vec<Member>) {
         let subnet = &mut self.subnets[key];
         self.agenda.set(key, &mut subnet.due, None);
-        for (core, row) in subnet.cores.iter().zip(&subnet.model.stores) {
-            self.cores[core.0 as usize].stored = dot(&row.modes, &subnet.state);
-        }
-        for (branch, row) in subnet.capacitors().zip(&subnet.model.stores) {
-            self.branches[branch.0 as usize].stored = dot(&row.modes, &subnet.state);
+        for (member, row) in subnet.stores().zip(&subnet.model.stores) {
+            self.members[member].stored = dot(&row.modes, &subnet.state);
         }
         let branches = subnet.contacts.iter().chain(&subnet.elements);
         branches.for_each(|&branch| loose.push(Member::Branch(branch)));

@@ -2,9 +2,9 @@
 
 use crate::bus::Bus;
 use crate::feed::Feeds;
+use crate::member::Member;
 use crate::model::{Model, Row, Values};
 use crate::network::Branch;
-use crate::search::Member;
 use crate::subnet::{Place, Subnet, Subnets};
 use crate::{Probe, Tick};
 

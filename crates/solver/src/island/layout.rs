@@ -134,6 +134,7 @@ impl Layout {
 }
 
 /// Sets of buses at fixed voltages from one another: each bus's parent, and its volts above it.
+/// [`Sets`] carries no such weights.
 struct Tied(Vec<(usize, f64)>);
 
 impl Tied {

@@ -8,11 +8,11 @@ use super::layout::Layout;
 use crate::bus::Bus;
 use crate::curve::Band;
 use crate::feed::Feed;
+use crate::member::Watches;
 use crate::span::Span;
 use crate::sparse::System;
 use crate::subnet::Subnet;
 use crate::view::View;
-use crate::watch::Watches;
 use crate::{Probe, Result, Tick, seconds, ticks};
 
 /// The largest jump, as a fraction of the voltage across a feed or of that at which it would work.
@@ -38,13 +38,10 @@ impl Window {
     #[inline]
     pub fn steer(&self, bus: &mut Bus, system: &System, now: Tick) {
         let moves = system.solution(bus.unknown);
+        let slope = (moves.y - moves.x) / seconds(self.length);
         let (length, start, slope) = match self.at_rest {
             true => (0, moves.y, 0.0),
-            false => (
-                self.length,
-                moves.x,
-                (moves.y - moves.x) / seconds(self.length),
-            ),
+            false => (self.length, moves.x, slope),
         };
         (bus.length, bus.line.since) = (length, now);
         (bus.line.start, bus.line.slope) = (bus.initial + start, slope);
@@ -142,7 +139,7 @@ fn working_volts(feed: &Feed, view: &View, watches: &Watches) -> f64 {
         let state = subnet.current_modes(view.now).unwrap_or_default();
         let volts = view.volts(subnet);
         let watched = subnet.probes().map(|(probe, row)| {
-            let band = watches.band(probe);
+            let band = watches[probe.member()];
             match probe {
                 // A flux that nobody watches is a transformer's, which passes its error on.
                 Probe::Flux(_) if band == Band::ANY => return 0.0,

@@ -52,7 +52,7 @@ pub(super) fn solve(local: &LocalNetwork, capacitors: bool) -> Option<Solved> {
         sets.join(port, first);
     }
     for element in &local.elements {
-        if element.conducts && (capacitors || !element.is_capacitor()) {
+        if element.conducts && (capacitors || !element.law.is_capacitor()) {
             sets.join(element.from, element.to);
         }
     }
@@ -177,7 +177,12 @@ impl Inner {
 fn laws(local: &LocalNetwork, capacitors: bool) -> Laws {
     let count = local.elements.len();
 
-    let stores = local.cores.len() + local.elements.iter().filter(|it| it.is_capacitor()).count();
+    let stores = local.cores.len()
+        + local
+            .elements
+            .iter()
+            .filter(|it| it.law.is_capacitor())
+            .count();
     let constant = count + stores;
     let mut laws = Laws::default();
     for core in 0..local.cores.len() {
@@ -249,10 +254,10 @@ fn add_core(laws: &mut Laws, local: &LocalNetwork, number: usize) {
         laws.speeds.push((number, index, share / henries));
         laws.amps.push((index, flux, share));
         for &(other, other_turns, other_ohms) in windings.iter().filter(|other| other.0 != index) {
-            laws.amps
-                .push((index, other, -share * other_turns / other_ohms));
+            let mutual = -share * other_turns / other_ohms;
+            laws.amps.push((index, other, mutual));
         }
-        laws.amps
-            .push((index, index, siemens_without(Some(index)) / (ohms * total)));
+        let own = siemens_without(Some(index)) / (ohms * total);
+        laws.amps.push((index, index, own));
     }
 }

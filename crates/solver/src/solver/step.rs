@@ -2,8 +2,9 @@
 
 use super::Solver;
 use crate::curve::Band;
+use crate::member::Member;
 use crate::predict::examine;
-use crate::search::{Member, Search};
+use crate::search::Search;
 use crate::sparse::System;
 use crate::view::View;
 use crate::{Error, Probe, Result, SubnetKey, Tick};
@@ -64,8 +65,8 @@ impl Solver {
         while let Some(probe) = self.unchecked.pop() {
             if let Some((key, _)) = subnets.locate(probe) {
                 subnets.reconsider(key);
-            } else if watches.band(probe).excludes(0.0) {
-                watches.set(probe, Band::ANY);
+            } else if watches[probe.member()].excludes(0.0) {
+                watches[probe.member()] = Band::ANY;
                 fired.push(probe);
             }
         }
