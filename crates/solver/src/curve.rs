@@ -1,4 +1,6 @@
 //! Exponentials: their integrals, and the moment at which a sum of them leaves a band.
+//!
+//! See `docs/solver.md#closed-forms` and `docs/solver.md#the-threshold-search`.
 
 use smallvec::SmallVec;
 
@@ -14,29 +16,27 @@ pub(crate) struct Phi {
 impl Phi {
     #[inline]
     pub fn new(x: f64) -> Self {
+        let (decay, one, two, three);
         if x < 0.125 {
             // The quotients cancel here, and the series Σ (-x)^k / (k + 3)! does not.
             const FACTORIALS: [f64; 9] = [
                 39916800., 3628800., 362880., 40320., 5040., 720., 120., 24., 6.,
             ];
-            let three = FACTORIALS.iter().fold(0.0, |sum, f| 1.0 / f - x * sum);
-            let two = 0.5 - x * three;
-            let one = 1.0 - x * two;
-            return Phi {
-                decay: 1.0 - x * one,
-                one,
-                two,
-                three,
-            };
+            three = FACTORIALS.iter().fold(0.0, |sum, f| 1.0 / f - x * sum);
+            two = 0.5 - x * three;
+            one = 1.0 - x * two;
+            decay = 1.0 - x * one;
+        } else {
+            decay = self::decay(x);
+            one = (1.0 - decay) * (1.0 / x);
+            two = (1.0 - one) * (1.0 / x);
+            three = (0.5 - two) * (1.0 / x);
         }
-        let (decay, inverse) = (decay(x), 1.0 / x);
-        let one = (1.0 - decay) * inverse;
-        let two = (1.0 - one) * inverse;
         Phi {
             decay,
             one,
             two,
-            three: (0.5 - two) * inverse,
+            three,
         }
     }
 
@@ -54,22 +54,19 @@ pub(crate) fn decay(x: f64) -> f64 {
 }
 
 /// The values that a quantity may take without anybody being told.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Band {
     pub low: f64,
     pub high: f64,
 }
 
 impl Band {
-    pub const ANY: Band = Band {
-        low: f64::NEG_INFINITY,
-        high: f64::INFINITY,
-    };
+    pub const ANY: Band = Band::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const NONE: Band = Band::new(f64::INFINITY, f64::NEG_INFINITY);
 
-    pub const NONE: Band = Band {
-        low: f64::INFINITY,
-        high: f64::NEG_INFINITY,
-    };
+    pub const fn new(low: f64, high: f64) -> Band {
+        Band { low, high }
+    }
 
     pub fn contains(&self, other: Band) -> bool {
         self.low <= other.low && other.high <= self.high
@@ -98,8 +95,8 @@ impl Curve {
         if rate > 0.0 && weight != 0.0 {
             let slope = ramp / rate;
             self.slope += weight * slope;
-            self.terms
-                .push((weight * (z - (drive - slope) / rate), rate));
+            let size = weight * (z - (drive - slope) / rate);
+            self.terms.push((size, rate));
         }
     }
 
@@ -107,8 +104,8 @@ impl Curve {
     /// search ran long. `None` if it stays inside up to `horizon`.
     pub fn leaves(&self, band: Band, horizon: f64) -> Option<f64> {
         let above = self.passes(1.0, band.high, horizon);
-        self.passes(-1.0, band.low, above.unwrap_or(horizon))
-            .or(above)
+        let below = self.passes(-1.0, band.low, above.unwrap_or(horizon));
+        below.or(above)
     }
 
     /// As [`Curve::leaves`], for one limit: an upper one if `sign` is 1, a lower one if -1.
@@ -131,6 +128,8 @@ impl Curve {
         // is stepped over, and near one the steps converge as Newton's do.
         let mut time = 0.0;
         for _ in 0..64 {
+            // What is left of the gap, the speed towards the limit, a bound on the second
+            // derivative from here on, and the most that the curve can still rise.
             let (mut left, mut speed) = (gap - slope * time, slope);
             let (mut bend, mut reach) = (0.0, slope.max(0.0) * (horizon - time));
             for &(size, rate) in &self.terms {
@@ -147,6 +146,7 @@ impl Curve {
             if reach <= left {
                 return None;
             }
+            // Of the two forms of the root, each is taken where it does not cancel.
             let root = (speed * speed + 2.0 * bend * left).sqrt();
             let step = match (speed > 0.0, bend > 0.0) {
                 (true, _) => 2.0 * left / (speed + root),

@@ -1,46 +1,54 @@
-//! The solved form of a block: independent modes, and every quantity as a linear row over them.
+//! The solved form of a subnet: independent modes, and every quantity as a linear row over them.
 //!
-//! A block holds inductance or capacitance but never both, so its state matrix is symmetric once
+//! A subnet holds inductance or capacitance but never both, so its state matrix is symmetric once
 //! each state is scaled by the root of its henries or farads. Its modes are then real and exact.
-//! Models depend only on a block's [`Sketch`], so equal blocks share one.
+//! Models depend only on a subnet's [`LocalNetwork`], so equal subnets share one.
+//! See `docs/solver.md#modes`.
 
 mod nodal;
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::curve::Band;
-use crate::network::{Iron, Law};
+use crate::network::{CoreConstants, Law};
 use crate::{Tick, seconds};
 
-/// Values of a block's modes, or voltages of its ports over the first.
+/// Values of a subnet's modes, or voltages of its ports over the first.
 pub(crate) type Values = SmallVec<[f64; 2]>;
 
-/// A branch of a sketch. Its nodes, and any core or field in its law, are numbered locally.
+/// A branch of a local network. Its nodes, and any core or field in its law, are numbered locally.
 #[derive(Clone, Copy)]
 pub(crate) struct Element {
     pub from: usize,
     pub to: usize,
     pub law: Law,
-    /// False for a rectifier that blocks.
+    /// False for a rectifier that is off.
     pub conducts: bool,
 }
 
-/// A block with its contacts merged away. Node `p` is port `p`; the inner nodes follow.
+impl Element {
+    /// Its nodes, with 1 where current enters it or else -1.
+    fn ends(&self) -> [(usize, f64); 2] {
+        [(self.from, 1.0), (self.to, -1.0)]
+    }
+}
+
+/// A subnet with its contacts merged away. Node `p` is port `p`; the inner nodes follow.
 #[derive(Default)]
-pub(crate) struct Sketch {
+pub(crate) struct LocalNetwork {
     /// For each port, the first port that contacts join it to.
     pub ports: Vec<usize>,
     pub nodes: usize,
     pub elements: Vec<Element>,
-    pub cores: Vec<Iron>,
+    pub cores: Vec<CoreConstants>,
 }
 
-/// How a block joins its ports, which is all that an island's structure depends on.
+/// How a subnet joins its ports, which is all that an island's structure depends on.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Shape {
     /// For each port, the first port that current can reach from it.
@@ -81,7 +89,7 @@ impl Row {
     }
 }
 
-/// Nearly every block has one mode and two ports, which are worth sparing a loop.
+/// Nearly every subnet has one mode and two ports, which are worth sparing a loop.
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     match (a, b) {
@@ -118,7 +126,7 @@ impl Mode {
 
 /// A rectifier, and the current or voltage that decides its state.
 #[derive(Debug)]
-pub(crate) struct Valve {
+pub(crate) struct Rectifier {
     pub element: usize,
     pub row: Row,
     /// Where it turns.
@@ -127,14 +135,11 @@ pub(crate) struct Valve {
     noise: f64,
 }
 
-impl Valve {
+impl Rectifier {
     /// The values for which it keeps its state, with so many times the least margin.
     pub fn band(&self, margins: f64) -> Band {
         let margin = margins * self.noise;
-        Band {
-            low: self.edge.low - margin,
-            high: self.edge.high + margin,
-        }
+        Band::new(self.edge.low - margin, self.edge.high + margin)
     }
 }
 
@@ -145,6 +150,8 @@ pub(crate) struct Model {
     /// Whether the stores are charges. A mode then draws `ports z' / rate` from the ports, and
     /// otherwise `ports z`; either way no large terms cancel.
     pub capacitive: bool,
+    /// The elements that hold those charges.
+    pub capacitors: Vec<usize>,
     /// The current into each port, apart from what the modes draw.
     pub loads: Vec<Row>,
     /// Each core's flux, or each capacitor's voltage.
@@ -153,10 +160,10 @@ pub(crate) struct Model {
     pub amps: Vec<Row>,
     /// The voltage across each element.
     pub volts: Vec<Row>,
-    pub valves: Vec<Valve>,
+    pub rectifiers: Vec<Rectifier>,
 }
 
-/// The numbers that the cache may hold, about 50 MB: enough for every block of a large station,
+/// The numbers that the cache may hold, about 50 MB: enough for every subnet of a large station,
 /// and a bound on memory when values keep changing.
 const MOST_CACHED: usize = 6_000_000;
 
@@ -172,38 +179,39 @@ thread_local! {
 }
 
 impl Model {
-    /// `None` if the block's equations have no finite solution.
-    pub fn of(sketch: &Sketch) -> Option<Arc<Model>> {
-        CACHE.with_borrow_mut(
-            |Cache {
-                 key,
-                 numbers,
-                 models,
-             }| {
-                sketch.encode(key);
-                if let Some(model) = models.get(&key[..]) {
-                    return Some(model.clone());
-                }
-                let model = Arc::new(Model::solve(sketch)?);
-                let size = 2
-                    * (model.amps.len() + model.modes.len() + 4)
-                    * (model.modes.len() + model.loads.len() + 8);
-                *numbers += size;
-                if *numbers > MOST_CACHED {
-                    models.clear();
-                    *numbers = size;
-                }
-                models.insert(key[..].into(), model.clone());
-                Some(model)
-            },
-        )
+    /// `None` if the subnet's equations have no finite solution.
+    pub fn of(local: &LocalNetwork) -> Option<Arc<Model>> {
+        CACHE.with_borrow_mut(|cache| {
+            local.encode(&mut cache.key);
+            if let Some(model) = cache.models.get(&cache.key[..]) {
+                return Some(model.clone());
+            }
+            let model = Arc::new(Model::solve(local)?);
+            let size = 2
+                * (model.amps.len() + model.modes.len() + 4)
+                * (model.modes.len() + model.loads.len() + 8);
+            cache.numbers += size;
+            if cache.numbers > MOST_CACHED {
+                cache.models.clear();
+                cache.numbers = size;
+            }
+            cache.models.insert(cache.key[..].into(), model.clone());
+            Some(model)
+        })
     }
 
-    fn solve(sketch: &Sketch) -> Option<Model> {
-        let solved = nodal::solve(sketch, true)?;
-        let (count, ports) = (solved.scales.len(), sketch.ports.len());
-        let capacitive = count > sketch.cores.len();
+    /// Whether every mode is a coil's that decays, and so only lags behind the voltage.
+    #[inline]
+    pub fn is_lagging(&self) -> bool {
+        !self.capacitive && self.modes.iter().all(|mode| mode.rate > 0.0)
+    }
 
+    fn solve(local: &LocalNetwork) -> Option<Model> {
+        let solved = nodal::solve(local, true)?;
+        let (count, ports) = (solved.scales.len(), local.ports.len());
+        let capacitive = count > local.cores.len();
+
+        // With `x' = A x + …` and `S` the scales, `-S A S⁻¹` is symmetric.
         let mut matrix = solved.speeds.columns(0, count).into_owned();
         for (i, scale) in solved.scales.iter().enumerate() {
             matrix.row_mut(i).scale_mut(-scale);
@@ -243,8 +251,9 @@ impl Model {
             (0..matrix.nrows()).map(row).collect()
         };
 
+        // Once its modes have settled a capacitor draws nothing, so the rest is solved without it.
         let mut loads = match capacitive {
-            true => nodal::solve(sketch, false)?.loads,
+            true => nodal::solve(local, false)?.loads,
             false => solved.loads.clone(),
         };
         loads.columns_mut(0, count).fill(0.0);
@@ -252,29 +261,29 @@ impl Model {
             balance(column.as_mut_slice(), &solved.groups);
         }
         let (amps, volts) = (rows(&solved.amps), rows(&solved.volts));
+        let capacitors = (0..amps.len()).filter(|&it| local.elements[it].law.is_capacitor());
         Some(Model {
-            shape: sketch.shape(&solved.groups),
+            shape: local.shape(&solved.groups),
             modes: (0..count).map(mode).collect(),
             capacitive,
+            capacitors: capacitors.collect(),
             loads: rows(&loads),
             stores: rows(&DMatrix::identity(count, count + ports + 1)),
-            valves: sketch.valves(&amps, &volts),
+            rectifiers: local.rectifiers(&amps, &volts),
             amps,
             volts,
         })
     }
 }
 
-fn eigen(matrix: DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
+fn eigen(matrix: DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
     if matrix.is_empty() {
-        return Some((Vec::new(), matrix));
+        return Some((DVector::zeros(0), matrix));
     }
+    // Only rounding keeps it from being symmetric.
     let symmetric = (&matrix + matrix.transpose()) * 0.5;
     let eigen = symmetric.try_symmetric_eigen(f64::EPSILON, 10_000)?;
-    Some((
-        eigen.eigenvalues.iter().copied().collect(),
-        eigen.eigenvectors,
-    ))
+    Some((eigen.eigenvalues, eigen.eigenvectors))
 }
 
 /// Makes the values of each group of ports add up to exactly zero, as its currents must.
@@ -287,14 +296,15 @@ fn balance(values: &mut [f64], groups: &[usize]) {
     }
 }
 
-impl Sketch {
+impl LocalNetwork {
+    /// Writes the cache's key: all that the model depends on, bit for bit.
     fn encode(&self, key: &mut Vec<u64>) {
         let pair = |a: usize, b: usize| (a as u64) << 32 | b as u64;
         key.clear();
         key.push(pair(self.ports.len(), self.cores.len()));
         key.extend(self.ports.iter().map(|&first| first as u64));
-        for iron in &self.cores {
-            key.extend([iron.henries, iron.siemens].map(f64::to_bits));
+        for constants in &self.cores {
+            key.extend([constants.henries, constants.siemens].map(f64::to_bits));
         }
         for element in &self.elements {
             let (kind, link, a, b) = match element.law {
@@ -324,11 +334,8 @@ impl Sketch {
     }
 
     fn shape(&self, groups: &[usize]) -> Shape {
-        let joined = self
-            .ports
-            .iter()
-            .enumerate()
-            .filter(|(port, first)| port != *first);
+        let ports = self.ports.iter().enumerate();
+        let joined = ports.filter(|(port, first)| port != *first);
         let mut shape = Shape {
             groups: groups[..self.ports.len()].into(),
             ties: joined.map(|(port, &first)| (port, first, 0.0)).collect(),
@@ -355,8 +362,8 @@ impl Sketch {
         shape
     }
 
-    fn valves(&self, amps: &[Row], volts: &[Row]) -> Vec<Valve> {
-        let valve = |(index, element): (usize, &Element)| {
+    fn rectifiers(&self, amps: &[Row], volts: &[Row]) -> Vec<Rectifier> {
+        let rectifier = |(index, element): (usize, &Element)| {
             let Law::Rectifier {
                 forward_volts,
                 ohms,
@@ -365,32 +372,21 @@ impl Sketch {
                 return None;
             };
             let (row, edge, noise) = if element.conducts {
+                // A nanoampere, and what a picovolt of rounding drives through it.
                 let noise = 1e-9 + 1e-12 / ohms.max(nodal::LEAST_OHMS);
-                (
-                    &amps[index],
-                    Band {
-                        low: 0.0,
-                        ..Band::ANY
-                    },
-                    noise,
-                )
+                (&amps[index], Band::new(0.0, f64::INFINITY), noise)
             } else {
-                (
-                    &volts[index],
-                    Band {
-                        high: forward_volts,
-                        ..Band::ANY
-                    },
-                    1e-7,
-                )
+                let edge = Band::new(f64::NEG_INFINITY, forward_volts);
+                (&volts[index], edge, 1e-7)
             };
-            Some(Valve {
+            Some(Rectifier {
                 element: index,
                 row: row.clone(),
                 edge,
                 noise,
             })
         };
-        self.elements.iter().enumerate().filter_map(valve).collect()
+        let elements = self.elements.iter().enumerate();
+        elements.filter_map(rectifier).collect()
     }
 }
