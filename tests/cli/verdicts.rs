@@ -139,7 +139,7 @@ fn a_study_that_can_judge_nothing_is_open() {
     let text = shell.read("no-rules-holds.ron");
     shell.write(
         "no-rules.ron",
-        &text.replace(r#", Expect("HR", "down")"#, ""),
+        text.replace(r#", Expect("HR", "down")"#, ""),
     );
     shell
         .run("relayroom faults no-rules.ron")
@@ -148,7 +148,7 @@ fn a_study_that_can_judge_nothing_is_open() {
     let text = shell.read("earth-on-unnamed-conductor.ron");
     shell.write(
         "no-train.ron",
-        &text.replace(
+        text.replace(
             r#"Set("track", "occupied"), Wait(2), Expect("HR", "down")"#,
             "Wait(2)",
         ),

@@ -7,20 +7,33 @@ pub struct Lists<T> {
     items: Vec<T>,
 }
 
-impl<T> Lists<T> {
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self {
+            starts: Vec::new(),
+            items: Vec::new(),
+        }
+    }
+}
+
+impl<T: Copy> Lists<T> {
     /// Sorts entries into `count` lists by their index, keeping their order within each.
-    pub fn new(count: usize, entries: impl IntoIterator<Item = (usize, T)>) -> Self {
-        let mut entries: Vec<_> = entries.into_iter().collect();
-        entries.sort_by_key(|&(index, _)| index);
-        let mut starts = vec![0; count + 1];
-        for &(index, _) in &entries {
+    pub fn new(count: usize, entries: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        let mut starts = vec![0; count + 2];
+        entries
+            .clone()
+            .for_each(|(index, _)| starts[index + 2] += 1);
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        let first = entries.clone().next();
+        let mut items = first.map_or(Vec::new(), |(_, item)| {
+            vec![item; starts[count + 1] as usize]
+        });
+        for (index, item) in entries {
+            items[starts[index + 1] as usize] = item;
             starts[index + 1] += 1;
         }
-        for index in 0..count {
-            starts[index + 1] += starts[index];
-        }
-        let mut items: Vec<T> = entries.into_iter().map(|(_, item)| item).collect();
-        items.shrink_to_fit();
         Self { starts, items }
     }
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use relayroom_draw::Schematic;
+use relayroom_netlist::part::Handling;
 use relayroom_netlist::part::states::{PRESSED, RELEASED};
-use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Kind, Loader, Scenario};
+use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Loader, Scenario};
 use relayroom_sim::{Simulation, Tick, ticks};
 use serde::Deserialize;
 
@@ -207,10 +208,8 @@ impl Panel {
             }
             Command::Press { part } => {
                 let button = circuit.channel(&part).map_err(misnamed)?;
-                if !matches!(
-                    circuit.parts[circuit.channels[button].part].kind,
-                    Kind::Button(_)
-                ) {
+                let kind = &circuit.parts[circuit.channels[button].part].kind;
+                if kind.nature().handling != Handling::Button {
                     return Err("only a Button can be pressed".into());
                 }
                 self.act(Action::Set(button, PRESSED))?;

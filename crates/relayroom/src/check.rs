@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use relayroom_netlist::words::{count, printable};
-use relayroom_netlist::{Circuit, Condition, Kind, Rule, Warning, quoted};
+use relayroom_netlist::{Circuit, Condition, Rule, Warning, quoted};
 use serde_json::{Value, json};
 
 use crate::text::{plain, styled};
@@ -119,7 +119,7 @@ fn summary(circuit: &Circuit, warnings: &[Warning], settles: bool) -> Value {
     json!({
         "title": circuit.title,
         "relays": circuit.relay_count(),
-        "timers": circuit.parts.values().filter(|part| matches!(part.kind, Kind::Timer(_))).count(),
+        "timers": circuit.count_of(&["Timer"]),
         "parts": circuit.parts.len(),
         "paths": circuit.paths.len(),
         "rules": circuit.rules.len(),

@@ -1,6 +1,6 @@
 //! Which parts of a drawing carry current.
 
-use relayroom_netlist::{Fault, Kind, Part, WireKind};
+use relayroom_netlist::{Fault, WireKind};
 use relayroom_sim::Simulation;
 
 /// Less than this is drawn as no current.
@@ -25,10 +25,9 @@ impl Currents {
         let node = |point| circuit.point_index(point);
         let is_tapped = circuit.wires.values().map(|wire| match wire.kind {
             WireKind::Terminal(part, _) => {
-                let Part { shape, kind, .. } = &circuit.parts[part];
-                !shape.is_supply()
-                    || matches!(kind, Kind::Alternator(_))
-                    || sim.amps_of(part, None).abs() >= LEAST_AMPS
+                circuit.parts[part].kind.nature().supply.is_none_or(|it| {
+                    it.hertz.is_some() || sim.amps_of(part, None).abs() >= LEAST_AMPS
+                })
             }
             _ => false,
         });

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use relayroom_graph::Lists;
+
 use crate::Tick;
 
 /// A conductor, numbered in order of creation.
@@ -178,57 +180,27 @@ impl Network {
     }
 }
 
-/// Lists of branches, one per index, in one allocation.
-#[derive(Debug, Default)]
-pub(crate) struct Lists {
-    starts: Vec<u32>,
-    items: Vec<Branch>,
-}
-
-impl Lists {
-    fn new(count: usize, entries: impl Iterator<Item = (u32, Branch)> + Clone) -> Self {
-        let mut starts = vec![0; count + 2];
-        for (index, _) in entries.clone() {
-            starts[index as usize + 2] += 1;
-        }
-        for index in 1..starts.len() {
-            starts[index] += starts[index - 1];
-        }
-        let mut items = vec![Branch(0); starts[count + 1] as usize];
-        for (index, branch) in entries {
-            let next = &mut starts[index as usize + 1];
-            items[*next as usize] = branch;
-            *next += 1;
-        }
-        Lists { starts, items }
-    }
-
-    pub fn of(&self, index: u32) -> &[Branch] {
-        let index = index as usize;
-        &self.items[self.starts[index] as usize..self.starts[index + 1] as usize]
-    }
-}
-
 /// What is attached to what. It lists open branches too, so contacts never change it.
 #[derive(Debug, Default)]
 pub(crate) struct Incidence {
-    pub at_node: Lists,
-    pub windings: Lists,
+    pub at_node: Lists<Branch>,
+    pub windings: Lists<Branch>,
     /// The armatures that each branch excites.
-    pub armatures: Lists,
+    pub armatures: Lists<Branch>,
 }
 
 impl Incidence {
     pub fn new(net: &Network) -> Self {
         let ends = net.ends.iter().zip((0..).map(Branch));
         let laws = net.laws.iter().zip((0..).map(Branch));
-        let at_node = ends.flat_map(|((from, to), branch)| [(from.0, branch), (to.0, branch)]);
+        let at_node =
+            ends.flat_map(|((from, to), branch)| [from, to].map(|node| (node.0 as usize, branch)));
         let windings = laws.clone().filter_map(|(law, branch)| match law {
-            Law::Winding { core, .. } => Some((core.0, branch)),
+            Law::Winding { core, .. } => Some((core.0 as usize, branch)),
             _ => None,
         });
         let armatures = laws.filter_map(|(law, branch)| match law {
-            Law::Armature { field, .. } => Some((field.0, branch)),
+            Law::Armature { field, .. } => Some((field.0 as usize, branch)),
             _ => None,
         });
         Incidence {
@@ -241,8 +213,8 @@ impl Incidence {
     /// Whether the coupling that `law` needs is listed.
     pub fn covers(&self, branch: Branch, law: &Law) -> bool {
         match law {
-            Law::Winding { core, .. } => self.windings.of(core.0).contains(&branch),
-            Law::Armature { field, .. } => self.armatures.of(field.0).contains(&branch),
+            Law::Winding { core, .. } => self.windings.of(core.0 as usize).contains(&branch),
+            Law::Armature { field, .. } => self.armatures.of(field.0 as usize).contains(&branch),
             _ => true,
         }
     }

@@ -86,7 +86,7 @@ impl<'a> Reading<'a> {
         let (mut links, mut drawn) = (Vec::new(), Vec::new());
         while let Some(&node) = nodes.get(drawn.len()) {
             let mut leaving = 0.0;
-            for &branch in self.wiring.incidence().at_node.of(node.0) {
+            for &branch in self.wiring.incidence().at_node.of(node.0 as usize) {
                 let (from, to) = net.ends(branch);
                 if net.law(branch).rigid_volts().is_some() {
                     let other = if from == node { to } else { from };
@@ -133,7 +133,7 @@ impl<'a> Reading<'a> {
         potentials[reference.0 as usize] = Some(0.0);
         let mut waiting = std::collections::VecDeque::from([(reference, 0.0)]);
         while let Some((node, volts)) = waiting.pop_front().filter(|(node, _)| *node != goal) {
-            for &branch in self.wiring.incidence().at_node.of(node.0) {
+            for &branch in self.wiring.incidence().at_node.of(node.0 as usize) {
                 let (law, (from, to)) = (net.law(branch), net.ends(branch));
                 let other = if from == node { to } else { from };
                 let sign = if from == node { -1.0 } else { 1.0 };

@@ -97,7 +97,7 @@ impl Search {
     }
 
     fn add_core(&mut self, wiring: &Wiring, core: Core) -> usize {
-        for &branch in wiring.incidence().windings.of(core.0) {
+        for &branch in wiring.incidence().windings.of(core.0 as usize) {
             if matches!(wiring.net().law(branch), Law::Winding { core: on, .. } if on == core) {
                 self.waiting.push(Member::Branch(branch));
             }
@@ -122,7 +122,7 @@ impl Search {
                 self.waiting.push(Member::Branch(field));
             }
             Law::Resistor { .. } => {
-                let armatures = wiring.incidence().armatures.of(branch.0).iter();
+                let armatures = wiring.incidence().armatures.of(branch.0 as usize).iter();
                 let live = armatures.filter(|&&it| matches!(net.law(it), Law::Armature { .. }));
                 self.waiting.extend(live.copied().map(Member::Branch));
             }
@@ -240,6 +240,11 @@ impl Search {
 }
 
 fn live_branches<'a>(wiring: &'a Wiring, node: Node) -> impl Iterator<Item = Branch> + 'a {
-    let all = wiring.incidence().at_node.of(node.0).iter().copied();
+    let all = wiring
+        .incidence()
+        .at_node
+        .of(node.0 as usize)
+        .iter()
+        .copied();
     all.filter(|branch| !matches!(wiring.net().laws[branch.0 as usize], Law::Open))
 }

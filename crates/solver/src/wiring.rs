@@ -58,7 +58,7 @@ impl Wiring {
         self.bus_of.fill(None);
         self.buses = 0;
         let incidence = self.incidence.clone();
-        let degree = |node: Node| incidence.at_node.of(node.0).len();
+        let degree = |node: Node| incidence.at_node.of(node.0 as usize).len();
         for branch in (0..self.net.branch_count() as u32).map(Branch) {
             let (plus, minus) = self.net.ends(branch);
             if matches!(self.net.law(branch), Law::Source { .. })

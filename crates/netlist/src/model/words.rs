@@ -60,26 +60,6 @@ pub fn natural(name: &str) -> Vec<(usize, String)> {
     .collect()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn control_characters_are_spelt_out() {
-        assert_eq!(printable("2КР\x1b[2J\n"), "2КР\\u{1b}[2J\\n");
-    }
-
-    #[test]
-    fn quantities_keep_three_figures() {
-        let shown =
-            [2.5, -0.039, 0.9999, 1234.0, 2e-5, -1e-15].map(|x| reading(x, "A").to_string());
-        assert_eq!(
-            shown,
-            ["2.50 A", "-39.0 mA", "1.00 A", "1234 A", "20.0 µA", "0 A"]
-        );
-    }
-}
-
 /// A string in quotes, escaped as RON.
 pub fn quoted(text: &str) -> String {
     let mut out = String::with_capacity(text.len() + 2);
@@ -123,5 +103,25 @@ fn plain(c: char) -> Option<char> {
         '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{205f}' | '\u{3000}' => Some(' '),
         '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}' => None,
         _ => Some(c),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_spelt_out() {
+        assert_eq!(printable("2КР\x1b[2J\n"), "2КР\\u{1b}[2J\\n");
+    }
+
+    #[test]
+    fn quantities_keep_three_figures() {
+        let shown =
+            [2.5, -0.039, 0.9999, 1234.0, 2e-5, -1e-15].map(|x| reading(x, "A").to_string());
+        assert_eq!(
+            shown,
+            ["2.50 A", "-39.0 mA", "1.00 A", "1234 A", "20.0 µA", "0 A"]
+        );
     }
 }

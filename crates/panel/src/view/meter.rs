@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use relayroom_netlist::{ConductorKey, Fault, Kind, Netlist, PartKey, Point, WireKey, WireKind};
+use relayroom_netlist::{ConductorKey, Fault, Netlist, PartKey, Point, WireKey, WireKind};
 use relayroom_sim::Simulation;
 use serde::Serialize;
 
@@ -86,7 +86,9 @@ fn pole(sim: &Simulation, point: Point, label: &str) -> Option<WireKey> {
         let shared = part.name.split('/').zip(instances());
         let shared = shared.take_while(|(a, b)| a == b).count();
         let is_own = (0..2).any(|at| circuit.wires[part.terminal(at)].net == circuit.net(point));
-        std::cmp::Reverse((is_own, shared, matches!(part.kind, Kind::Battery(_))))
+        let supply = part.kind.nature().supply;
+        let is_battery = supply.is_some_and(|it| it.hertz.is_none() && !it.is_one_way);
+        std::cmp::Reverse((is_own, shared, is_battery))
     });
     let mut poles = supplies.into_iter().map(|(key, _)| minus(circuit, key));
     poles.find(|&pole| sim.point_volts(Point::Wire(pole), point).is_some())
@@ -132,9 +134,7 @@ fn wiring_amps(sim: &Simulation, spot: Spot) -> Option<f64> {
 }
 
 fn attached(circuit: &Netlist, wire: WireKey) -> Vec<ConductorKey> {
-    let all = circuit.wires[wire].conductors.iter().copied();
-    all.filter(|&key| circuit.conductors[key].ends.contains(&Point::Wire(wire)))
-        .collect()
+    circuit.graph().conductors_at(wire.index()).collect()
 }
 
 fn is_cut(sim: &Simulation, key: ConductorKey) -> bool {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use relayroom_netlist::words::{printable, reading};
-use relayroom_netlist::{Action, ChannelKey, Circuit, Kind, PartKey, State, quoted};
+use relayroom_netlist::{Action, ChannelKey, Circuit, PartKey, State, quoted};
 use relayroom_sim::{Change, Event, ScenarioRun, Simulation, Tick, findings, seconds};
 
 use super::phrases::Phrases;
@@ -38,7 +38,7 @@ impl<'a> Account<'a> {
         quiet: bool,
     ) -> io::Result<Self> {
         let circuit = run.simulation().circuit();
-        let is_motor = |&part: &PartKey| matches!(circuit.parts[part].kind, Kind::PointMachine(_));
+        let is_motor = |&part: &PartKey| circuit.parts[part].kind.nature().is_motor;
         let mut account = Self {
             out,
             phrases: Phrases::new(

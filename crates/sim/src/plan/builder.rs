@@ -229,10 +229,10 @@ impl Built {
             core_owners,
             flux_scales,
             timers,
-            bodies: Lists::new(circuit.parts.len(), bodies),
-            contacts: Lists::new(channels.len(), contacts),
+            bodies: Lists::new(circuit.parts.len(), bodies.iter().copied()),
+            contacts: Lists::new(channels.len(), contacts.iter().copied()),
             contact_ohms,
-            listeners: Lists::new(channels.len(), listeners),
+            listeners: Lists::new(channels.len(), listeners.iter().copied()),
             rules: Lists::new(channels.len(), rules),
             crossings: Default::default(),
         };

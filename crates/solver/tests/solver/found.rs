@@ -1,4 +1,5 @@
 //! Networks that a long random search found, and a short one would miss.
+#![expect(clippy::approx_constant, reason = "the values were drawn at random")]
 
 use crate::wires::Part::*;
 use crate::wires::Wire;
