@@ -150,7 +150,11 @@ fn walk(declared: &str, rest: &str) {
     match NOT_IN_SPICE.split(' ').any(|it| it == kind) {
         true => run("export spice", "")
             .exits(2)
-            .complains(&format!(r#"the {kind} "X""#)),
+            // A block key comes with a magneto, which is refused first.
+            .complains(&match kind {
+                "BlockKey" => r#"the Inductor "I""#.into(),
+                _ => format!(r#"the {kind} "X""#),
+            }),
         false => run("export spice", "")
             .exits(0)
             .prints(&format!("* {kind} X")),

@@ -21,7 +21,7 @@ fn the_reference_cases_pass() {
     Shell::new()
         .run("relayroom test fixtures/cases")
         .exits(0)
-        .shows("...\n15 passed, 0 failed");
+        .shows("...\n16 passed, 0 failed");
 }
 
 #[test]
