@@ -169,6 +169,7 @@ impl FeedTracer<'_> {
     fn label(&self, hop: Hop) -> Option<String> {
         let circuit = &self.moment.circuit;
         Some(match self.graph.edges[hop.0].link {
+            Link::Capacitance(part) => format!("the capacitance of {}", circuit.parts[part].name),
             Link::Conductor(_) => return None,
             Link::Element(key) => circuit.element_label(key).to_owned(),
             Link::Supply(part) => circuit.parts[part].name.clone(),

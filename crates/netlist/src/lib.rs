@@ -46,7 +46,7 @@ pub use model::error::{Error, Result, Warning};
 pub use model::fault::{Fault, FaultKind};
 pub use model::keys::{ChannelKey, ConductorKey, ElementKey, PartKey, PathKey, SheetKey, WireKey};
 pub use model::part::{self, Kind, Part, Shape};
-pub use model::scenario::{Action, Between, Impulse, Rule, Scenario, Step};
+pub use model::scenario::{Action, Between, Impulse, Meter, Rule, Scenario, Step};
 pub use model::source::{Located, Location, Position};
 pub use model::state::{Channel, Condition, State, StateSet};
 pub use model::suggest::{unknown_name, unmatched};

@@ -96,7 +96,7 @@ function markChosen() {
 export function showReading(reading) {
   meter.hidden = !reading;
   if (!reading) return;
-  const { label, volts, against, amps, closed, rms } = reading;
+  const { label, volts, against, amps, closed, rms, meters } = reading;
   const isAcross = store.meter?.element !== undefined;
   const figures = [volts === null ? null : quantity(volts, "V"), amps === null ? null : quantity(amps, "A")];
   const notes = [
@@ -104,7 +104,11 @@ export function showReading(reading) {
     volts === null ? (isAcross ? "nothing joins its two ends" : "joined to no supply") : isAcross ? "volts across it" : `volts from ${against}`,
     rms ? "r.m.s." : null,
   ];
-  const lines = [`${label}\n`, figures.filter(Boolean).join("   "), notes.filter(Boolean).join(", ")];
+  const ranges = (meters ?? []).flatMap((it, index) => {
+    const [dc, ac, peak] = it ? [it.dc, it.ac, it.peak].map((value) => quantity(value, index ? "A" : "V")) : [];
+    return it ? [`DC ${dc}, AC ${ac}, peak ${peak}`] : [];
+  });
+  const lines = [`${label}\n`, figures.filter(Boolean).join("   "), [notes.filter(Boolean).join(", "), ...ranges].join("\n")];
   if (meter.textContent !== lines.join("")) meter.replaceChildren(lines[0], make("b", {}, lines[1]), lines[2]);
   float(meter, pointer.x, pointer.y);
 }

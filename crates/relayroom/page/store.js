@@ -15,7 +15,8 @@
  * @property {{name: string, parts: number[]}[]} sheets
  * @property {string[]} scenarios
  *
- * @typedef {{label: string, volts: number | null, against: string | null, amps: number | null, closed: boolean | null, rms: boolean}} Reading
+ * @typedef {{dc: number, ac: number, rms: number, peak: number}} Meters
+ * @typedef {{label: string, volts: number | null, against: string | null, amps: number | null, closed: boolean | null, rms: boolean, meters: (Meters | null)[] | null}} Reading
  * @typedef {{channel: number, changes: [number, number | null, boolean | null][]}} Row
  * @typedef {{from: number, to: number, rows: Row[], more: number}} Timing
  * @typedef {{closed: number[], elements: number[], conductors: number[]}} Lit

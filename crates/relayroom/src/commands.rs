@@ -3,6 +3,7 @@
 
 use crate::shell::Outcome;
 
+mod catalogue;
 mod check;
 mod completions;
 mod coverage;
@@ -53,6 +54,7 @@ commands! {
     Margins => margins,
     Export => export,
     Import => import,
+    Catalogue => catalogue,
     Examples => examples,
     Completions => completions,
 }

@@ -38,6 +38,7 @@ macro_rules! setters {
 }
 
 pub mod build;
+pub mod catalogue;
 pub mod check;
 pub mod coverage;
 pub mod draw;
@@ -70,6 +71,6 @@ pub use faults::{Finding, Verdict};
 pub use loader::Loader;
 pub use moment::Moment;
 pub use script::Script;
-pub use simulation::Simulation;
+pub use simulation::{Meter, Simulation};
 pub use style::Style;
 pub use text::printable;

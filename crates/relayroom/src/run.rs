@@ -87,6 +87,7 @@ pub struct Options {
     only: Vec<String>,
     amps: Vec<String>,
     volts: Vec<[String; 2]>,
+    meter: Option<crate::Meter>,
     every: f64,
     from: f64,
     to: f64,
@@ -99,6 +100,7 @@ impl Default for Options {
             only: Vec::new(),
             amps: Vec::new(),
             volts: Vec::new(),
+            meter: None,
             every: 0.01,
             from: 0.0,
             to: f64::INFINITY,
@@ -120,6 +122,8 @@ impl Options {
         amps(parts: impl IntoIterator<Item = impl AsRef<str>>) => it.amps.extend(texts(parts));
         /// Measures how far wire `a` stands above wire `b`, besides any other pairs.
         volts(a: &str, b: &str) => it.volts.push([a.into(), b.into()]);
+        /// Reads those on this meter, and not at an instant.
+        meter(meter: crate::Meter) => it.meter = Some(meter);
         /// The time between measurements in CSV and VCD. Each change is measured as well.
         every(time: Duration) => it.every = seconds(time);
         /// A diagram starts at this time.

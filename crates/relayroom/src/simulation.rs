@@ -4,6 +4,37 @@ use std::time::Duration;
 
 use crate::{Circuit, Error, Result};
 
+/// How a value is read over the coming cycle of the supplies. Where nothing alternates, it is read
+/// at this instant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Meter {
+    /// The mean.
+    Dc,
+    /// The r.m.s. of what is left when the mean is taken away.
+    Ac,
+    /// The r.m.s. of both.
+    Rms,
+    /// The largest magnitude.
+    Peak,
+}
+
+impl Meter {
+    pub(crate) fn read(
+        self,
+        sim: &relayroom_sim::Simulation,
+        value: impl Fn(&relayroom_sim::Simulation) -> f64,
+    ) -> f64 {
+        use relayroom_netlist::Meter as Range;
+        sim.meter(value).read(match self {
+            Meter::Dc => Range::Dc,
+            Meter::Ac => Range::Ac,
+            Meter::Rms => Range::Rms,
+            Meter::Peak => Range::Peak,
+        })
+    }
+}
+
 /// A circuit at one moment. Cloning it forks the run, so two futures can be compared.
 ///
 /// ```
@@ -86,6 +117,18 @@ impl Simulation {
     /// `B` are `B+` and `B-`.
     pub fn volts(&self, a: &str, b: &str) -> Result<f64> {
         self.0.volts(a, b).map_err(Error::of)
+    }
+
+    /// As [`amps`](Self::amps), on a meter. No time passes.
+    pub fn meter_amps(&self, part: &str, meter: Meter) -> Result<f64> {
+        self.amps(part)?;
+        Ok(meter.read(&self.0, |sim| sim.amps(part).unwrap_or(0.0)))
+    }
+
+    /// As [`volts`](Self::volts), on a meter. No time passes.
+    pub fn meter_volts(&self, a: &str, b: &str, meter: Meter) -> Result<f64> {
+        self.volts(a, b)?;
+        Ok(meter.read(&self.0, |sim| sim.volts(a, b).unwrap_or(0.0)))
     }
 
     /// The name of each rule that has been broken so far, and when it first was. A broken rule

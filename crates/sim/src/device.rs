@@ -5,20 +5,26 @@
 //! [`Device::build`] below.
 
 mod armature;
+mod battery;
 mod context;
 mod heated;
+mod immunity;
 mod passive;
 mod relay;
 mod supply;
 mod switch;
 mod timer;
+mod vane;
+mod warmth;
 
 use relayroom_netlist::{ChannelKey, Fault, Kind, State};
-use relayroom_solver::Probe;
+use relayroom_solver::{Probe, Solver};
 use relayroom_timing::Tick;
 
+pub use armature::REBOUNDS;
+pub use battery::battery_share;
 pub(crate) use context::Context;
-pub use heated::{DARK_SHARE, FILAMENT_SECONDS};
+pub use heated::{DARK_SHARE, FILAMENT_SECONDS, WARMING_SECONDS};
 pub use relay::relay_constants;
 
 use crate::error::Result;
@@ -39,6 +45,12 @@ pub(crate) trait Behaviour {
     fn propped(&self) -> bool {
         false
     }
+
+    /// The circuit has settled, and its clock reads 0.
+    fn begin(&mut self, _: &mut Context) {}
+
+    /// A battery is to run down no further.
+    fn hold_charge(&mut self, _: &mut Context) {}
 
     /// A probe on one of its branches or cores left its band. The watch is now cleared.
     fn watched(&mut self, _: &mut Context, _: Probe) {}
@@ -65,6 +77,9 @@ pub(crate) trait Behaviour {
     /// Adds whatever its future depends on beyond its channels, its timers, its flux and its charge.
     /// Studies and searches take two states for one if they are recorded alike.
     fn record(&self, _: &mut StateVector) {}
+
+    /// Adds the levels that the solver keeps for it under alternating current.
+    fn record_gauges(&self, _: &Solver, _: &mut StateVector) {}
 
     /// The clock jumps on while the part stands still: add the span to every moment that it keeps.
     /// Its timers are moved for it.
@@ -100,6 +115,9 @@ macro_rules! devices {
 devices! {
     Passive(passive::Passive),
     Mains(supply::Mains),
+ Cells(battery::Cells),
+ Zener(passive::Zener),
+ Vane(vane::Vane),
     Switch(switch::Switch),
     Relay(relay::Relay),
     Heated(heated::Heated),
@@ -124,21 +142,35 @@ devices! {
 impl Device {
     pub(crate) fn build(builder: &mut Builder) -> Result<Device> {
         Ok(match &builder.part().kind {
+            Kind::Battery(values) if values.amp_hours > 0.0 => {
+                Device::Cells(battery::Cells::new(builder, values))
+            }
             Kind::Battery(values) => Device::Passive(supply::battery(builder, values)),
             Kind::Alternator(values) => Device::Mains(supply::alternator(builder, values)),
             Kind::Charger(values) => Device::Mains(supply::charger(builder, values)),
             Kind::Resistor(values) => Device::Passive(passive::resistor(builder, values.ohms)),
-            Kind::Line(values) => Device::Passive(passive::resistor(builder, values.ohms())),
+            Kind::Line(values) => Device::Passive(passive::line(builder, values)),
             Kind::Capacitor(values) => Device::Passive(passive::capacitor(builder, values)),
             Kind::Choke(values) => Device::Passive(passive::choke(builder, values)),
             Kind::Rectifier(values) => Device::Passive(passive::rectifier(builder, values)),
+            Kind::Zener(values) => Device::Zener(passive::Zener::new(
+                builder,
+                [values.forward_volts, values.volts],
+                values.ohms,
+            )),
+            Kind::Varistor(values) => {
+                Device::Zener(passive::Zener::new(builder, [values.volts; 2], values.ohms))
+            }
             Kind::Transformer(values) => Device::Passive(passive::transformer(builder, values)),
             Kind::Lamp(values) => Device::Heated(heated::lamp(builder, values)),
             Kind::Fuse(values) => Device::Heated(heated::fuse(builder, values)),
             Kind::Thermal(values) => Device::Heated(heated::thermal(builder, values)),
             Kind::Switch(_) | Kind::Button(_) => Device::Switch(switch::Switch),
             Kind::Relay(values) => Device::Relay(relay::Relay::new(builder, values)?),
-            Kind::Timer(values) => Device::Timer(timer::TimeRelay::new(builder, values)),
+            Kind::Timer(values) => Device::Timer(timer::timer(builder, values)),
+            Kind::Flasher(values) => Device::Timer(timer::flasher(builder, values)),
+            Kind::Impulse(values) => Device::Timer(timer::impulse(builder, values)),
+            Kind::Vane(values) => Device::Vane(vane::Vane::new(builder, values)),
             Kind::PointMachine(values) => {
                 Device::PointMachine(railway::PointMachine::new(builder, values))
             }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use relayroom_graph::{Sets, biconnected};
 use relayroom_netlist::Fault;
 use relayroom_netlist::graph::Class;
-use relayroom_solver::{Branch, Core, Law};
+use relayroom_solver::{Branch, Core, Law, Probe};
 
 use crate::fault::Effects;
 use crate::plan::Junction;
@@ -33,6 +33,16 @@ impl Footprint {
         match *fault {
             Blown(part) if circuit.parts[part].kind.nature().class != Class::Fuse => {}
             Break(_) | Cut(_) | Short(..) | Leak(..) | Earth(..) | EarthAt(..) | Swap(..) => {}
+            // A part behind a lead turns itself round.
+            Reversed(part, _)
+                if plan
+                    .bodies
+                    .of(part.index())
+                    .iter()
+                    .any(|it| plan.leads.contains_key(it)) =>
+            {
+                return None;
+            }
             Open(..) | Shorted(..) | Reversed(..) | Low(..) | Dead(_) => {}
             Weld(_) | Bridged(_) | Resistive(..) => {}
             _ => return None,
@@ -123,6 +133,12 @@ impl Simulation {
         match self.world.solver.law(branch) {
             Law::Closed | Law::Resistor { .. } => false,
             Law::Rectifier { forward_volts, .. } => forward_volts < 0.0,
+            // An alternating charge or flux passes through zero.
+            Law::Capacitor { .. } | Law::Winding { .. }
+                if self.world.solver.hertz_at(Probe::Amps(branch)).is_some() =>
+            {
+                true
+            }
             Law::Capacitor { .. } => !self.charge_level(branch).is_nil(),
             Law::Winding { core, .. } => {
                 windings[core.0 as usize] > 1 || !self.flux_level(core).is_nil()

@@ -14,6 +14,7 @@ const LAST_EVENTS: usize = 10;
 /// what led up to it.
 pub fn test(settled: Simulation, scenario: &Scenario) -> crate::Result<Option<String>> {
     let mut run = ScenarioRun::new(settled, scenario);
+    run.hide_cycles();
     let mut last = VecDeque::with_capacity(LAST_EVENTS);
     let mut is_wrong = false;
     run.finish(&mut |event| match event.change {

@@ -52,11 +52,13 @@ pub use orbit::{Orbit, Repetition};
 pub use relayroom_timing::{Tick, seconds, ticks};
 pub use rules::Violation;
 pub use scenario::{Failure, Progress, ScenarioRun};
-pub use simulation::{EVENT_LIMIT, Simulation};
+pub use simulation::{EVENT_LIMIT, Metered, Simulation};
 pub use state_vector::StateVector;
 
 /// The constants of the parts' models, for programs that restate those models.
 pub mod models {
-    pub use crate::device::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
-    pub use crate::railway::motor_rating;
+    pub use crate::device::{
+        DARK_SHARE, FILAMENT_SECONDS, REBOUNDS, WARMING_SECONDS, battery_share, relay_constants,
+    };
+    pub use crate::railway::drive_rating;
 }

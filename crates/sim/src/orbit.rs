@@ -1,4 +1,4 @@
-//! Recognises that a circuit only repeats itself, as a buzzer, a flasher or an alternator does.
+//! Recognises that a circuit only repeats itself, as a buzzer or a flasher does.
 //!
 //! Two things must be seen. Every part that still changes state does so in a [`rhythm`]; parts
 //! whose rhythms keep step are a *group*. And from one cycle of a group to the next no store of
@@ -10,7 +10,8 @@ mod drift;
 mod rhythm;
 
 use relayroom_netlist::PartKey;
-use relayroom_timing::{FOREVER, Tick, ticks};
+use relayroom_solver::common_hertz;
+use relayroom_timing::{FOREVER, Tick, seconds, ticks};
 use rustc_hash::FxHashSet;
 
 use crate::error::Result;
@@ -27,10 +28,13 @@ const MOST_BEATS: usize = 1 << 16;
 /// Stores are sampled in step with this many groups, the slowest first.
 const MOST_SAMPLED: usize = 4;
 
-/// Alternating current is sampled this often, which is whole cycles of 25, 50, 60 and 75 Hz.
+/// Alternating currents that beat are sampled this often, which is whole cycles of 25, 50, 60 and 75 Hz.
 const WAVE_SECONDS: f64 = 0.2;
 /// Cycles whose phases would slip are left out only if they take more events than this.
 const FEW_EVENTS: u64 = 5000;
+/// A rhythm keeps step with the supplies if they meet within so many of its periods, to 2 µs.
+const MOST_STRIDES: Tick = 200;
+const SAME_STRIDE: Tick = 2000;
 /// The source of the changes of intermittent faults, beside the channels.
 const FAULTS: u32 = u32::MAX;
 
@@ -169,7 +173,7 @@ impl Orbit {
     }
 
     fn pace_by_wave(&mut self, sim: &Simulation) {
-        let (now, waves) = (sim.now(), sim.world.solver.lowest_hertz());
+        let (now, waves) = (sim.now(), sim.world.solver.beating_hertz());
         match (waves, self.pacers.first_mut()) {
             (None, _) => self.pacers.clear(),
             (Some(_), Some(pacer)) => (pacer.marked, pacer.is_fresh) = (now, true),
@@ -232,7 +236,7 @@ impl Orbit {
         let mut until = until.min(sim.judge.flicker_due(sim, before.at));
         let is_exact = self.pacers.len() == 1
             && self.rhythms.is_exact
-            && sim.world.solver.lowest_hertz().is_none();
+            && sim.world.solver.loaded_hertz().next().is_none();
         // A point that a buzzer drives in jerks goes on so until its next cam.
         let (mut creep, period) = (Vec::new(), last.at - before.at);
         for (part, change, cycles) in last.creeping(before, &drift::timed_parts(sim, &beside)) {
@@ -272,7 +276,8 @@ impl Orbit {
     /// Leaves out the whole periods of a cycle, if it has shown all that it can do.
     pub fn skip(&mut self, sim: &mut Simulation, cycle: &Repetition) {
         // One tick short, so that whatever is due at the end still has its turn.
-        let span = (cycle.until - sim.now() - 1) / cycle.period * cycle.period;
+        let stride = cycle.stride(sim).unwrap_or(cycle.period);
+        let span = (cycle.until - sim.now() - 1) / stride * stride;
         let is_worth_it = cycle.keeps_phase || span / cycle.period * cycle.events > FEW_EVENTS;
         if !cycle.is_known || span == 0 || !is_worth_it {
             return;
@@ -295,6 +300,18 @@ impl Orbit {
 }
 
 impl Repetition {
+    /// The least time that is whole periods of it and of every alternating supply, if there is one.
+    pub(crate) fn stride(&self, sim: &Simulation) -> Option<Tick> {
+        if sim.supply_hertz().next().is_none() {
+            return Some(self.period);
+        }
+        let hertz = common_hertz(sim.supply_hertz())?;
+        (1..=MOST_STRIDES).find_map(|count| {
+            let whole = ticks((seconds(count * self.period) * hertz).round() / hertz);
+            (whole.abs_diff(count * self.period) <= SAME_STRIDE && whole > 0).then_some(whole)
+        })
+    }
+
     /// Whether the circuit will never be still. It must have been found with no limit but `FOREVER`.
     pub(crate) fn is_endless(&self, now: Tick) -> bool {
         self.changes_state && self.is_known && self.until == now + FOREVER

@@ -39,9 +39,10 @@ pub(crate) struct Timer(pub u32);
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TimerUse {
     pub part: PartKey,
-    /// For a timer that runs for as long as an alternating current flows: how long its part may
-    /// take to show the effect. Any other timer must run out before the circuit counts as still.
+    /// For a timer that only samples a heat: how long its part may take to show the effect.
     pub lag: Option<Tick>,
+    /// Settling does not wait for it, as it must not for a battery to run down.
+    pub is_background: bool,
 }
 
 /// The branch of an element: they are numbered alike.
@@ -60,6 +61,16 @@ pub(crate) struct Plan {
     pub owners: Vec<PartKey>,
     /// The branches of alternators.
     pub waves: Vec<Branch>,
+    /// Those of all supplies.
+    pub supplies: Vec<Branch>,
+    pub capacitors: Vec<Branch>,
+    pub has_capacitive_lines: bool,
+    /// By gauge.
+    pub gauge_owners: Vec<PartKey>,
+    /// By part: the capacitors and windings inside it, beside its bodies.
+    pub inner_stores: Lists<Branch>,
+    /// The bodies that lead to something inside their part, and the ends of the whole.
+    pub leads: FxHashMap<Branch, [Junction; 2]>,
     /// By core.
     pub core_owners: Vec<PartKey>,
     /// By core: the least flux that matters to its part, in amperes.

@@ -2,6 +2,7 @@
 
 mod by_name;
 mod clock;
+mod meters;
 mod readings;
 mod settle;
 
@@ -11,6 +12,8 @@ use relayroom_netlist::{ChannelKey, Circuit, Fault, PartKey, State, quoted};
 use relayroom_solver::{Probe, Solver};
 use relayroom_timing::Tick;
 
+pub use meters::Metered;
+pub(crate) use meters::Metering;
 pub(crate) use settle::{Settling, Stillness};
 
 use crate::agenda::Agenda;
@@ -61,14 +64,16 @@ impl Simulation {
             states,
             laws,
             cores,
+            gauges,
         } = Built::new(circuit)?;
         let wiring = Wiring::sound(&plan);
+        let mut network = wiring.network(&plan, &cores, &laws);
+        network.share_gauges(&gauges);
         let world = World {
-            solver: Solver::new(wiring.network(&plan, &cores, &laws)),
+            solver: Solver::new(network),
             unsolved: true,
             skipped: 0,
             epoch: 0,
-            lingers_until: 0,
             agenda: Agenda::new(plan.timers.len()),
             states,
             changes: 0,
@@ -123,6 +128,12 @@ impl Simulation {
 
     pub(crate) fn events_left(&self) -> u64 {
         self.waking_limit.saturating_sub(self.wakings)
+    }
+
+    /// Keeps every battery at the charge that it has, as a search must: it would otherwise find them
+    /// all flat whenever it waits for rest.
+    pub fn hold_batteries(&mut self) {
+        self.wake_all(|device, cx| device.hold_charge(cx));
     }
 
     /// From now on a rule is also broken if its forbidden state keeps coming back, as after the

@@ -148,6 +148,15 @@ impl Simulation {
         vector.exact
     }
 
+    /// The volts of every capacitance. On a steady alternating current they are those at the start of
+    /// a cycle, since ripple is not state.
+    pub fn charges(&self) -> impl Iterator<Item = f64> {
+        self.plan
+            .capacitors
+            .iter()
+            .map(|&it| self.charge_level(it).value)
+    }
+
     fn record_apparatus(&self, vector: &mut StateVector) {
         vector.write(&self.world.states);
         for &(channel, free) in &self.world.stuck {
@@ -169,7 +178,6 @@ impl Simulation {
         self.judge.record(&mut vector);
         vector.agenda(&world.agenda, |_| true);
         vector.agenda(&self.judge.clocks, |_| true);
-        vector.due(world.lingers_until);
         if !self.plan.waves.is_empty() || self.wiring.has_foreign_wave() {
             // The solver's clock gives the phase of every wave.
             vector.add(|_| Level::span(seconds(self.now() - world.skipped)));
@@ -224,17 +232,20 @@ impl Simulation {
 
     /// Adds what one part remembers and stores.
     pub(crate) fn record_part(&self, part: PartKey, vector: &mut StateVector) {
-        self.devices[part.index()].behaviour().record(vector);
+        let device = self.devices[part.index()].behaviour();
+        device.record(vector);
         if vector.now.is_none() {
             return;
         }
         let (solver, mut known) = (&self.world.solver, None);
-        for &branch in self.plan.bodies.of(part.index()) {
+        device.record_gauges(solver, vector);
+        let branches = [&self.plan.bodies, &self.plan.inner_stores].map(|it| it.of(part.index()));
+        for &branch in branches.into_iter().flatten() {
             match self.world.sound_law(branch) {
                 Law::Capacitor { .. } => vector.add(|_| self.charge_level(branch)),
                 Law::Winding { core, turns, ohms } => {
                     let (henries, slug) = solver.network().core(core);
-                    if known.replace(core).is_none() {
+                    if known.replace(core) != Some(core) {
                         vector.add(|_| self.flux_level(core).lagging(henries * slug));
                         vector.write_u64(slug.to_bits());
                     }
@@ -249,11 +260,15 @@ impl Simulation {
     }
 
     pub(crate) fn charge_level(&self, capacitor: Branch) -> Level {
-        Level::new(self.world.solver.charge_volts(capacitor), CHARGE_SCALE).in_network()
+        Level::new(
+            self.world.solver.level(Probe::Amps(capacitor)),
+            CHARGE_SCALE,
+        )
+        .in_network()
     }
 
     pub(crate) fn flux_level(&self, core: Core) -> Level {
         let scale = self.plan.flux_scales[core.0 as usize];
-        Level::new(self.world.solver.read(Probe::Flux(core)), scale).in_network()
+        Level::new(self.world.solver.level(Probe::Flux(core)), scale).in_network()
     }
 }

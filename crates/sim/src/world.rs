@@ -22,8 +22,7 @@ pub(crate) struct World {
     pub skipped: Tick,
     /// The [time](Self::now) at which the simulation's clock reads 0.
     pub epoch: Tick,
-    /// Until this time, a flux that has worked an armature is still well short of its final value.
-    pub lingers_until: Tick,
+
     pub agenda: Agenda,
     /// By channel.
     pub states: Vec<State>,

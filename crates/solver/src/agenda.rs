@@ -25,6 +25,14 @@ impl<K: Copy + Ord> Agenda<K> {
         self.0.first().map(|&(due, _)| due)
     }
 
+    /// Those that are due, which stay so.
+    pub fn due(&self, now: Tick) -> impl Iterator<Item = K> {
+        self.0
+            .iter()
+            .take_while(move |it| it.0 == now)
+            .map(|it| it.1)
+    }
+
     #[inline]
     pub fn pop_due(&mut self, now: Tick) -> Option<K> {
         self.first().filter(|&due| due == now)?;

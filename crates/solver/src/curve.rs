@@ -72,6 +72,10 @@ impl Band {
         self.low <= other.low && other.high <= self.high
     }
 
+    pub fn include(&mut self, value: f64) {
+        (self.low, self.high) = (self.low.min(value), self.high.max(value));
+    }
+
     pub fn excludes(&self, value: f64) -> bool {
         value < self.low || value > self.high
     }

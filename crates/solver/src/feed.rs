@@ -58,7 +58,6 @@ impl Feed {
         self.listed.len() + self.pool.len() >= CROWD
             && self.shape.groups[..] == [0, 0]
             && self.shape.ties.is_empty()
-            && self.shape.wave.is_none()
     }
 
     /// A branch by which an error can name the feed.

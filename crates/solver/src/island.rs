@@ -95,11 +95,6 @@ impl Islands {
         self.agenda.first()
     }
 
-    pub fn lowest_hertz(&self) -> Option<f64> {
-        let waves = self.islands.values().filter_map(|it| it.layout.waves);
-        waves.map(|(hertz, _)| hertz).reduce(f64::min)
-    }
-
     /// Notes that a subnet, which is up to date, has joined or left a feed. On a stiff supply the
     /// voltages are solved again only when enough such changes have added up, or a little later:
     /// `docs/solver.md#small-loads`.
@@ -234,8 +229,8 @@ impl Islands {
             };
             self.agenda.set(key, &mut island.until, None);
             let (layout, first) = (&*island.layout, island.unplanned.take() == Some(true));
-            let idle_wave = layout.waves.is_none() && feeds[layout.feeds[0]].shape.wave.is_some();
-            if layout.pattern.unknowns() == 0 || idle_wave {
+
+            if layout.pattern.unknowns() == 0 {
                 continue;
             }
             let view = View::new(subnets, feeds, &self.buses, now);

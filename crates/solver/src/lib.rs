@@ -36,6 +36,7 @@
 //! | `Pool` | The subnets of a crowded feed that are far from a threshold, summed, so that an event costs the same however many there are |
 //! | `Islands` | The buses that feeds join, whose voltages are straight lines over adaptive *windows* (`span`, `sparse`) |
 //! | `Rectifiers` | Which of them conduct |
+//! | `Zones` | All that alternating current can flow through. It is taken from the owners above, and solved cycle by cycle until it only repeats itself. |
 //!
 //! `view` and `reading` only read.
 
@@ -44,6 +45,7 @@ mod bus;
 mod curve;
 mod error;
 mod feed;
+mod gauge;
 mod island;
 mod member;
 mod model;
@@ -59,16 +61,20 @@ mod sparse;
 mod subnet;
 mod view;
 mod wiring;
+mod zone;
 
 pub use error::Error;
+pub use gauge::{Factor, Gauge};
 pub use member::Probe;
 pub use network::{Branch, Core, Law, Network, Node};
 pub use solver::Solver;
+pub use zone::common_hertz;
 
 slotmap::new_key_type! {
     struct SubnetKey;
     struct FeedKey;
     struct IslandKey;
+    struct ZoneKey;
 }
 
 type Result<T> = std::result::Result<T, Error>;

@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use crate::curve::Band;
+use crate::gauge::Gauge;
 use crate::network::{Branch, Core, Network};
 
 /// A quantity that can be watched.
@@ -13,20 +14,50 @@ pub enum Probe {
     /// A branch's current. It reads zero for a closed contact or an ideal source, and cannot be
     /// watched on a wave.
     Amps(Branch),
+    /// A gauge's product, behind its time constant. It fires by itself when the gauge enters or
+    /// leaves alternating current, as does any current that is watched.
+    Heat(Gauge),
+    /// A gauge's product, as the mean over the last cycle.
+    Mean(Gauge),
 }
 
-/// Something that belongs to a subnet.
-#[derive(Clone, Copy, PartialEq)]
+/// Something that belongs to a subnet or a zone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Member {
     Branch(Branch),
     Core(Core),
 }
 
 impl Probe {
-    pub(crate) fn member(self) -> Member {
+    pub(crate) fn member(self) -> Option<Member> {
         match self {
-            Probe::Flux(core) => Member::Core(core),
-            Probe::Amps(branch) => Member::Branch(branch),
+            Probe::Flux(core) => Some(Member::Core(core)),
+            Probe::Amps(branch) => Some(Member::Branch(branch)),
+            Probe::Heat(_) | Probe::Mean(_) => None,
+        }
+    }
+}
+
+impl Member {
+    pub fn probe(self) -> Probe {
+        match self {
+            Member::Core(core) => Probe::Flux(core),
+            Member::Branch(branch) => Probe::Amps(branch),
+        }
+    }
+
+    pub fn branch(self) -> Option<Branch> {
+        match self {
+            Member::Branch(branch) => Some(branch),
+            Member::Core(_) => None,
+        }
+    }
+
+    /// One that no other member has.
+    pub fn number(self) -> u32 {
+        match self {
+            Member::Branch(branch) => 2 * branch.0,
+            Member::Core(core) => 2 * core.0 + 1,
         }
     }
 }

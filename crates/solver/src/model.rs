@@ -14,9 +14,9 @@ use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub(crate) use self::nodal::{LEAST_OHMS, LEAST_SLUG_SECONDS};
 use crate::curve::Band;
 use crate::network::{CoreConstants, Law};
-use crate::{Tick, seconds};
 
 /// Values of a subnet's modes, or voltages of its ports over the first.
 pub(crate) type Values = SmallVec<[f64; 2]>;
@@ -55,23 +55,6 @@ pub(crate) struct Shape {
     pub groups: SmallVec<[usize; 2]>,
     /// `(a, b, volts)`: port `a` is held `volts` above port `b`.
     pub ties: Vec<(usize, usize, f64)>,
-    pub wave: Option<Wave>,
-}
-
-/// The waveform that multiplies a model's constants.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Wave {
-    pub peak_volts: f64,
-    pub hertz: f64,
-    since: Tick,
-}
-
-impl Wave {
-    pub fn angle(&self, time: Tick) -> f64 {
-        let elapsed = seconds(time.abs_diff(self.since));
-        let turns = self.hertz * if time < self.since { -elapsed } else { elapsed };
-        std::f64::consts::TAU * turns.fract()
-    }
 }
 
 /// A quantity as `modes · z + ports · v + constant`.
@@ -308,7 +291,7 @@ impl LocalNetwork {
         }
         for element in &self.elements {
             let (kind, link, a, b) = match element.law {
-                Law::Open | Law::Closed => (0, 0, 0.0, 0.0),
+                Law::Open | Law::Closed | Law::Wave { .. } => (0, 0, 0.0, 0.0),
                 Law::Resistor { ohms } => (1, 0, ohms, 0.0),
                 Law::Source { volts, ohms } => (2, 0, ohms, volts),
                 Law::Capacitor { farads } => (3, 0, farads, 0.0),
@@ -317,15 +300,9 @@ impl LocalNetwork {
                     ohms,
                 } => (4, element.conducts.into(), ohms, forward_volts),
                 Law::Winding { core, turns, ohms } => (5, core.0, ohms, turns),
-                Law::Armature { ohms, field, gain } => (6, field.0, ohms, gain),
-                Law::Wave {
-                    peak_volts,
-                    hertz,
-                    ohms,
-                    since,
-                } => {
-                    key.extend([pair(7, 0), hertz.to_bits(), since]);
-                    (7, 0, ohms, peak_volts)
+                Law::Armature { ohms, fields, gain } => {
+                    key.push(pair(7, fields[1].0 as usize));
+                    (6, fields[0].0, ohms, gain)
                 }
             };
             let ends = pair(element.from, element.to);
@@ -339,24 +316,10 @@ impl LocalNetwork {
         let mut shape = Shape {
             groups: groups[..self.ports.len()].into(),
             ties: joined.map(|(port, &first)| (port, first, 0.0)).collect(),
-            wave: None,
         };
         for element in &self.elements {
             if let Some(volts) = element.law.rigid_volts() {
                 shape.ties.push((element.from, element.to, volts));
-            }
-            if let Law::Wave {
-                peak_volts,
-                hertz,
-                since,
-                ..
-            } = element.law
-            {
-                shape.wave = Some(Wave {
-                    peak_volts,
-                    hertz,
-                    since,
-                });
             }
         }
         shape

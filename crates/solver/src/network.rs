@@ -1,10 +1,13 @@
 //! The description of a network: nodes, branches, magnetic cores and the laws they obey.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use relayroom_graph::Lists;
 
 use crate::Tick;
+use crate::gauge::{Factor, Formula, Gauge};
+use crate::member::Member;
+use crate::zone::Clock;
 
 /// A conductor, numbered in order of creation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,7 +42,7 @@ pub enum Law {
         /// May be zero.
         ohms: f64,
     },
-    /// `v = peak_volts sin(2π hertz (t - since)) + ohms i`.
+    /// `v = peak_volts sin(2π (hertz t + turns)) + ohms i`: see [`Solver::restart_waves`](crate::Solver::restart_waves).
     Wave {
         /// The amplitude.
         peak_volts: f64,
@@ -47,8 +50,8 @@ pub enum Law {
         hertz: f64,
         /// The internal resistance.
         ohms: f64,
-        /// A moment at which the wave rises through zero.
-        since: Tick,
+        /// The phase at `t = 0`, in whole cycles.
+        turns: f64,
     },
     /// `i = farads dv/dt`.
     Capacitor {
@@ -75,8 +78,9 @@ pub enum Law {
     Armature {
         /// The resistance of the wire and brushes.
         ohms: f64,
-        /// Excites the motor while it is a [`Law::Resistor`].
-        field: Branch,
+        /// Each excites the motor while it is a [`Law::Resistor`], the second against the first. A
+        /// motor with one field gives it twice.
+        fields: [Branch; 2],
         /// Back-EMF per ampere of field current, in ohms.
         gain: f64,
     },
@@ -86,6 +90,41 @@ impl Law {
     /// Whether the branch merges its two nodes.
     pub(crate) fn is_closed(&self) -> bool {
         matches!(self, Law::Closed | Law::Resistor { ohms: 0.0 })
+    }
+
+    /// The frequency of a wave that gives any voltage.
+    pub fn hertz(&self) -> Option<f64> {
+        match *self {
+            Law::Wave {
+                peak_volts, hertz, ..
+            } if peak_volts != 0.0 => Some(hertz),
+            _ => None,
+        }
+    }
+
+    /// What such a wave gives with no load.
+    pub(crate) fn wave_volts(&self, origin: Tick, now: Tick) -> Option<f64> {
+        let Law::Wave {
+            peak_volts, turns, ..
+        } = *self
+        else {
+            return None;
+        };
+        let phase = Clock {
+            hertz: self.hertz()?,
+            origin,
+        }
+        .moment(now)
+        .phase;
+        Some(peak_volts * (std::f64::consts::TAU * (turns + phase)).sin())
+    }
+
+    /// An armature's fields, each with its sign.
+    pub(crate) fn signed_fields(
+        fields: [Branch; 2],
+    ) -> impl Iterator<Item = (Branch, f64)> + Clone {
+        let count = 1 + usize::from(fields[0] != fields[1]);
+        fields.into_iter().zip([1.0, -1.0]).take(count)
     }
 
     pub(crate) fn is_capacitor(&self) -> bool {
@@ -115,6 +154,7 @@ pub struct Network {
     pub(crate) ends: Arc<Vec<(Node, Node)>>,
     pub(crate) laws: Vec<Law>,
     pub(crate) cores: Vec<CoreConstants>,
+    gauges: Arc<Vec<Formula>>,
 }
 
 impl Network {
@@ -136,6 +176,23 @@ impl Network {
     pub fn add_core(&mut self, henries: f64, siemens: f64) -> Core {
         self.cores.push(CoreConstants { henries, siemens });
         Core(self.cores.len() as u32 - 1)
+    }
+
+    /// Adds a gauge of `Σ weight a b`, whose heat follows that with a time constant of `seconds`.
+    /// It works only while alternating current can reach it.
+    pub fn add_gauge(&mut self, terms: &[(f64, [Factor; 2])], seconds: f64) -> Gauge {
+        let (terms, seconds) = (terms.into(), seconds.max(1e-9));
+        Arc::make_mut(&mut self.gauges).push(Formula { terms, seconds });
+        Gauge(self.gauges.len() as u32 - 1)
+    }
+
+    /// Takes the gauges of another network, in place of its own.
+    pub fn share_gauges(&mut self, other: &Network) {
+        self.gauges = other.gauges.clone();
+    }
+
+    pub(crate) fn formula(&self, gauge: Gauge) -> &Formula {
+        &self.gauges[gauge.0 as usize]
     }
 
     /// Moves a branch to other nodes.
@@ -187,6 +244,8 @@ pub(crate) struct Incidence {
     pub windings: Lists<Branch>,
     /// The armatures that each branch excites.
     pub armatures: Lists<Branch>,
+    /// The gauges of each member, in order. Only alternating current asks.
+    gauges: OnceLock<(Vec<Member>, Vec<Gauge>)>,
 }
 
 impl Incidence {
@@ -199,22 +258,42 @@ impl Incidence {
             Law::Winding { core, .. } => Some((core.0 as usize, branch)),
             _ => None,
         });
-        let armatures = laws.filter_map(|(law, branch)| match law {
-            Law::Armature { field, .. } => Some((field.0 as usize, branch)),
+        let fields = laws.filter_map(|(law, branch)| match *law {
+            Law::Armature { fields, .. } => {
+                Some(Law::signed_fields(fields).map(move |it| (it.0.0 as usize, branch)))
+            }
             _ => None,
         });
+
         Incidence {
             at_node: Lists::new(net.node_count(), at_node),
             windings: Lists::new(net.core_count(), windings),
-            armatures: Lists::new(net.branch_count(), armatures),
+            armatures: Lists::new(net.branch_count(), fields.flatten()),
+            gauges: OnceLock::new(),
         }
+    }
+
+    pub fn gauges(&self, net: &Network, member: Member) -> &[Gauge] {
+        let (members, gauges) = self.gauges.get_or_init(|| {
+            let gauges = net.gauges.iter().zip((0..).map(Gauge));
+            let mut all: Vec<_> = gauges
+                .flat_map(|(it, gauge)| it.members().map(move |it| (it, gauge)))
+                .collect();
+            all.sort_unstable();
+            all.dedup();
+            all.into_iter().unzip()
+        });
+        &gauges[members.partition_point(|&it| it < member)
+            ..members.partition_point(|&it| it <= member)]
     }
 
     /// Whether the coupling that `law` needs is listed.
     pub fn covers(&self, branch: Branch, law: &Law) -> bool {
         match law {
             Law::Winding { core, .. } => self.windings.of(core.0 as usize).contains(&branch),
-            Law::Armature { field, .. } => self.armatures.of(field.0 as usize).contains(&branch),
+            Law::Armature { fields, .. } => {
+                (fields.iter()).all(|it| self.armatures.of(it.0 as usize).contains(&branch))
+            }
             _ => true,
         }
     }

@@ -32,11 +32,11 @@ pub(crate) fn examine(
 ) -> Forecast {
     let (model, modes, volts) = (&*subnet.model, view.modes(subnet), view.volts(subnet));
     let (modes, volts, mut limits) = (&modes[..], &volts[..], Limits::new());
-    for (probe, row) in subnet.probes() {
-        let band = watches[probe.member()];
+    for (member, row) in subnet.probes() {
+        let band = watches[member];
         if band != Band::ANY && band.excludes(row.value(modes, volts)) {
-            watches[probe.member()] = Band::ANY;
-            fired.push(probe);
+            watches[member] = Band::ANY;
+            fired.push(member.probe());
         } else if band != Band::ANY {
             limits.push((row, band));
         }

@@ -6,13 +6,14 @@
 use nalgebra::{Matrix2, Vector2};
 use rustc_hash::FxHashMap;
 
+use crate::IslandKey;
 use crate::island::Islands;
-use crate::model::{Row, dot};
+use crate::member::Member;
 use crate::network::{Branch, Law, Node};
 use crate::sparse::{Pattern, System};
 use crate::view::View;
 use crate::wiring::Wiring;
-use crate::{IslandKey, Probe};
+use crate::zone::{Instants, Zones};
 
 /// Currents below this many amperes are rounding, and are reported as zero.
 const NOISE: f64 = 1e-11;
@@ -21,22 +22,33 @@ const NOISE: f64 = 1e-11;
 pub(crate) struct Reading<'a> {
     wiring: &'a Wiring,
     islands: &'a Islands,
+    zones: &'a Zones,
+    instants: Instants,
     view: View<'a>,
     solved: FxHashMap<Option<IslandKey>, Option<System>>,
 }
 
 impl<'a> Reading<'a> {
-    pub fn new(wiring: &'a Wiring, islands: &'a Islands, view: View<'a>) -> Self {
+    pub fn new(wiring: &'a Wiring, islands: &'a Islands, zones: &'a Zones, view: View<'a>) -> Self {
         Reading {
             wiring,
             islands,
+            zones,
+            instants: Instants::default(),
             view,
             solved: FxHashMap::default(),
         }
     }
 
+    /// The voltage across a branch, if no current can change it. In a zone an ideal source has the
+    /// least resistance.
+    fn rigid_volts(&self, branch: Branch) -> Option<f64> {
+        let volts = self.wiring.net().law(branch).rigid_volts();
+        volts.filter(|_| self.wiring.is_free(Member::Branch(branch)))
+    }
+
     pub fn amps(&mut self, branch: Branch) -> f64 {
-        if self.wiring.net().law(branch).rigid_volts().is_none() {
+        if self.rigid_volts(branch).is_none() {
             return denoise(self.element(branch).0);
         }
         let mut rigid = self.rigid_amps(branch).into_iter();
@@ -46,7 +58,7 @@ impl<'a> Reading<'a> {
     pub fn all_amps(&mut self) -> Vec<f64> {
         let mut all = vec![None; self.wiring.net().branch_count()];
         for branch in (0..all.len() as u32).map(Branch) {
-            if self.wiring.net().law(branch).rigid_volts().is_none() {
+            if self.rigid_volts(branch).is_none() {
                 all[branch.0 as usize] = Some(denoise(self.element(branch).0));
             } else if all[branch.0 as usize].is_none() {
                 for (branch, amps) in self.rigid_amps(branch) {
@@ -60,7 +72,13 @@ impl<'a> Reading<'a> {
     /// The current through a branch that is not rigid, and the voltage across it.
     pub fn element(&mut self, branch: Branch) -> (f64, f64) {
         let view = &self.view;
-        let Some((key, row)) = view.subnets.locate(Probe::Amps(branch)) else {
+        if let Some(found) = self
+            .zones
+            .element(branch, self.wiring, view.now, &mut self.instants)
+        {
+            return found;
+        }
+        let Some((key, row)) = view.subnets.locate(Member::Branch(branch)) else {
             return (0.0, 0.0);
         };
         let subnet = &view.subnets[key];
@@ -72,10 +90,10 @@ impl<'a> Reading<'a> {
         let moved = |unknown| system.as_ref().map_or(0.0, |it| it.solution(unknown).x);
         let volts = subnet.relative(view.buses, |bus| bus.volts(view.now) + moved(bus.unknown));
         let (model, modes) = (&subnet.model, view.modes(subnet));
-        let wave = model.shape.wave.map_or(1.0, |it| it.angle(view.now).sin());
-        let value =
-            |row: &Row| dot(&row.modes, &modes) + dot(&row.ports, &volts) + wave * row.constant;
-        (value(&model.amps[row]), value(&model.volts[row]))
+        (
+            model.amps[row].value(&modes, &volts),
+            model.volts[row].value(&modes, &volts),
+        )
     }
 
     /// The currents in all the contacts and ideal sources that hang together with `seed`.
@@ -88,7 +106,7 @@ impl<'a> Reading<'a> {
             let mut leaving = 0.0;
             for &branch in self.wiring.incidence().at_node.of(node.0 as usize) {
                 let (from, to) = net.ends(branch);
-                if net.law(branch).rigid_volts().is_some() {
+                if self.rigid_volts(branch).is_some() {
                     let other = if from == node { to } else { from };
                     let place = *places.entry(other).or_insert_with(|| {
                         nodes.push(other);
@@ -137,10 +155,17 @@ impl<'a> Reading<'a> {
                 let (law, (from, to)) = (net.law(branch), net.ends(branch));
                 let other = if from == node { to } else { from };
                 let sign = if from == node { -1.0 } else { 1.0 };
-                let is_off = matches!(law, Law::Rectifier { .. }) && !conducting[branch.0 as usize];
+                let is_off = matches!(law, Law::Rectifier { .. })
+                    && match self.wiring.is_free(Member::Branch(branch)) {
+                        true => !conducting[branch.0 as usize],
+                        false => self.element(branch).0 == 0.0,
+                    };
                 if law != Law::Open && !is_off && potentials[other.0 as usize].is_none() {
-                    let volts =
-                        volts + sign * law.rigid_volts().unwrap_or_else(|| self.element(branch).1);
+                    let volts = volts
+                        + sign
+                            * self
+                                .rigid_volts(branch)
+                                .unwrap_or_else(|| self.element(branch).1);
                     potentials[other.0 as usize] = Some(volts);
                     waiting.push_back((other, volts));
                 }

@@ -3,7 +3,7 @@
 //! See `docs/solver.md#subnets`.
 
 use crate::member::{Member, Table};
-use crate::model::{Element, LocalNetwork};
+use crate::model::{Element, LEAST_OHMS, LocalNetwork};
 use crate::network::{Branch, Core, Law, Network, Node};
 use crate::wiring::Wiring;
 use relayroom_graph::Sets;
@@ -69,11 +69,9 @@ impl Search {
         branches.chain(self.cores.iter().copied().map(Member::Core))
     }
 
-    /// Finds the subnet around `seed`. False if it is open or was found since [`Search::begin`].
+    /// Finds the subnet around `seed`. False if it is not for a subnet, or was found since [`Search::begin`].
     pub fn find(&mut self, wiring: &Wiring, seed: Member) -> bool {
-        let is_open = |branch| matches!(wiring.net().law(branch), Law::Open);
-        if matches!(seed, Member::Branch(it) if is_open(it)) || self.marks[seed].search > self.round
-        {
+        if !wiring.is_free(seed) || self.marks[seed].search > self.round {
             return false;
         }
         self.search += 1;
@@ -118,8 +116,11 @@ impl Search {
         }
         match *law {
             Law::Winding { core, .. } => self.waiting.push(Member::Core(core)),
-            Law::Armature { field, .. } if matches!(net.law(field), Law::Resistor { .. }) => {
-                self.waiting.push(Member::Branch(field));
+            Law::Armature { fields, .. } => {
+                let live = fields
+                    .into_iter()
+                    .filter(|&it| matches!(net.law(it), Law::Resistor { .. }));
+                self.waiting.extend(live.map(Member::Branch));
             }
             Law::Resistor { .. } => {
                 let armatures = wiring.incidence().armatures.of(branch.0 as usize).iter();
@@ -156,14 +157,14 @@ impl Search {
         let mut cuts = Vec::new();
         for &branch in &self.elements {
             let stands_alone = match wiring.net().law(branch) {
-                // The one has no conductance to stamp, and the other's constant varies in time.
-                Law::Source { ohms: 0.0, .. } | Law::Wave { .. } => true,
+                // It has no conductance to stamp.
+                Law::Source { ohms: 0.0, .. } => true,
                 // These two would make the state matrix unsymmetric.
                 Law::Capacitor { .. } => !self.cores.is_empty(),
-                Law::Armature { field, .. } if stores > 0 => {
+                Law::Armature { fields, .. } if stores > 0 => {
                     let found =
                         |node: &Node| self.node_marks[node.0 as usize].search == self.search;
-                    cuts.extend(inner_ends(field).filter(found));
+                    cuts.extend(fields.into_iter().flat_map(inner_ends).filter(found));
                     true
                 }
                 _ => false,
@@ -217,10 +218,18 @@ impl Search {
             let (mut law, mut conducts) = (net.law(branch), true);
             match &mut law {
                 Law::Winding { core, .. } => core.0 = self.marks[Member::Core(*core)].local as u32,
-                Law::Armature { field, .. } => {
-                    let mark = self.marks[Member::Branch(*field)];
-                    let found = mark.search == self.search;
-                    field.0 = if found { mark.local as u32 } else { u32::MAX };
+                Law::Armature { fields, .. } => {
+                    for field in fields {
+                        let mark = self.marks[Member::Branch(*field)];
+                        let found = mark.search == self.search;
+                        field.0 = if found { mark.local as u32 } else { u32::MAX };
+                    }
+                }
+                // One that gives no voltage is only its resistance.
+                &mut Law::Wave { ohms, .. } => {
+                    law = Law::Resistor {
+                        ohms: ohms.max(LEAST_OHMS),
+                    }
                 }
                 Law::Rectifier { .. } => conducts = conducting[branch.0 as usize],
                 _ => {}
@@ -246,5 +255,5 @@ fn live_branches<'a>(wiring: &'a Wiring, node: Node) -> impl Iterator<Item = Bra
         .of(node.0 as usize)
         .iter()
         .copied();
-    all.filter(|branch| !matches!(wiring.net().laws[branch.0 as usize], Law::Open))
+    all.filter(|&branch| wiring.is_free(Member::Branch(branch)))
 }

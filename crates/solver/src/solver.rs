@@ -5,6 +5,7 @@ mod step;
 use self::step::Scratch;
 use crate::curve::Band;
 use crate::feed::Feeds;
+use crate::gauge::Tally;
 use crate::island::Islands;
 use crate::member::{Member, Watches};
 use crate::network::{Branch, Core, CoreConstants, Law, Network, Node};
@@ -13,7 +14,8 @@ use crate::rectifier::Rectifiers;
 use crate::subnet::Subnets;
 use crate::view::View;
 use crate::wiring::Wiring;
-use crate::{Error, Probe, Tick};
+use crate::zone::Zones;
+use crate::{Error, Gauge, Probe, Tick};
 
 /// A network in motion. It is plain data: a clone goes on exactly as the original would.
 #[derive(Clone, Default)]
@@ -23,12 +25,13 @@ pub struct Solver {
     feeds: Feeds,
     islands: Islands,
     rectifiers: Rectifiers,
+    zones: Zones,
     watches: Watches,
     now: Tick,
     /// The branches and cores whose subnets must be formed again.
     changed: Vec<Member>,
     /// The watches that were set, or whose branch has changed, since the last tick.
-    unchecked: Vec<Probe>,
+    unchecked: Vec<Member>,
     scratch: Scratch,
     failure: Option<Error>,
 }
@@ -67,6 +70,7 @@ impl Solver {
         self.watches.resize(&net, Band::ANY);
         self.rectifiers.resize(net.branch_count());
         let old = self.wiring.replace(net);
+        self.zones.note_rewiring();
         if afresh {
             self.wiring.choose_buses();
             self.count_buses();
@@ -79,7 +83,9 @@ impl Solver {
         }
         for (index, constants) in self.wiring.net().cores.iter().enumerate() {
             if afresh || old.cores.get(index) != Some(constants) {
-                self.changed.push(Member::Core(Core(index as u32)));
+                let core = Member::Core(Core(index as u32));
+                self.changed.push(core);
+                self.zones.note_change(core, &self.wiring);
             }
         }
     }
@@ -87,9 +93,10 @@ impl Solver {
     fn note_change(&mut self, branch: Branch) {
         self.rectifiers.forget_chatter();
         self.changed.push(Member::Branch(branch));
+        self.zones.note_change(Member::Branch(branch), &self.wiring);
         // It may end up in no subnet, where nothing else would check its watch.
         if self.watches[Member::Branch(branch)] != Band::ANY {
-            self.unchecked.push(Probe::Amps(branch));
+            self.unchecked.push(Member::Branch(branch));
         }
     }
 
@@ -121,6 +128,7 @@ impl Solver {
         let constants = CoreConstants { henries, siemens };
         if self.wiring.set_core(core, constants) {
             self.changed.push(Member::Core(core));
+            self.zones.note_change(Member::Core(core), &self.wiring);
         }
     }
 
@@ -128,9 +136,40 @@ impl Solver {
     /// its earlier band; two infinite limits clear it.
     pub fn watch(&mut self, probe: Probe, low: f64, high: f64) {
         let band = Band { low, high };
-        if std::mem::replace(&mut self.watches[probe.member()], band) != band {
-            self.unchecked.push(probe);
+        let Some(member) = probe.member() else {
+            return self.zones.watch(probe, band, self.now);
+        };
+        if std::mem::replace(&mut self.watches[member], band) != band {
+            self.unchecked.push(member);
+            if self.zones.hertz(probe).is_some() {
+                self.zones.watch(probe, band, self.now);
+            }
         }
+    }
+
+    /// Gives a gauge that has just entered alternating current the heat and the mean that it had.
+    pub fn set_gauge(&mut self, gauge: Gauge, heat: f64, mean: f64) {
+        self.zones.alter(gauge, self.now, |it, tally| {
+            (*it, *tally) = (heat, Tally::steady(mean))
+        });
+    }
+
+    /// Multiplies a gauge's heat and mean.
+    pub fn scale_gauge(&mut self, gauge: Gauge, factor: f64) {
+        self.zones.alter(gauge, self.now, |heat, tally| {
+            *heat *= factor;
+            tally.scale(factor);
+        });
+    }
+
+    /// Makes the present tick the time 0 of every wave. At first that is tick 0.
+    pub fn restart_waves(&mut self) {
+        self.zones.restart_waves(self.now);
+    }
+
+    /// The time 0 of every wave.
+    pub fn wave_origin(&self) -> Tick {
+        self.zones.origin()
     }
 
     /// Applies the changes made, then runs to `until` or to the first tick at which probes fire,
@@ -154,9 +193,30 @@ impl Solver {
         self.next_wake().is_none()
     }
 
-    /// The lowest frequency among the islands in which a wave has a load.
-    pub fn lowest_hertz(&self) -> Option<f64> {
-        self.islands.lowest_hertz()
+    /// The frequency of the alternating current that can reach a probe. It is kept for a cycle after
+    /// the last wave has gone, wherever a gauge has to run down.
+    pub fn hertz_at(&self, probe: Probe) -> Option<f64> {
+        self.zones.hertz(probe)
+    }
+
+    /// The frequencies with which the waves that have a load repeat, or for those that beat, the lowest.
+    pub fn loaded_hertz(&self) -> impl Iterator<Item = f64> + Clone {
+        self.zones.rhythms().map(|it| it.0)
+    }
+
+    /// The lowest frequency among the waves that do not come to rest, as those that beat do not.
+    pub fn beating_hertz(&self) -> Option<f64> {
+        self.zones
+            .rhythms()
+            .filter(|it| !it.1)
+            .map(|it| it.0)
+            .reduce(f64::min)
+    }
+
+    /// For a solver that [is still](Self::is_still): the seconds until every flux and charge is within
+    /// `share` of its final value, or has only that share of its present way left.
+    pub fn time_to_settle(&self, share: f64) -> f64 {
+        self.view().time_to_settle(share)
     }
 
     /// The next tick at which the solver has work to do. No probe fires before it.
@@ -166,38 +226,57 @@ impl Solver {
 
     fn has_changes(&self) -> bool {
         // A failure leaves its tick unfinished.
-        !self.changed.is_empty() || !self.unchecked.is_empty() || self.failure.is_some()
+        !self.changed.is_empty()
+            || !self.unchecked.is_empty()
+            || self.failure.is_some()
+            || self.zones.has_changes()
     }
 
     #[inline]
     fn next_due(&self) -> Option<Tick> {
-        match (self.subnets.next_due(), self.islands.next_due()) {
-            (Some(subnet), Some(island)) => Some(subnet.min(island)),
-            (subnet, island) => subnet.or(island),
-        }
+        let earlier =
+            |a: Option<Tick>, b: Option<Tick>| a.zip(b).map(|(a, b)| a.min(b)).or(a).or(b);
+        earlier(
+            earlier(self.subnets.next_due(), self.islands.next_due()),
+            self.zones.next_due(),
+        )
     }
 
     /// A probe's value as its watch sees it, in constant time. Changes that are not yet applied
     /// do not show.
     pub fn read(&self, probe: Probe) -> f64 {
-        match probe {
-            Probe::Flux(core) => self.view().stored(Member::Core(core)),
-            Probe::Amps(branch) => {
-                let amps = self.view().element(branch, |model| &model.amps);
-                amps.unwrap_or_else(|| self.amps(branch))
-            }
-        }
+        self.zones
+            .read(probe, self.now)
+            .unwrap_or_else(|| match probe {
+                Probe::Flux(core) => self.view().stored(Member::Core(core)),
+                Probe::Amps(branch) => self.view().element(branch, |model| &model.amps),
+                Probe::Heat(_) | Probe::Mean(_) => 0.0,
+            })
     }
 
     /// The voltage across a winding or a resistor as [`Solver::read`] would see it, in constant time.
     pub fn read_volts(&self, branch: Branch) -> f64 {
-        let volts = self.view().element(branch, |model| &model.volts);
-        volts.unwrap_or_else(|| self.reading().element(branch).1)
+        match self.hertz_at(Probe::Amps(branch)) {
+            Some(_) => self.reading().element(branch).1,
+            None => self.view().element(branch, |model| &model.volts),
+        }
     }
 
     /// The voltage to which a capacitor is charged.
     pub fn charge_volts(&self, branch: Branch) -> f64 {
-        self.view().stored(Member::Branch(branch))
+        let member = Member::Branch(branch);
+        (self.zones.stored(member, false, self.now)).unwrap_or_else(|| self.view().stored(member))
+    }
+
+    /// A flux, a heat, or for a current its capacitor's voltage. Where an alternating current only
+    /// repeats itself it is that at the start of a cycle, so that ripple does not tell states apart.
+    pub fn level(&self, probe: Probe) -> f64 {
+        match (probe.member(), probe) {
+            (Some(member), _) => (self.zones.stored(member, true, self.now))
+                .unwrap_or_else(|| self.view().stored(member)),
+            (None, Probe::Heat(gauge)) => self.zones.steady_heat(gauge, self.now).unwrap_or(0.0),
+            (None, _) => self.read(probe),
+        }
     }
 
     /// The current through any branch, after the last [`Solver::advance`]. Closed contacts in
@@ -221,6 +300,6 @@ impl Solver {
     }
 
     fn reading(&self) -> Reading<'_> {
-        Reading::new(&self.wiring, &self.islands, self.view())
+        Reading::new(&self.wiring, &self.islands, &self.zones, self.view())
     }
 }

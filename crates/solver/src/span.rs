@@ -4,9 +4,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use crate::Tick;
 use crate::curve::Phi;
-use crate::model::Wave;
 
 /// How an output depends on an input.
 pub(crate) type Gain = Matrix2<f64>;
@@ -38,15 +36,6 @@ impl Span {
             let phi = Phi::new(rate * span);
             Gain::new(phi.one - phi.two, phi.two, phi.decay - phi.one, phi.one)
         })
-    }
-
-    /// A sine of amplitude 1. Its mean is its value halfway, times `sin(half) / half`.
-    pub fn wave(self, wave: Wave, now: Tick) -> Vector2<f64> {
-        let angle = wave.angle(now);
-        let half = std::f64::consts::PI * wave.hertz * self.0.unwrap_or(0.0);
-        let flattening = if half > 0.0 { half.sin() / half } else { 1.0 };
-        let mean = (angle + half).sin() * flattening;
-        Vector2::new(mean, (angle + 2.0 * half).sin())
     }
 }
 

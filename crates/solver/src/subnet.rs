@@ -16,7 +16,7 @@ use crate::model::{Mode, Model, Row, Values, copy, dot};
 use crate::network::{Branch, Core, Law, Network};
 use crate::pool::Sleep;
 use crate::search::Search;
-use crate::{Error, FeedKey, Probe, Result, SubnetKey, Tick, seconds};
+use crate::{Error, FeedKey, Result, SubnetKey, Tick, seconds};
 
 /// A subnet that a pool keeps waking in vain is too near a limit to be worth pooling.
 const MOST_FALSE_WAKES: u8 = 8;
@@ -163,9 +163,9 @@ impl Subnet {
 
     /// All that can be watched in it, with the rows that give their values.
     #[inline]
-    pub fn probes(&self) -> impl Iterator<Item = (Probe, &Row)> {
-        let fluxes = self.cores.iter().map(|&core| Probe::Flux(core));
-        let amps = self.elements.iter().map(|&branch| Probe::Amps(branch));
+    pub fn probes(&self) -> impl Iterator<Item = (Member, &Row)> {
+        let fluxes = self.cores.iter().map(|&core| Member::Core(core));
+        let amps = self.elements.iter().map(|&branch| Member::Branch(branch));
         (fluxes.zip(&self.model.stores)).chain(amps.zip(&self.model.amps))
     }
 
@@ -223,13 +223,13 @@ impl Subnets {
         Some(self.members[member].subnet).filter(|&key| self.subnets.contains_key(key))
     }
 
-    /// The subnet whose model gives a probe's value, with the row that does.
+    /// The subnet whose model gives a member's flux or current, with the row that does.
     #[inline]
-    pub fn locate(&self, probe: Probe) -> Option<(SubnetKey, usize)> {
-        let key = self.of(probe.member())?;
-        let row = match probe {
-            Probe::Flux(core) => self[key].cores.iter().position(|&it| it == core),
-            Probe::Amps(branch) => self[key].elements.iter().position(|&it| it == branch),
+    pub fn locate(&self, member: Member) -> Option<(SubnetKey, usize)> {
+        let key = self.of(member)?;
+        let row = match member {
+            Member::Core(core) => self[key].cores.iter().position(|&it| it == core),
+            Member::Branch(branch) => self[key].elements.iter().position(|&it| it == branch),
         };
         Some((key, row?))
     }
@@ -243,6 +243,11 @@ impl Subnets {
             Some(dot(&subnet.model.stores[store].modes, &modes(subnet)))
         });
         present.unwrap_or(stored)
+    }
+
+    /// The flux or charge of a member that is in no subnet.
+    pub fn kept(&mut self, member: Member) -> &mut f64 {
+        &mut self.members[member].stored
     }
 
     /// Makes a subnet of what the search last found, unless that is only contacts that lead nowhere.

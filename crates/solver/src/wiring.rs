@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::gauge::Gauge;
+use crate::member::{Member, Table};
 use crate::network::{Branch, Core, CoreConstants, Incidence, Law, Network, Node};
 
 /// A source with this many branches at a pole is cut there, so that its loads stay apart.
@@ -15,6 +17,8 @@ pub(crate) struct Wiring {
     incidence: Arc<Incidence>,
     bus_of: Vec<Option<u32>>,
     buses: u32,
+    /// Whether a zone has it. It is empty until one has anything.
+    taken: Option<Table<bool>>,
 }
 
 impl Wiring {
@@ -22,8 +26,28 @@ impl Wiring {
         &self.net
     }
 
+    /// Whether it is for the subnets: it is neither open nor a wave, and no zone has it.
+    #[inline]
+    pub fn is_free(&self, member: Member) -> bool {
+        let is_conducting = |law: &Law| !matches!(law, Law::Open) && law.hertz().is_none();
+        member
+            .branch()
+            .is_none_or(|it| is_conducting(&self.net.laws[it.0 as usize]))
+            && self.taken.as_ref().is_none_or(|taken| !taken[member])
+    }
+
+    pub fn set_taken(&mut self, member: Member, is_taken: bool) {
+        let taken = self.taken.get_or_insert_default();
+        taken.resize(&self.net, false);
+        taken[member] = is_taken;
+    }
+
     pub fn incidence(&self) -> &Incidence {
         &self.incidence
+    }
+
+    pub fn gauges(&self, member: Member) -> &[Gauge] {
+        self.incidence.gauges(&self.net, member)
     }
 
     pub fn bus(&self, node: Node) -> Option<u32> {
@@ -48,6 +72,7 @@ impl Wiring {
     pub fn replace(&mut self, net: Network) -> Network {
         self.incidence = Arc::new(Incidence::new(&net));
         self.bus_of.resize(net.node_count(), None);
+        self.taken.iter_mut().for_each(|it| it.resize(&net, false));
         std::mem::replace(&mut self.net, net)
     }
 

@@ -28,7 +28,7 @@ impl Deck {
     }
 
     /// The worst difference between ngspice's `output` and relayroom, as a fraction of the time
-    /// since the last action, with a description of it. It is infinite if ngspice stopped early,
+    /// since the last action or of a resistor's highest current, with a description of it. It is infinite if ngspice stopped early,
     /// or if one program has a change that the other lacks.
     pub fn disagreement(&self, output: &str) -> (f64, String) {
         let mut printed = BTreeMap::<&str, Vec<f64>>::new();
@@ -47,6 +47,22 @@ impl Deck {
             (time - earlier.unwrap_or(&0.0)).max(LEAST_DELAY)
         };
         let mut worst = (0.0, String::new());
+        for (index, samples) in self.samples.iter().enumerate() {
+            let (label, theirs) = (&samples.label, times(&format!("i{index}")));
+            if theirs.len() != samples.values.len() {
+                return (f64::INFINITY, format!("{label}: ngspice lacks a current"));
+            }
+            // A microampere is what an open contact leaks there.
+            let highest = theirs.iter().fold(1e-4, |most, it| it.abs().max(most));
+            for (&(time, our), their) in samples.values.iter().zip(theirs) {
+                if (their - our).abs() / highest > worst.0 {
+                    worst = (
+                        (their - our).abs() / highest,
+                        format!("{label}: {our} A at {time} s, but {their} A in ngspice"),
+                    );
+                }
+            }
+        }
         for Trace {
             name,
             label,

@@ -13,13 +13,14 @@ mod machine;
 mod passive;
 mod relays;
 mod script;
+mod timed;
 mod wiring;
 mod writer;
 
 use compare::Trace;
 use relayroom_netlist::{Circuit, Scenario};
 use relayroom_sim::Result;
-use script::Script;
+use script::{Samples, Script};
 use writer::Writer;
 
 /// How a deck trades accuracy for speed, and what it reports.
@@ -36,6 +37,8 @@ pub struct Options {
     pub adaptive: bool,
     /// Report every relay, lamp and point machine, not only those that the scenario expects of.
     pub all: bool,
+    /// Also report the current of every resistor, at this many moments.
+    pub samples: usize,
 }
 
 impl Default for Options {
@@ -45,6 +48,7 @@ impl Default for Options {
             sharpness: 200.0,
             adaptive: true,
             all: false,
+            samples: 0,
         }
     }
 }
@@ -57,18 +61,21 @@ pub struct Deck {
     /// The seconds at which something is done to the circuit, in order.
     actions: Vec<f64>,
     end: f64,
+    samples: Vec<Samples>,
 }
 
 impl Deck {
     /// Runs the scenario and writes its deck. A part or fault without a model is an error.
     pub fn new(circuit: &Circuit, scenario: &Scenario, options: Options) -> Result<Deck> {
-        let script = Script::record(circuit, scenario)?;
+        let mut script = Script::record(circuit, scenario)?;
+        script.sample(scenario, options.samples)?;
         let (text, traces) = Writer::new(circuit, &script, options).write(scenario)?;
         Ok(Deck {
             text,
             traces,
             actions: script.actions,
             end: script.end,
+            samples: script.samples,
         })
     }
 

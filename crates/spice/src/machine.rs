@@ -3,8 +3,8 @@
 use relayroom_netlist::railway::PointMachine;
 use relayroom_netlist::{Fault, PartKey, Role};
 use relayroom_sim::Result;
-use relayroom_sim::models::motor_rating;
-use relayroom_timing::{Drive, MotorRating};
+use relayroom_sim::models::drive_rating;
+use relayroom_timing::{Drive, Induction, MotorRating};
 
 use crate::gates::{Gate, Gauge};
 use crate::writer::{Writer, line};
@@ -19,10 +19,14 @@ const MAGNIFIED: f64 = 100.0;
 impl Writer<'_> {
     pub fn point_machine(&mut self, key: PartKey, values: &PointMachine) -> Result<()> {
         let part = &self.circuit.parts[key];
-        let motor = motor_rating(values);
+        let rating = drive_rating(values);
+        let motor = rating.motor;
         let (speed, place, scale) = (self.name(), self.name(), MAGNIFIED * self.options.sharpness);
         let stroke = format!("v({place})/{scale}");
-        let torque = self.motor(key, &motor, &speed);
+        let torque = match motor.induction() {
+            Some(induction) => self.three_phase(key, values, induction, &speed),
+            None => self.motor(key, &motor, &speed),
+        };
 
         let (crank, selector) = (
             self.by_hand(key, PointMachine::CRANK, values.crank_seconds),
@@ -38,9 +42,15 @@ impl Writer<'_> {
         };
         let [low, high] = self.limits(key, values)?;
         let stopped = format!("(v({speed})>0?{stroke}>{high}-{BRAKE}:{stroke}<{low}+{BRAKE})");
+        let done = format!("(v({speed})<0?1-{stroke}:{stroke})");
+        let mut along = values.load.first().map_or("1".into(), f64::to_string);
+        for (index, pair) in values.load.windows(2).enumerate() {
+            let mark = (index + 1) as f64 / values.load.len() as f64;
+            along += &format!("+({})*({done}>{mark})", pair[1] - pair[0]);
+        }
         let load = format!(
-            "({in_gear}?({stopped}?{}:1):{})",
-            (values.slip_amps() / values.amps).powi(2),
+            "({in_gear}?({stopped}?{}:{along}):{})",
+            rating.slip_torque(),
             Drive::FRICTION
         );
         line!(
@@ -119,6 +129,55 @@ impl Writer<'_> {
             "B{inner} {inner} {to} V={field}*({torque}*v({speed})<0?max(-{most},min({most},{gain})):{gain})"
         );
         torque
+    }
+
+    /// As [`motor`](Self::motor), for an induction motor.
+    fn three_phase(
+        &mut self,
+        key: PartKey,
+        values: &PointMachine,
+        motor: Induction,
+        speed: &str,
+    ) -> String {
+        let (turning, slip, angular) = (
+            self.name(),
+            self.name(),
+            std::f64::consts::TAU * values.hertz,
+        );
+        let henries = motor.reactance() / angular;
+        let phases = [0, 1, 2].map(|index| {
+            let ([from, to], inner) = (self.body(key, Role::Winding(index)), self.name());
+            let amps = format!(
+                "v({from},{inner})/({}*(1+1/max(0.002,v({slip}))))",
+                motor.ohms
+            );
+            line!(
+                self,
+                "B{inner} {from} {inner} I={amps}\nL{inner} {inner} {to} {henries:e}"
+            );
+            line!(
+                self,
+                "R{inner} {inner} {to} {:e}",
+                henries / crate::relays::LEAST_SECONDS
+            );
+            (amps, format!("v({inner},{to})/{henries:e}"))
+        });
+        let pairs = [0, 1, 2].map(|index| {
+            let (a, b) = (&phases[index], &phases[(index + 1) % 3]);
+            format!("{}*{}-{}*{}", a.0, b.1, b.0, a.1)
+        });
+        let scale = 1.0 / (27f64.sqrt() * angular * values.amps.powi(2));
+        line!(
+            self,
+            "B{turning} 0 {turning} I={scale:e}*({})\nR{turning} {turning} 0 1\nC{turning} {turning} 0 1e-3",
+            pairs.join("+")
+        );
+        line!(
+            self,
+            "B{slip} {slip} 0 V=1-{}*v({speed})*max(-1,min(1,100*v({turning})))",
+            1.0 - motor.slip
+        );
+        format!("v({turning})*{}/max(0.002,v({slip}))", motor.slip)
     }
 
     /// Strokes a second towards reverse, from the crank or the selector.

@@ -1,7 +1,9 @@
 //! Supplies, rails, and the parts that have no state.
 
+use relayroom_netlist::part::Line;
 use relayroom_netlist::railway::Section;
 use relayroom_netlist::{Fault, PartKey, Point, Role};
+use relayroom_sim::models::battery_share;
 
 use crate::writer::{CLOSED_OHMS, OPEN_OHMS, Writer, line};
 
@@ -52,7 +54,26 @@ impl Writer<'_> {
         line!(self, "C{name} {from} {to} {farads:e} ic={volts:e}");
     }
 
-    pub fn supply(&mut self, key: PartKey) {
+    pub fn line(&mut self, key: PartKey, values: &Line) {
+        self.resistance(key);
+        let halves = self.circuit.capacitances().filter(|it| it.0 == key);
+        for ((_, ends), volts) in halves.zip(self.script.settled.stores_of(key)) {
+            let ([from, to], name) = (ends.map(|it| self.nodes.at(it)), self.name());
+            line!(
+                self,
+                "C{name} {from} {to} {:e} ic={volts:e}",
+                values.km * values.farads_per_km / 2.0
+            );
+        }
+    }
+
+    pub fn zener(&mut self, key: PartKey, [forward, backward]: [f64; 2], ohms: f64) {
+        let [from, to] = self.body(key, Role::Via);
+        self.rectifier([&from, &to], forward, ohms);
+        self.rectifier([&to, &from], backward, ohms);
+    }
+
+    pub fn supply(&mut self, key: PartKey, degrees: f64, amp_hours: f64) {
         let part = &self.circuit.parts[key];
         let Some(values) = part.kind.nature().supply else {
             return;
@@ -69,7 +90,7 @@ impl Writer<'_> {
             Some(hertz) => {
                 line!(
                     self,
-                    "V{inner} {inner} {minus} SIN(0 {} {})",
+                    "V{inner} {inner} {minus} SIN(0 {} {} 0 0 {degrees})",
                     values.volts * std::f64::consts::SQRT_2,
                     hertz
                 );
@@ -85,6 +106,17 @@ impl Writer<'_> {
                         _ => continue,
                     };
                     volts += &format!("*(1-({})*v({}))", 1.0 - share, self.replay(signal).node);
+                }
+                if amp_hours > 0.0 {
+                    let (used, ohms) = (self.name(), values.ohms.max(CLOSED_OHMS / 10.0));
+                    line!(
+                        self,
+                        "B{used} 0 {used} I=max(v({inner},{plus})/{ohms},-1e6*v({used}))\nC{used} {used} 0 {:e}",
+                        3600.0 * amp_hours
+                    );
+                    let corners =
+                        [0.0, 1.0, 1.05, 2.0].map(|it| format!("{it},{}", battery_share(it)));
+                    volts += &format!("*pwl(v({used}),{})", corners.join(","));
                 }
                 let (device, value) = if volts.contains('*') {
                     ('B', "V=")
@@ -102,6 +134,7 @@ impl Writer<'_> {
         let [feed_plus, feed_minus, relay_plus, relay_minus] =
             [0, 1, 2, 3].map(|index| self.nodes.at(Point::Wire(part.terminal(index))));
         let mut rails = [feed_plus, feed_minus];
+        let mut fluxes = self.script.settled.stores_of(key).into_iter();
         for piece in 0..2 * RAIL_PIECES {
             let share = if piece < RAIL_PIECES {
                 values.shunt_at
@@ -128,8 +161,25 @@ impl Writer<'_> {
             {
                 rails[0] = self.behind(&rails[0], &broken.not());
             }
-            for (from, to) in rails.iter().zip(&next) {
-                self.resistor([from, to], values.rail_ohms_per_km * km / 2.0);
+            let (ohms, henries) = (
+                values.rail_ohms_per_km * km / 2.0,
+                values.rail_henries_per_km * km,
+            );
+            if henries > 0.0 {
+                let rail = |side: usize, turns| {
+                    (
+                        [rails[side].clone(), next[side].clone()],
+                        ohms.max(CLOSED_OHMS / 10.0),
+                        turns,
+                    )
+                };
+                self.inductance(
+                    &[rail(0, 0.5), rail(1, -0.5)],
+                    henries,
+                    fluxes.next().unwrap_or(0.0),
+                );
+            } else {
+                (rails.iter().zip(&next)).for_each(|(from, to)| self.resistor([from, to], ohms));
             }
             rails = next;
         }

@@ -3,23 +3,27 @@
 //! A flux, a stroke and a heat are each the voltage on a capacitor. A plain relay is linear but
 //! for its switches, which is the leanest that ngspice can run.
 
+use std::f64::consts::TAU;
+
 use relayroom_netlist::part::states::{
     BLOWN, CENTRE, DARK, DOWN, INTACT, LIT, MOVING, NORMAL, REVERSE, UP,
 };
-use relayroom_netlist::part::{Choke, Fuse, Lamp, Relay, RelayStyle, Thermal, Timer, Transformer};
+use relayroom_netlist::part::{
+    Choke, Fuse, Lamp, Relay, RelayStyle, Thermal, Thresholds, Transformer, Vane,
+};
 use relayroom_netlist::{ChannelKey, PartKey, Role, State};
 use relayroom_sim::Result;
-use relayroom_sim::models::{DARK_SHARE, FILAMENT_SECONDS, relay_constants};
+use relayroom_sim::models::{DARK_SHARE, FILAMENT_SECONDS, WARMING_SECONDS, relay_constants};
 
 use crate::gates::{Gate, Gauge};
 use crate::writer::{CLOSED_OHMS, Writer, line};
 
 /// An armature has arrived when it is within this share of its stroke from the end.
 pub(crate) const BRAKE: f64 = 5e-4;
-const LEAST_SECONDS: f64 = 1e-6;
+pub(crate) const LEAST_SECONDS: f64 = 1e-6;
 
 /// One winding: its nodes, ohms and turns.
-type Winding = ([String; 2], f64, f64);
+pub(crate) type Winding = ([String; 2], f64, f64);
 
 impl Writer<'_> {
     pub fn relay(&mut self, key: PartKey, values: &Relay) -> Result<()> {
@@ -36,6 +40,10 @@ impl Writer<'_> {
         let (forward, reverse) = (format!("{flux} 0"), format!("0 {flux}"));
         let release = values.release_volts * per_volt;
 
+        let hertz = self.script.hertz[key.index()];
+        if hertz.and(values.immune_volts).is_some() {
+            return Err(self.inexpressible(key, "its immunity to alternating current"));
+        }
         let mut stroke = None;
         if values.neutral {
             let is_up = self.script.settled.state_of(part.channel(0)) == UP;
@@ -44,11 +52,33 @@ impl Writer<'_> {
                 (reverse.clone(), is_up && level < 0.0),
             ];
             let pull = match (values.style, values.biased) {
+                _ if let Some((hertz, thresholds)) = hertz.zip(values.alternating) => {
+                    let [down, up] = [constants.down, constants.up].map(|end| match thresholds {
+                        Thresholds::Amps => 1.0,
+                        Thresholds::Volts => {
+                            (TAU * hertz * (end.henries / values.ohms + end.slug_seconds))
+                                .hypot(1.0)
+                        }
+                    });
+                    let mean = self.mean(
+                        key,
+                        &format!("v({flux})*v({flux})/{sharp}"),
+                        (values.ohms * per_volt).powi(2) / sharp,
+                    );
+                    self.latch(
+                        &[(format!("{mean} 0"), is_up)],
+                        sharp / down.powi(2),
+                        (release / up).powi(2) / sharp,
+                    )
+                }
                 (RelayStyle::Latch, _) => self.latch(&[(forward.clone(), is_up)], sharp, -release),
                 (_, true) => self.latch(&both[..1], sharp, release),
                 _ => self.latch(&both, sharp, release),
             };
             stroke = Some(self.armature(part.channel(0), &pull, constants.travel_seconds));
+            if values.bounce_seconds > 0.0 {
+                self.bounce(part.channel(0), values.bounce_seconds);
+            }
         }
         if let Some(polar) = values.polar {
             let channel = part.channel(usize::from(values.neutral));
@@ -97,30 +127,79 @@ impl Writer<'_> {
     }
 
     pub fn transformer(&mut self, key: PartKey, values: &Transformer) {
-        let windings = [
-            (self.body(key, Role::Winding(0)), values.primary_ohms, 1.0),
+        let windings = values.windings().zip(0..).map(|((_, volts, ohms), index)| {
             (
-                self.body(key, Role::Winding(1)),
-                values.secondary_ohms,
-                values.secondary_volts / values.primary_volts,
-            ),
-        ];
-        let flux = self.name();
-        self.core(
-            &flux,
-            1.0,
+                self.body(key, Role::Winding(index)),
+                ohms,
+                volts / values.primary_volts,
+            )
+        });
+        let windings: Vec<_> = windings.collect();
+        self.inductance(
             &windings,
-            (values.henries, LEAST_SECONDS / values.henries),
-            None,
+            values.henries,
+            self.script.settled.flux(key).unwrap_or(0.0),
         );
     }
 
     pub fn choke(&mut self, key: PartKey, values: &Choke) {
-        let ohms = values.ohms.max(CLOSED_OHMS / 10.0);
-        let (winding, flux) = ((self.body(key, Role::Via), ohms, 1.0), self.name());
-        self.starts_at(&flux, self.script.settled.flux(key).unwrap_or(0.0));
-        let iron = (values.henries, LEAST_SECONDS / values.henries);
-        self.core(&flux, 1.0, &[winding], iron, None);
+        let winding = (
+            self.body(key, Role::Via),
+            values.ohms.max(CLOSED_OHMS / 10.0),
+            1.0,
+        );
+        self.inductance(
+            &[winding],
+            values.henries,
+            self.script.settled.flux(key).unwrap_or(0.0),
+        );
+    }
+
+    pub fn vane(&mut self, key: PartKey, values: &Vane) {
+        let (channel, sharp) = (self.circuit.parts[key].channel(0), self.options.sharpness);
+        let fluxes = self.script.settled.stores_of(key);
+        let [track, local] = [0, 1].map(|index| {
+            let ((ohms, henries), ends) = (
+                values.windings()[index],
+                self.body(key, Role::Winding(index as u8)),
+            );
+            let flux = self.inductance(&[(ends.clone(), ohms, 1.0)], henries, fluxes[index]);
+            (
+                format!("v({flux})"),
+                format!("(v({},{})-{ohms}*v({flux}))/{henries}", ends[0], ends[1]),
+            )
+        });
+        let scale = sharp / values.pickup_volts;
+        let torque = format!(
+            "{:e}*({}*{}-{}*{})",
+            0.5 * scale / values.torque_per_volt(),
+            local.0,
+            track.1,
+            track.0,
+            local.1
+        );
+        let mean = self.mean(key, &torque, scale);
+        let is_up = self.script.settled.state_of(channel) == UP;
+        let pull = self.latch(
+            &[(format!("{mean} 0"), is_up)],
+            sharp,
+            values.release_volts * scale,
+        );
+        self.armature(channel, &pull, values.travel_seconds);
+    }
+
+    /// Windings on a core without a slug. Returns the node of its flux.
+    pub fn inductance(&mut self, windings: &[Winding], henries: f64, amps: f64) -> String {
+        let flux = self.name();
+        self.starts_at(&flux, amps);
+        self.core(
+            &flux,
+            1.0,
+            windings,
+            (henries, LEAST_SECONDS / henries),
+            None,
+        );
+        flux
     }
 
     /// Windings on a core whose flux is `v(flux) / per_amp`. `gap` gives the henries and siemens
@@ -202,7 +281,7 @@ impl Writer<'_> {
         node
     }
 
-    fn level(&mut self, channel: ChannelKey, node: &str, states: &[State], edges: &[f64]) {
+    pub fn level(&mut self, channel: ChannelKey, node: &str, states: &[State], edges: &[f64]) {
         let edges = edges
             .iter()
             .map(|edge| edge * self.options.sharpness)
@@ -261,32 +340,6 @@ impl Writer<'_> {
         );
     }
 
-    pub fn timer(&mut self, key: PartKey, values: &Timer) {
-        let (channel, [from, to]) = (
-            self.circuit.parts[key].channel(0),
-            self.body(key, Role::Winding(0)),
-        );
-        self.resistor([&from, &to], values.ohms);
-        let (is_up, volts) = (
-            self.script.settled.state_of(channel) == UP,
-            self.settled_volts(key, Role::Winding(0)),
-        );
-        let controls = [
-            (format!("{from} {to}"), is_up && volts > 0.0),
-            (format!("{to} {from}"), is_up && volts < 0.0),
-        ];
-        let pull = self.latch(&controls, values.pickup_volts, values.release_volts);
-        let node = self.stroke(values.seconds, f64::from(is_up), |towards| {
-            format!(
-                "{}?min(1,{}):100*{}",
-                pull.test(),
-                towards(1.0),
-                towards(0.0)
-            )
-        });
-        self.level(channel, &node, &[DOWN, UP], &[1.0 - BRAKE]);
-    }
-
     pub fn thermal(&mut self, key: PartKey, values: &Thermal) {
         let cools = (values.release_volts / values.pickup_volts).powi(2);
         let ends = self.body(key, Role::Winding(0));
@@ -301,6 +354,9 @@ impl Writer<'_> {
 
     pub fn lamp(&mut self, key: PartKey, values: &Lamp) {
         let ends = self.body(key, Role::Via);
+        if values.cold_fraction < 1.0 {
+            return self.filament(key, &ends, values);
+        }
         self.resistor([&ends[0], &ends[1]], values.ohms());
         self.heater(
             key,
@@ -310,6 +366,37 @@ impl Writer<'_> {
                 DARK_SHARE,
                 FILAMENT_SECONDS,
             ],
+            [DARK, LIT],
+        );
+    }
+
+    /// A lamp whose resistance follows its heat.
+    fn filament(&mut self, key: PartKey, [from, to]: &[String; 2], values: &Lamp) {
+        let (heat, name, cold) = (self.name(), self.name(), values.cold_fraction);
+        let scale = self.options.sharpness / values.lit_heat();
+        let share = format!("max(0,v({heat})/{scale})");
+        let amps = format!(
+            "v({from},{to})/({}*({cold}+{}*{share}/(1+3*{share})))",
+            values.ohms(),
+            4.0 * (1.0 - cold)
+        );
+        line!(self, "B{name} {from} {to} I={amps}");
+        line!(
+            self,
+            "B{heat} 0 {heat} I={:e}*v({from},{to})*{amps}",
+            scale / values.watts
+        );
+        let settled = &self.script.settled;
+        let squared = settled
+            .hertz_of(key)
+            .and(settled.gauges_of(key).next())
+            .map_or(settled.amps_of(key, None).powi(2), |it| it[0]);
+        let steady = values.heat_of(squared.sqrt());
+        self.glow(
+            key,
+            &heat,
+            [steady * scale, DARK_SHARE, WARMING_SECONDS],
+            None,
             [DARK, LIT],
         );
     }
@@ -335,23 +422,48 @@ impl Writer<'_> {
         states: [State; 2],
     ) -> Gate {
         let part = &self.circuit.parts[key];
-        let (channel, heat, sharp) = (part.channel(0), self.name(), self.options.sharpness);
+        let (heat, sharp) = (self.name(), self.options.sharpness);
         let gain = sharp / (volts * volts);
         line!(
             self,
             "B{heat} 0 {heat} I={gain:e}*v({from},{to})*v({from},{to})"
-        );
-        line!(
-            self,
-            "R{heat} {heat} 0 1\nC{heat} {heat} 0 {:e}",
-            seconds.max(LEAST_SECONDS)
         );
         let role = if part.shape.via {
             Role::Via
         } else {
             Role::Winding(0)
         };
-        self.starts_at(&heat, gain * self.settled_volts(key, role).powi(2));
+        let (settled, ohms) = (&self.script.settled, part.kind.nature().ohms.unwrap_or(0.0));
+        let gauge = settled.hertz_of(key).and(settled.gauges_of(key).next());
+        let start = gauge.map_or(self.settled_volts(key, role).powi(2), |it| {
+            it[0] * ohms * ohms
+        });
+        // A fuse, which never cools, must also be beyond its rating over a whole cycle.
+        let is_rated = cools < 0.0 && self.script.hertz[key.index()].is_some();
+        let square = format!("{gain:e}*v({from},{to})*v({from},{to})");
+        let mean = is_rated.then(|| self.mean(key, &square, gain * ohms * ohms));
+        self.glow(key, &heat, [gain * start, cools, seconds], mean, states)
+    }
+
+    /// Gives a node of heat its time constant and its state. `also` must be hot as well.
+    fn glow(
+        &mut self,
+        key: PartKey,
+        heat: &str,
+        [start, cools, seconds]: [f64; 3],
+        also: Option<String>,
+        states: [State; 2],
+    ) -> Gate {
+        let (channel, sharp) = (self.circuit.parts[key].channel(0), self.options.sharpness);
+        line!(
+            self,
+            "R{heat} {heat} 0 1\nC{heat} {heat} 0 {:e}",
+            seconds.max(LEAST_SECONDS)
+        );
+        self.starts_at(heat, start);
+        let heat = also.map_or(heat.to_owned(), |also| {
+            self.any(vec![format!("min(v({heat}),v({also}))")]).node
+        });
         let is_hot = self.script.settled.state_of(channel) == states[1];
         // A hair early, like an armature, so that an action which awaits the change cannot forestall it.
         let hot = self.latch(

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use relayroom_netlist::{ChannelKey, Circuit, Fault, PartKey, Scenario, State};
-use relayroom_sim::{Change, Progress, Result, ScenarioRun, Simulation, Tick, seconds};
+use relayroom_netlist::{ChannelKey, Circuit, ElementKey, Fault, PartKey, Scenario, State};
+use relayroom_sim::{Change, Progress, Result, ScenarioRun, Simulation, Tick, seconds, ticks};
 
 /// Something that is on or off: how it starts, and the seconds at which it turns.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +32,15 @@ impl Signal {
     }
 }
 
+/// A resistor's current at some moments, as `(seconds, amps)`.
+#[derive(Clone, Debug)]
+pub(crate) struct Samples {
+    pub element: ElementKey,
+    pub label: String,
+    pub ohms: f64,
+    pub values: Vec<(f64, f64)>,
+}
+
 pub(crate) struct Script {
     pub settled: Simulation,
     states: Vec<Vec<(f64, State)>>,
@@ -40,8 +49,11 @@ pub(crate) struct Script {
     pub faults: Vec<(Fault, Signal)>,
     /// The parts that the scenario works.
     pub worked: Vec<PartKey>,
+    /// By part: the frequency of the alternating current that reached it, if any did.
+    pub hertz: Vec<Option<f64>>,
     pub actions: Vec<f64>,
     pub end: f64,
+    pub samples: Vec<Samples>,
 }
 
 impl Script {
@@ -55,19 +67,57 @@ impl Script {
             contacts: BTreeMap::new(),
             faults: Vec::new(),
             worked: Vec::new(),
+            hertz: vec![None; circuit.parts.len()],
             actions: Vec::new(),
             end: 0.0,
+            samples: Vec::new(),
         };
+        script.note_waves(run.simulation());
         loop {
             let progress = run.advance(Tick::MAX, &mut |event| {
                 script.note(circuit, seconds(event.at), event.change)
             })?;
             script.end = seconds(run.simulation().now());
             script.note_faults(run.simulation());
+            script.note_waves(run.simulation());
             if progress == Progress::Done {
                 return Ok(script);
             }
         }
+    }
+
+    /// Runs the scenario again for the currents of its resistors. The moments are spread by the
+    /// golden ratio, so that they keep step with no wave.
+    pub fn sample(&mut self, scenario: &Scenario, count: usize) -> Result<()> {
+        let circuit = self.settled.circuit();
+        for part in circuit
+            .parts
+            .values()
+            .filter(|it| count > 0 && it.kind.keyword() == "Resistor")
+        {
+            let (label, ohms) = (part.name.clone(), part.kind.nature().ohms.unwrap_or(0.0));
+            self.samples
+                .extend(part.elements.first().map(|&element| Samples {
+                    element,
+                    label,
+                    ohms,
+                    values: Vec::new(),
+                }));
+        }
+        let mut run = ScenarioRun::new(self.settled.clone(), scenario).keep_going();
+        for index in 1..=count {
+            let time =
+                self.end * (index as f64 - (index as f64 * 0.618_034).fract()) / count as f64;
+            while run.simulation().now() < ticks(time)
+                && run.advance(ticks(time), &mut |_| {})? != Progress::Done
+            {}
+            for samples in &mut self.samples {
+                samples
+                    .values
+                    .push((time, run.simulation().element_amps(samples.element)));
+            }
+        }
+        Ok(())
     }
 
     fn note(&mut self, circuit: &Circuit, time: f64, change: Change) {
@@ -84,6 +134,14 @@ impl Script {
             }
             Change::Fault(_) => self.actions.push(time),
             _ => {}
+        }
+    }
+
+    fn note_waves(&mut self, sim: &Simulation) {
+        if sim.supply_hertz().next().is_some() {
+            for (part, hertz) in sim.circuit().parts.keys().zip(&mut self.hertz) {
+                *hertz = hertz.or(sim.hertz_of(part));
+            }
         }
     }
 

@@ -87,12 +87,22 @@ impl<'a> Writer<'a> {
             Kind::Relay(values) => self.relay(key, values)?,
             Kind::Thermal(values) => self.thermal(key, values),
             Kind::Timer(values) => self.timer(key, values),
+            Kind::Flasher(values) => self.flasher(key, values),
+            Kind::Impulse(values) => self.impulse(key, values),
+            Kind::Vane(values) => self.vane(key, values),
+            Kind::Zener(values) => {
+                self.zener(key, [values.forward_volts, values.volts], values.ohms)
+            }
+            Kind::Varistor(values) => self.zener(key, [values.volts; 2], values.ohms),
             Kind::Lamp(values) => self.lamp(key, values),
             Kind::Fuse(values) => self.fuse(key, values),
             Kind::Transformer(values) => self.transformer(key, values),
             Kind::PointMachine(values) => self.point_machine(key, values)?,
-            Kind::Battery(_) | Kind::Alternator(_) | Kind::Charger(_) => self.supply(key),
-            Kind::Resistor(_) | Kind::Line(_) => self.resistance(key),
+            Kind::Battery(values) => self.supply(key, 0.0, values.amp_hours),
+            Kind::Alternator(values) => self.supply(key, values.degrees, 0.0),
+            Kind::Charger(_) => self.supply(key, 0.0, 0.0),
+            Kind::Resistor(_) => self.resistance(key),
+            Kind::Line(values) => self.line(key, values),
             Kind::Capacitor(values) => self.capacitor(key, values.farads),
             Kind::Choke(values) => self.choke(key, values),
             Kind::Rectifier(values) => {
@@ -221,7 +231,20 @@ impl<'a> Writer<'a> {
             self.comment(&format!("{} is {}", trace.name, trace.label));
             line!(self, ".save v({})", trace.gate.node);
         }
-        line!(self, ".control\nrun\nlet last = length(time) - 1");
+        let mut measures = String::new();
+        for (index, samples) in self.script.samples.iter().enumerate() {
+            let [from, to] = self.nodes.ends(samples.element);
+            self.comment(&format!("i{index} is the current of {}", samples.label));
+            line!(
+                self,
+                "Ei{index} i{index}n 0 {from} {to} {:e}\n.save v(i{index}n)",
+                1.0 / samples.ohms
+            );
+            for (time, _) in &samples.values {
+                measures += &format!("\nmeas tran i{index} find v(i{index}n) at={time:.9}");
+            }
+        }
+        line!(self, ".control\nrun\nlet last = length(time) - 1{measures}");
         for Trace { name, gate, .. } in traces {
             let Gate { node, volts, .. } = gate;
             // The first points, at which the contacts take up their states, are left out.

@@ -15,6 +15,18 @@ pub struct DriveRating {
     pub slip_amps: f64,
     /// The share of the stroke that unlocks, and the share that locks.
     pub lock_share: f64,
+    /// The load over equal parts of a throw. The list ends at the first 0; an empty one is the rated load.
+    pub loads: [f32; 32],
+}
+
+impl DriveRating {
+    /// The torque at which the clutch slips, as a share of the rated one.
+    pub fn slip_torque(&self) -> f64 {
+        match self.motor.induction() {
+            Some(motor) => motor.torque_at_amps(&self.motor, self.slip_amps),
+            None => (self.slip_amps / self.motor.amps).powi(2),
+        }
+    }
 }
 
 /// An end of the stroke.
@@ -168,23 +180,39 @@ impl Drive {
         2.0 * self.rating.motor.start_seconds
     }
 
-    fn cams(&self) -> [f64; 5] {
+    fn parts(&self) -> usize {
+        self.rating.loads.iter().take_while(|&&it| it > 0.0).count()
+    }
+
+    fn cams(&self) -> [f64; 7] {
         let (share, (low, high)) = (self.rating.lock_share, self.limits);
         let cam = match self.locked {
             Some(End::Normal) => Self::CAM * share,
             Some(End::Reverse) => 1.0 - Self::CAM * share,
             None => share,
         };
-        [low, cam, share, 1.0 - share, high]
+        // The load changes at the marks on either side.
+        let parts = self.parts().max(1) as f64;
+        let below = (self.stroke * parts).floor();
+        let [below, above] = [below, below + 1.0].map(|it| (it / parts).clamp(low, high));
+        [low, cam, share, 1.0 - share, high, below, above]
     }
 
     fn load(&self, direction: f64) -> f64 {
         if !self.in_gear {
             Self::FRICTION
         } else if self.is_stopped(direction) {
-            (self.rating.slip_amps / self.rating.motor.amps).powi(2)
+            self.rating.slip_torque()
         } else {
-            1.0
+            let done = if direction > 0.0 {
+                self.stroke
+            } else {
+                1.0 - self.stroke
+            };
+            let last = self.parts().checked_sub(1);
+            last.map_or(1.0, |last| {
+                self.rating.loads[last.min((done * (last + 1) as f64) as usize)].into()
+            })
         }
     }
 
@@ -212,6 +240,11 @@ impl Drive {
     /// Volts of back-EMF per ampere of field current.
     pub fn gain(&self) -> f64 {
         self.shaft.gain(&self.rating.motor)
+    }
+
+    /// The speed that the network is to be given.
+    pub fn level(&self) -> f64 {
+        self.shaft.level()
     }
 
     /// The range about a winding's current within which no update is needed.

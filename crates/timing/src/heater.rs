@@ -22,6 +22,11 @@ impl Heater {
         }
     }
 
+    /// Puts it at a heat at `now`, with the current that it was last given.
+    pub fn set(&mut self, now: Tick, heat: f64) {
+        (self.heat, self.since) = (heat, now);
+    }
+
     /// The time constant, in seconds.
     pub fn time_constant(&self) -> f64 {
         self.time_constant

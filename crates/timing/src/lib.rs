@@ -19,6 +19,7 @@
 mod datasheet;
 mod drive;
 mod heater;
+mod induction;
 mod magnet;
 mod motor;
 mod stroke;
@@ -26,6 +27,7 @@ mod stroke;
 pub use datasheet::{Constants, Datasheet, DatasheetError, Inductance};
 pub use drive::{Drive, DriveRating, End, Motion, Phase};
 pub use heater::Heater;
+pub use induction::Induction;
 pub use magnet::{Magnet, Pull, Sense};
 pub use motor::MotorRating;
 pub use stroke::Stroke;

@@ -3,7 +3,7 @@
 //! Speed and torque are fractions of their rated values. The network sees the speed in steps, so
 //! it stays linear between them, and a motor at a steady speed needs no attention at all.
 
-use crate::{Tick, seconds, ticks};
+use crate::{Induction, Tick, seconds, ticks};
 
 /// The step in which a fed motor's speed is passed to the network.
 pub(crate) const STEP: f64 = 0.02;
@@ -27,12 +27,23 @@ pub struct MotorRating {
     pub stall_amps: f64,
     /// The time in which rated torque alone would bring the shaft to rated speed.
     pub start_seconds: f64,
+    /// It is an [`Induction`] motor. Its "field" is then its current, and its "armature" the torque
+    /// over that.
+    pub is_induction: bool,
 }
 
 impl MotorRating {
     /// The most negative resistance, as a share of the motor's own, that a motor fed against its
     /// rotation shows. Without this saturation a series machine would excite itself without limit.
     pub const SATURATION: f64 = 0.4;
+
+    /// The flux at which a motor that feeds its own field saturates, in rated currents.
+    pub const MOST_FLUX: f64 = 1.5;
+
+    /// Its constants, if it is an induction motor.
+    pub fn induction(&self) -> Option<Induction> {
+        self.is_induction.then(|| Induction::of(self))
+    }
 
     /// The resistance of armature and field together.
     pub fn ohms(&self) -> f64 {
@@ -46,6 +57,9 @@ impl MotorRating {
 
     /// The running time lost in starting at rated voltage and load: `∫ (1 − speed) dt`.
     pub fn starting_lag(&self) -> f64 {
+        if let Some(motor) = self.induction() {
+            return self.start_seconds * motor.starting_lag();
+        }
         // With u = amps / current, which rises from r to 1, it is ∫ u² / (1 + u) du / (1 − r)².
         let r = self.amps / self.stall_amps;
         let integral = |u: f64| u * u / 2.0 - u + u.ln_1p();
@@ -101,7 +115,12 @@ impl Shaft {
         self.since = now;
 
         let (armature, field) = (armature_amps / rating.amps, field_amps / rating.amps);
-        let fed = armature.abs().min(field.abs()) > self.least_current();
+        let least = if rating.is_induction {
+            field.abs()
+        } else {
+            armature.abs().min(field.abs())
+        };
+        let fed = least > self.least_current();
         if fed != self.fed || self.speed == 0.0 {
             self.level = self.speed;
         }
@@ -119,9 +138,13 @@ impl Shaft {
             return;
         }
         let distance = net.abs() / self.stiffness(rating, in_series, field);
-        let step = if fed { STEP } else { COASTING_STEP } * self.speed.abs().max(1.0);
+        // An induction motor's current follows its slip, which is a small part of its speed.
+        let fineness = rating.induction().map_or(1.0, |it| {
+            it.slip_at(self.speed * self.torque.signum()).min(1.0)
+        });
+        let step = if fed { STEP * fineness } else { COASTING_STEP } * self.speed.abs().max(1.0);
         self.near_equilibrium = distance < step;
-        if distance < STEADY {
+        if distance < STEADY * fineness {
             return;
         }
 
@@ -139,7 +162,9 @@ impl Shaft {
     /// The steepest fall of torque with speed that any network can give, so that a step of
     /// `net torque / stiffness` never passes the equilibrium.
     fn stiffness(&self, rating: &MotorRating, in_series: bool, field: f64) -> f64 {
-        if self.plugged || !self.fed {
+        if let (Some(motor), true) = (rating.induction(), self.fed) {
+            self.torque.abs() / motor.slip_at(self.level * self.torque.signum())
+        } else if self.plugged || !self.fed {
             0.0
         } else if in_series {
             let ohms = rating.ohms() + rating.gain() * self.level.abs();

@@ -1,6 +1,6 @@
 //! Says in words what a search tries, and so what its answer covers.
 
-use relayroom_netlist::graph::Class;
+use relayroom_netlist::part::Store;
 use relayroom_netlist::railway::Train;
 use relayroom_netlist::{ChannelKey, Circuit, quoted};
 
@@ -60,8 +60,11 @@ pub(crate) fn state(
          only repeats itself, with no timer running and no charge or heat heading for a threshold."
             .into(),
     );
-    let mut parts = circuit.parts.values();
-    let charges = match parts.any(|part| part.kind.nature().class == Class::Capacitor) {
+    let mut natures = circuit.parts.values().map(|part| part.kind.nature());
+    if natures.clone().any(|it| it.runs_down) {
+        lines.push("Batteries do not run down.".into());
+    }
+    let charges = match natures.any(|it| matches!(it.store, Some(Store::Charge(_)))) {
         true => ", and every capacitor has the same charge to 2 % and 10 mV",
         false => "",
     };

@@ -154,7 +154,8 @@ pub(crate) fn run(
     report: Report,
     tell: &dyn Fn(&Report),
 ) -> Result<Report> {
-    let settled = Simulation::settled(circuit)?;
+    let mut settled = Simulation::settled(circuit)?;
+    settled.hold_batteries();
     let (inputs, reached) = (Inputs::new(circuit, options), Reached::new(circuit));
     let mut plan = Plan {
         wanted: vec![false; circuit.rules.len()],

@@ -7,8 +7,7 @@ mod moves;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use relayroom_netlist::graph::Class;
-use relayroom_netlist::{Action, ChannelKey, ElementKey, Fault, Point, State, StateSet, quoted};
+use relayroom_netlist::{Action, ChannelKey, Fault, State, StateSet, quoted};
 use relayroom_sim::{ErrorKind, Orbit, Simulation, Tick};
 use smallvec::SmallVec;
 
@@ -83,7 +82,6 @@ pub(crate) struct Working<'a> {
     pub motion: Motion,
     overlap: Overlap,
     reached: &'a Reached,
-    capacitors: Vec<ElementKey>,
     /// The channels whose states make a sight.
     pub watched: Vec<ChannelKey>,
     /// The rules that a flicker breaks too, once there is a fault.
@@ -99,9 +97,7 @@ impl<'a> Working<'a> {
         reached: &'a Reached,
     ) -> Self {
         let circuit = settled.circuit();
-        let capacitors = (circuit.parts.values())
-            .filter(|part| part.kind.nature().class == Class::Capacitor)
-            .flat_map(|part| part.elements.iter().copied());
+
         let mut motion = Motion::new(circuit, inputs, options);
         let is_fatal = |&rule: &usize| plan.wanted[rule] && !plan.exhaust;
         motion.fatal = (0..circuit.rules.len()).filter(is_fatal).collect();
@@ -116,7 +112,6 @@ impl<'a> Working<'a> {
             overlap: Overlap::new(options, Near::of(circuit), motion.takes_time, brings_free),
             motion,
             reached,
-            capacitors: capacitors.collect(),
             watched: Vec::new(),
             steady: Vec::new(),
         }
@@ -334,9 +329,7 @@ impl Model for Working<'_> {
                 bytes.write(&[(asked == order::STOP).into(), (asked >= stands).into()]);
             }
         }
-        for &capacitor in &self.capacitors {
-            let volts = (at.sim).point_volts(Point::Entry(capacitor), Point::Exit(capacitor));
-            let volts = volts.unwrap_or(0.0);
+        for volts in at.sim.charges() {
             let steps = (volts.abs() / LEAST_VOLTS).ln_1p() / CHARGE_STEP;
             bytes.write_i32(steps.copysign(volts).round() as i32);
         }

@@ -51,6 +51,25 @@ fn body(part: &Part, index: usize) -> (Symbol, String) {
     let (symbol, value) = match &part.kind {
         Kind::Relay(relay) => (electromagnet(relay), quantity(relay.winding(index).0, "Ω")),
         Kind::Thermal(heater) => (Symbol::Thermal, quantity(heater.ohms, "Ω")),
+        Kind::Timer(timer) if timer.off_seconds > 0.0 => (
+            Symbol::Timer,
+            format!(
+                "{} s, off {} s",
+                decimal(timer.seconds, 3),
+                decimal(timer.off_seconds, 3)
+            ),
+        ),
+        Kind::Flasher(flasher) => (
+            Symbol::Flasher,
+            format!(
+                "{} s",
+                decimal(flasher.stretch * flasher.pattern.iter().sum::<f64>(), 3)
+            ),
+        ),
+        Kind::Impulse(relay) => (Symbol::Impulse, quantity(relay.ohms, "Ω")),
+        Kind::Vane(vane) => (Symbol::Vane, quantity(vane.windings()[index].0, "Ω")),
+        Kind::Zener(zener) => (Symbol::Zener, quantity(zener.volts, "V")),
+        Kind::Varistor(varistor) => (Symbol::Varistor, quantity(varistor.volts, "V")),
         Kind::Timer(timer) => (Symbol::Timer, format!("{} s", decimal(timer.seconds, 3))),
         Kind::BlockField(field) => (Symbol::BlockField, quantity(field.ohms, "Ω")),
         Kind::PedalLock(lock) => (Symbol::Lock, quantity(lock.ohms, "Ω")),
@@ -112,6 +131,7 @@ fn electromagnet(relay: &Relay) -> Symbol {
         (RelayStyle::Indicator, _) => Symbol::Indicator,
         (RelayStyle::Bell, _) => Symbol::Bell,
         (RelayStyle::Lock, _) => Symbol::Lock,
+        _ if relay.alternating.is_some() => Symbol::Shaded,
         _ if relay.biased => Symbol::Biased,
         (_, Dynamics::Constants { slug_seconds, .. }) if slug_seconds >= SLOW_SLUG_SECONDS => {
             Symbol::SlowRelease
@@ -147,7 +167,13 @@ pub(super) fn has_polarity(part: &Part, symbol: Symbol) -> bool {
 /// `battery, 24 V`, for the foot of a sheet.
 pub(super) fn supply(kind: &Kind) -> String {
     let values = kind.values();
-    let units = [("volts", "V"), ("hertz", "Hz"), ("ohms", "Ω")];
+    let units = [
+        ("volts", "V"),
+        ("hertz", "Hz"),
+        ("degrees", "°"),
+        ("ohms", "Ω"),
+        ("amp_hours", "Ah"),
+    ];
     let given = units.iter().filter_map(|(field, unit)| {
         values
             .iter()

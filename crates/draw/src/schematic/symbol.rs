@@ -28,6 +28,10 @@ pub(super) enum Symbol {
     Biased,
     Latch,
     Timer,
+    Flasher,
+    Impulse,
+    Shaded,
+    Vane,
     Thermal,
     Lock,
     BlockField,
@@ -40,6 +44,8 @@ pub(super) enum Symbol {
     Capacitor,
     Choke,
     Rectifier,
+    Zener,
+    Varistor,
     Fuse,
     Line,
     /// Any two-terminal part that has no symbol of its own.
@@ -67,6 +73,10 @@ impl Symbol {
             Self::Biased => "biased",
             Self::Latch => "magnetic stick",
             Self::Timer => "timer",
+            Self::Flasher => "flasher",
+            Self::Impulse => "impulse relay",
+            Self::Shaded => "AC relay",
+            Self::Vane => "vane relay",
             Self::Thermal => "thermal",
             Self::Lock => "electric lock",
             Self::BlockField => "block field",
@@ -79,6 +89,8 @@ impl Symbol {
             Self::Capacitor => "capacitor",
             Self::Choke => "choke",
             Self::Rectifier => "rectifier",
+            Self::Zener => "Zener diode",
+            Self::Varistor => "varistor",
             Self::Fuse => "fuse",
             Self::Line => "line wire",
             Self::Other => "apparatus",
@@ -89,7 +101,8 @@ impl Symbol {
     pub fn reach(self) -> f64 {
         match self {
             Self::Capacitor => 3.0,
-            Self::Rectifier => 6.0,
+            Self::Rectifier | Self::Zener => 6.0,
+            Self::Varistor => 13.0,
             Self::LeverBand => 8.0,
             Self::Lamp | Self::Indicator => 10.0,
             Self::Armature => 15.0,
@@ -189,6 +202,36 @@ impl Symbol {
                 coil(&mut f);
                 f.circle((0.0, 0.0), 6.5, "hollow");
                 f.line(&[(0.0, -4.0), (0.0, 0.0), (3.5, 0.0)], "ink");
+            }
+            Self::Flasher | Self::Impulse => {
+                coil(&mut f);
+                let starts: &[f64] = if self == Self::Flasher {
+                    &[-12.0, 0.0]
+                } else {
+                    &[-6.0]
+                };
+                for x in starts {
+                    let pulse = [
+                        (0.0, 4.0),
+                        (3.0, 4.0),
+                        (3.0, -4.0),
+                        (9.0, -4.0),
+                        (9.0, 4.0),
+                        (12.0, 4.0),
+                    ];
+                    f.line(&pulse.map(|(dx, y)| (x + dx, y)), "ink");
+                }
+            }
+            Self::Shaded => {
+                coil(&mut f);
+                f.line(&arc((-4.0, 0.0), 4.0, 1.0, 2.0), "ink");
+                f.line(&arc((4.0, 0.0), 4.0, 0.0, 1.0), "ink");
+            }
+            Self::Vane => {
+                coil(&mut f);
+                let mut sector = arc((0.0, -7.0), 14.0, 0.3, 0.7);
+                sector.push((0.0, -7.0));
+                f.polygon(&sector, "solid");
             }
             Self::Thermal => {
                 coil(&mut f);
@@ -293,6 +336,17 @@ impl Symbol {
             Self::Rectifier => {
                 f.polygon(&[(-6.0, -7.0), (6.0, 0.0), (-6.0, 7.0)], "solid");
                 f.line(&[(6.0, -7.0), (6.0, 7.0)], "heavy");
+            }
+            Self::Zener => {
+                f.polygon(&[(-6.0, -7.0), (6.0, 0.0), (-6.0, 7.0)], "solid");
+                f.line(
+                    &[(2.0, -9.0), (6.0, -7.0), (6.0, 7.0), (10.0, 9.0)],
+                    "heavy",
+                );
+            }
+            Self::Varistor => {
+                f.rectangle((-13.0, -4.5), (13.0, 4.5), "hollow");
+                f.line(&[(-14.0, 9.0), (-8.0, 9.0), (9.0, -9.0)], "ink");
             }
             Self::Fuse => {
                 f.rectangle((-13.0, -4.5), (13.0, 4.5), "hollow");

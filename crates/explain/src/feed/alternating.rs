@@ -4,18 +4,15 @@ use relayroom_netlist::ElementKey;
 
 use super::FeedTracer;
 use crate::explanation::{Feed, Verdict};
-use relayroom_netlist::graph::{Class, Hop, Link};
+use relayroom_netlist::words::reading;
 
 impl FeedTracer<'_> {
-    /// The element's circuit with r.m.s. currents, if an alternating supply feeds it and nothing
+    /// The element's circuit with r.m.s. currents and its own mean, if alternating current reaches it and nothing
     /// moves in the coming cycle.
     pub(super) fn over_a_cycle(&self, key: ElementKey) -> Option<Feed> {
-        let (graph, load) = (self.graph, key.index());
-
-        let closed = |hop: Hop| graph.conducts(hop, self.moment).then(|| graph.cost(hop));
-        graph
-            .feed(load, closed, |hop| graph.is_source(hop))
-            .filter(|hops| self.alternates(hops[0]))?;
+        let load = key.index();
+        let part = self.moment.circuit.elements[key].part;
+        self.sim.hertz_of(part)?;
 
         let mut samples = Vec::new();
         let is_whole =
@@ -31,6 +28,8 @@ impl FeedTracer<'_> {
             .map(|element| (squares(element) / samples.len() as f64).sqrt())
             .collect();
 
+        let mean = samples.iter().map(|it| it.0[load]).sum::<f64>() / samples.len() as f64;
+
         // The path is traced at the crest of the half cycle in which the supply drives forwards.
         samples.sort_by(|a, b| b.0[load].abs().total_cmp(&a.0[load].abs()));
         samples.iter().find_map(|(amps, sim)| {
@@ -40,16 +39,11 @@ impl FeedTracer<'_> {
                 .map(|(rms, now)| rms.copysign(*now))
                 .collect();
             let mut feed = FeedTracer { sim, amps, ..*self }.instant(key);
-            feed.summary += " (alternating, r.m.s.)";
+            feed.summary += &match mean.abs() < 1e-3 * rms[load] {
+                true => " (alternating, r.m.s.)".to_owned(),
+                false => format!(" (r.m.s.; the mean is {})", reading(mean, "A")),
+            };
             (feed.verdict != Verdict::Stored).then_some(feed)
         })
-    }
-
-    fn alternates(&self, hop: Hop) -> bool {
-        match self.graph.edges[hop.0].link {
-            Link::Supply(part) => self.moment.circuit.parts[part].kind.hertz().is_some(),
-            Link::Element(_) => self.graph.edges[hop.0].class == Class::Source,
-            _ => false,
-        }
     }
 }

@@ -7,7 +7,9 @@ use serde::de::{MapAccess, Visitor};
 
 use crate::model::error::{Error, Result};
 use crate::model::keys::{resolve, token};
-use crate::model::part::{ContactSet, Dynamics, Polar, Relay, RelayStyle, ValueRange, Winding};
+use crate::model::part::{
+    ContactSet, Dynamics, Polar, Relay, RelayStyle, Thresholds, ValueRange, Winding,
+};
 use crate::model::suggest::unknown_name;
 use crate::text::tree::missing_field;
 
@@ -82,6 +84,9 @@ fields! {
     polar_amps: Quantity,
     polar_seconds: Quantity,
     contact_ohms: Quantity,
+    immune_volts: Quantity,
+    bounce_seconds: Quantity,
+    alternating: bool,
     biased: bool,
     guided: bool,
     neutral: bool,
@@ -173,6 +178,7 @@ impl RelayFields {
             .map_or(Vec::new(), |windings| windings.0);
         let first = windings.first().map(|winding| Quantity([winding.ohms; 3]));
         let ohms = nominal.required("ohms", self.ohms.or(first))?;
+        let alternating = self.alternating()?;
         self.amps_to_volts(ohms)?;
         let polar = self.polar(style, &mut nominal)?;
         let neutral = self.neutral.unwrap_or(true);
@@ -192,6 +198,11 @@ impl RelayFields {
             neutral,
             polar,
             biased: self.biased.unwrap_or(false),
+            alternating,
+            immune_volts: nominal.optional("immune_volts", self.immune_volts),
+            bounce_seconds: nominal
+                .optional("bounce_seconds", self.bounce_seconds)
+                .unwrap_or(0.0),
             starts_up: second_choice("starts", self.starts.as_deref(), ["down", "up"])?,
             windings,
             contact_ohms: nominal
@@ -202,6 +213,23 @@ impl RelayFields {
             type_name: self.type_name.map(Arc::from),
         };
         Ok((relay, nominal.0))
+    }
+
+    fn alternating(&self) -> Result<Option<Thresholds>> {
+        match (
+            self.alternating,
+            self.pickup_amps.is_some(),
+            self.release_amps.is_some(),
+        ) {
+            (None | Some(false), ..) => Ok(None),
+            (_, true, true) => Ok(Some(Thresholds::Amps)),
+            (_, false, false) => Ok(Some(Thresholds::Volts)),
+            _ => Err(
+                Error::new("one threshold is in amperes and the other is not").with_remedy(
+                    "on alternating current `ohms` does not tie the two: give both in one unit",
+                ),
+            ),
+        }
     }
 
     fn amps_to_volts(&mut self, ohms: f64) -> Result<()> {

@@ -215,13 +215,25 @@ impl Reader<'_> {
                 )
             }
             "Amps" => {
-                let [part, range] = item.arguments("\"part\", Between(low, high)")?;
+                let ([part, range], [meter]) =
+                    item.arguments_and("\"part\", Between(low, high), Rms")?;
                 let (part, element) = self.labelled(part, Netlist::meter)?;
-                Action::Amps(part, element, self.range(range)?)
+                Action::Amps(
+                    part,
+                    element,
+                    self.range(range)?,
+                    meter.map(|it| self.parse(it)).transpose()?,
+                )
             }
             "Volts" => {
-                let [a, b, range] = item.arguments("\"wire\", \"wire\", Between(low, high)")?;
-                Action::Volts(self.wire(a)?, self.wire(b)?, self.range(range)?)
+                let ([a, b, range], [meter]) =
+                    item.arguments_and("\"wire\", \"wire\", Between(low, high), Rms")?;
+                Action::Volts(
+                    self.wire(a)?,
+                    self.wire(b)?,
+                    self.range(range)?,
+                    meter.map(|it| self.parse(it)).transpose()?,
+                )
             }
             "Impulses" => self.impulses(item)?,
             "Strokes" => {

@@ -37,6 +37,8 @@ pub struct RelayType {
     pub given: Vec<String>,
     /// The fields that are assumed.
     pub assumed: Vec<String>,
+    /// The given and the assumed values of a built-in type, as they are written.
+    pub texts: [String; 2],
     fields: RelayFields,
 }
 
@@ -55,6 +57,17 @@ fn built_in() -> &'static Types {
         parse(Position::NOWHERE.file, source, limits::VALUES)
             .and_then(|tree| read(tree.root().required("catalogue")?, &mut types))
             .expect("the tests load the built-in catalogue");
+        // Each type's name, and each of its two lists, has a line to itself.
+        let mut name = "";
+        for line in CATALOGUE.lines().map(str::trim) {
+            name = line.strip_suffix("\": Type(").map_or(name, |it| &it[1..]);
+            for (index, key) in ["given: (", "assumed: ("].into_iter().enumerate() {
+                let text = line.strip_prefix(key).and_then(|it| it.strip_suffix("),"));
+                if let Some((text, entry)) = text.zip(types.get_mut(name)) {
+                    entry.texts[index] = text.to_owned();
+                }
+            }
+        }
         types
     })
 }
@@ -141,6 +154,7 @@ fn read(field: Value, types: &mut Types) -> Result<()> {
             note,
             given,
             assumed,
+            texts: Default::default(),
             fields,
         };
         if types.insert(name.clone(), entry).is_some() {

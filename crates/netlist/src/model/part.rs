@@ -5,9 +5,11 @@
 //! type [`PartKey`](crate::PartKey) is written as a part's name and arrives resolved.
 
 pub(crate) mod block;
+mod clamp;
 mod delayed;
 mod describe;
 pub(crate) mod fields;
+mod lamp;
 pub(crate) mod lever;
 pub(crate) mod linkage;
 pub(crate) mod mover;
@@ -24,21 +26,27 @@ mod supply;
 mod switch;
 pub(crate) mod time_release;
 pub(crate) mod train;
+mod transformer;
+mod vane;
 
 use std::borrow::{Borrow, BorrowMut};
 use std::ops::Deref;
 use std::sync::Arc;
 
-pub use delayed::{Thermal, Timer};
+pub use clamp::{Varistor, Zener};
+pub use delayed::{Flasher, Impulse, Thermal, Timer};
 pub use describe::{Describe, Parts};
 pub(crate) use describe::{describe, not_negative, positive, shared};
+pub use lamp::Lamp;
 pub use nature::{Aspects, Blades, Class, Coil, Handling, Nature, Pace, Response, Store, Supply};
-pub use passive::{Capacitor, Choke, Fuse, Lamp, Line, Rectifier, Resistor, Transformer};
-pub use relay::{ContactSet, Dynamics, Polar, Relay, RelayStyle, Winding};
+pub use passive::{Capacitor, Choke, Fuse, Line, Rectifier, Resistor};
+pub use relay::{ContactSet, Dynamics, Polar, Relay, RelayStyle, Thresholds, Winding};
 pub(crate) use shape::CONTACTS;
 pub use shape::{ChannelShape, Closed, ContactShape, ContactStyle, Shape};
 pub use supply::{Alternator, Battery, Charger};
 pub use switch::{Button, Switch};
+pub use transformer::Transformer;
+pub use vane::Vane;
 
 use crate::model::fault::FaultKind;
 use crate::model::keys::{ChannelKey, ElementKey, SheetKey, WireKey};
@@ -101,11 +109,15 @@ kinds! {
     Choke(Choke),
     /// A diode.
     Rectifier(Rectifier),
+    /// A diode that also conducts backwards beyond a voltage.
+    Zener(Zener),
+    /// It conducts either way beyond a voltage.
+    Varistor(Varistor),
     /// A lamp.
     Lamp(Lamp),
     /// A fuse.
     Fuse(Fuse),
-    /// Two windings on one core.
+    /// Windings on one core.
     Transformer(Transformer),
     /// A switch that stays where it is put.
     Switch(Switch),
@@ -118,6 +130,12 @@ kinds! {
     Thermal(Thermal),
     /// A relay that picks up after a set time.
     Timer(Timer),
+    /// A relay that goes up and down in a pattern while it is fed.
+    Flasher(Flasher),
+    /// A relay that changes over at each impulse.
+    Impulse(Impulse),
+    /// A two-element relay for alternating current.
+    Vane(Vane),
     /// A motor that works a point.
     PointMachine(point_machine::PointMachine, boxed),
     /// A switch machine, train stop or hand point without a circuit.

@@ -126,9 +126,9 @@ pub enum Action {
     /// The forward current of a part is in the range. The element is the winding, contact or
     /// two-terminal part that carries it; a supply has none, and its forward current is the one
     /// that it delivers from `Plus`.
-    Amps(PartKey, Option<ElementKey>, Between),
+    Amps(PartKey, Option<ElementKey>, Between, Option<Meter>),
     /// The first wire stands this far above the second.
-    Volts(WireKey, WireKey, Between),
+    Volts(WireKey, WireKey, Between, Option<Meter>),
     /// The condition comes and goes in this train of impulses; the scenario goes on from the
     /// end of the last. An impulse already under way counts from now.
     Impulses {
@@ -161,4 +161,18 @@ pub struct Impulse {
     /// How long it is from its end to the next impulse, if that matters. After the last impulse,
     /// no other may start before the low end of the range.
     pub gap: Option<Between>,
+}
+
+/// How a value is read over whole cycles of the supplies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Meter {
+    /// The mean.
+    Dc,
+    /// The r.m.s. of what is left when the mean is taken away.
+    Ac,
+    /// The r.m.s. of both.
+    Rms,
+    /// The largest magnitude.
+    Peak,
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use relayroom_netlist::{ConductorKey, Fault, Netlist, PartKey, Point, WireKey, WireKind};
-use relayroom_sim::Simulation;
+use relayroom_netlist::{ConductorKey, Fault, Meter, Netlist, PartKey, Point, WireKey, WireKind};
+use relayroom_sim::{Metered, Simulation};
 use serde::Serialize;
 
 use crate::place::Spot;
@@ -22,6 +22,16 @@ pub(super) struct Reading {
     closed: Option<bool>,
     /// The values alternate, and are r.m.s.
     rms: bool,
+    /// If the values ripple or alternate: the volts and the amps on each meter.
+    meters: Option<[Option<Meters>; 2]>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+struct Meters {
+    dc: f64,
+    ac: f64,
+    rms: f64,
+    peak: f64,
 }
 
 pub(super) fn read(sim: &Simulation, spot: Spot) -> Reading {
@@ -55,8 +65,8 @@ pub(super) fn read(sim: &Simulation, spot: Spot) -> Reading {
             wiring_amps(sim, spot),
         ],
     };
-    let effective = over_a_cycle(sim, measure);
-    let [volts, amps] = effective.unwrap_or_else(|| measure(sim));
+    let meters = over_a_cycle(sim, measure);
+    let [volts, amps] = meters.map_or_else(|| measure(sim), |it| it.map(|it| Some(it?.rms)));
     Reading {
         label: spot.label(circuit).to_owned(),
         volts,
@@ -66,7 +76,8 @@ pub(super) fn read(sim: &Simulation, spot: Spot) -> Reading {
             Spot::Element(key) => circuit.contact(key).map(|_| sim.is_closed(key)),
             _ => None,
         },
-        rms: effective.is_some(),
+        rms: meters.is_some(),
+        meters,
     }
 }
 
@@ -94,21 +105,32 @@ fn pole(sim: &Simulation, point: Point, label: &str) -> Option<WireKey> {
     poles.find(|&pole| sim.point_volts(Point::Wire(pole), point).is_some())
 }
 
-/// R.m.s. values over the cycle that follows, if either alternates and nothing moves meanwhile.
+/// The values over the cycle that follows, if either ripples by 1 % and nothing moves meanwhile.
 fn over_a_cycle(
     sim: &Simulation,
     measure: impl Fn(&Simulation) -> [Option<f64>; 2],
-) -> Option<[Option<f64>; 2]> {
-    let mut samples = Vec::new();
-    sim.sample_cycle(|later| samples.push(measure(later)))
-        .then_some(())?;
-    let values = |at: usize| samples.iter().filter_map(move |sample| sample[at]);
-    let alternates = |at| values(at).any(|it| it > 1e-9) && values(at).any(|it| it < -1e-9);
-    let rms = |at| {
-        let squares = values(at).map(|it| it * it).reduce(|a, b| a + b)?;
-        Some((squares / samples.len() as f64).sqrt())
+) -> Option<[Option<Meters>; 2]> {
+    let mut all = [None::<Metered>; 2];
+    let take = |later: &Simulation| {
+        for (metered, value) in all.iter_mut().zip(measure(later)) {
+            value.inspect(|&it| metered.get_or_insert_default().add(it));
+        }
     };
-    (alternates(0) || alternates(1)).then(|| [rms(0), rms(1)])
+    sim.sample_cycle(take).then_some(())?;
+    let all = all.map(|metered| {
+        let [dc, ac, rms, peak] =
+            [Meter::Dc, Meter::Ac, Meter::Rms, Meter::Peak].map(|it| Some(metered?.read(it)));
+        Some(Meters {
+            dc: dc?,
+            ac: ac?,
+            rms: rms?,
+            peak: peak?,
+        })
+    });
+    all.iter()
+        .flatten()
+        .any(|it| it.ac > 1e-9 + 0.01 * it.rms)
+        .then_some(all)
 }
 
 /// The current in a conductor, or in a wire that leads from one place to one other.

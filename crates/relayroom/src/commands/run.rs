@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use relayroom::Control;
+use relayroom::Meter;
 use relayroom::run::{Form, Options, Run};
 
 use crate::shell::numbers::{whole, within};
@@ -45,6 +46,10 @@ pub struct Args {
     #[arg(long, value_name = "PART")]
     amps: Vec<String>,
 
+    /// Read --amps and --volts over a cycle, and not at an instant
+    #[arg(long, value_enum, ignore_case = true)]
+    meter: Option<Range>,
+
     /// Measure the voltage between two wires (a pole is B+ or B-); may be repeated
     #[arg(long, value_names = ["WIRE", "WIRE"], num_args = 2)]
     volts: Vec<String>,
@@ -69,6 +74,14 @@ pub struct Args {
     pictures: pictures::PictureArgs,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Range {
+    Dc,
+    Ac,
+    Rms,
+    Peak,
+}
+
 pub fn run(args: Args) -> Outcome {
     let circuit = args.input.load()?;
     let mut run = Run::new(&circuit, &args.script.chosen())?.max_events(args.max_events);
@@ -76,6 +89,14 @@ pub fn run(args: Args) -> Outcome {
         .only(&args.only)
         .amps(&args.amps)
         .every(Duration::from_secs_f64(args.every));
+    if let Some(range) = args.meter {
+        options = options.meter(match range {
+            Range::Dc => Meter::Dc,
+            Range::Ac => Meter::Ac,
+            Range::Rms => Meter::Rms,
+            Range::Peak => Meter::Peak,
+        });
+    }
     for [a, b] in args.volts.as_chunks().0 {
         options = options.volts(a, b);
     }

@@ -8,6 +8,7 @@ pub struct Meter {
     /// What it measures: `K`, or `a to b`.
     pub name: String,
     place: Place,
+    range: Option<crate::Meter>,
 }
 
 #[derive(Clone, Copy)]
@@ -18,12 +19,18 @@ enum Place {
 
 impl Meter {
     /// An ammeter for each of `parts`, and then a voltmeter for each pair of `wires`.
-    pub fn all(circuit: &Circuit, parts: &[String], wires: &[[String; 2]]) -> Result<Vec<Self>> {
+    pub fn all(
+        circuit: &Circuit,
+        parts: &[String],
+        wires: &[[String; 2]],
+        range: Option<crate::Meter>,
+    ) -> Result<Vec<Self>> {
         let ammeters = parts.iter().map(|name| {
             let (part, element) = circuit.meter(name)?;
             Ok(Self {
                 name: normalized(name).into(),
                 place: Place::Through(part, element),
+                range,
             })
         });
         let voltmeters = wires.iter().map(|[a, b]| {
@@ -31,6 +38,7 @@ impl Meter {
             Ok(Self {
                 name: normalized(&format!("{a} to {b}")).into(),
                 place,
+                range,
             })
         });
         ammeters.chain(voltmeters).collect()
@@ -45,10 +53,12 @@ impl Meter {
 
     /// A voltmeter between wires that nothing connects reads 0, as a real one does.
     pub fn read(&self, sim: &Simulation) -> f64 {
-        match self.place {
+        let value = |sim: &Simulation| match self.place {
             Place::Through(part, element) => sim.amps_of(part, element),
             Place::Between(a, b) => sim.volts_between(a, b).unwrap_or(0.0),
-        }
+        };
+        self.range
+            .map_or_else(|| value(sim), |range| range.read(sim, value))
     }
 
     /// The reading for a file: seven figures, which is more than the solver promises, and no -0.

@@ -62,12 +62,18 @@ impl Run {
     ) -> Result<()> {
         within("every", options.every, 1e-9..=1e9)?;
         let circuit = self.run.simulation().circuit();
-        let meters = Meter::all(circuit, &options.amps, &options.volts).map_err(Error::of)?;
+        let meters =
+            Meter::all(circuit, &options.amps, &options.volts, options.meter).map_err(Error::of)?;
         let shown = Selection::new(circuit, &options.only).map_err(Error::of)?;
+        let outputs: Vec<_> = outputs.into_iter().collect();
+        let is_unseen = outputs.iter().all(|it| matches!(it.0, Form::Ending(_)));
         let begin = |(form, out)| recorder(form, out, &self.run, &shown, &meters);
         let recorders: io::Result<Vec<_>> = outputs.into_iter().map(begin).collect();
         let mut recorders = recorders.map_err(Error::output)?;
         self.untold.clear();
+        if is_unseen {
+            self.run.hide_cycles();
+        }
         record(&mut self.run, &mut recorders, ticks(options.every), control)?;
         self.end.get_or_insert(Status::Held);
         let finished = recorders

@@ -7,6 +7,10 @@ use relayroom_timing::{Magnet, Pull, Stroke, Tick, ticks};
 use super::Context;
 use crate::plan::{Builder, Timer};
 
+/// An armature that bounces lies at its end, rebounds, lies again and so on for these fourteenths
+/// of the time.
+pub const REBOUNDS: [u8; 6] = [4, 4, 2, 2, 1, 1];
+
 /// Where an armature comes to rest under each pull.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Style {
@@ -53,6 +57,9 @@ pub(super) struct Armature {
     pub stroke: Stroke,
     style: Style,
     travel: Tick,
+    /// A fourteenth of the time for which it bounces, and how many of the [`REBOUNDS`] have begun.
+    pub bounce: u32,
+    rebounds: u8,
 }
 
 impl Armature {
@@ -78,22 +85,56 @@ impl Armature {
             style,
             stroke,
             travel,
+            bounce: 0,
+            rebounds: 0,
         }
     }
 
     /// Answers the flux, and gives the band of flux within which it need not be asked again.
     pub(super) fn feel(&mut self, cx: &mut Context, flux: f64) -> (f64, f64) {
-        let pull = self.magnet.pull(self.pull, flux);
-        if pull != self.pull {
-            self.pull = pull;
-            self.set_off(cx);
-        }
-        self.magnet.band(pull)
+        self.obey(cx, self.magnet.pull(self.pull, flux));
+        self.magnet.band(self.pull)
     }
 
-    /// The stroke has reached its end.
+    pub(super) fn obey(&mut self, cx: &mut Context, pull: Pull) {
+        if std::mem::replace(&mut self.pull, pull) != pull {
+            self.set_off(cx);
+        }
+    }
+
+    pub(super) fn is_pulled(&self) -> bool {
+        self.pull != Pull::None
+    }
+
+    /// What it remembers beyond its state and its timer.
+    pub(super) fn memory(&self) -> u8 {
+        self.pull as u8 + 4 * self.rebounds
+    }
+
+    /// The stroke has reached its end, or a rebound has begun or ended.
     pub(super) fn arrive(&mut self, cx: &mut Context) {
-        cx.set_state(self.channel, self.style.rest(self.pull).0);
+        let is_off = self.rebounds % 2 == 1;
+        cx.set_state(
+            self.channel,
+            if is_off {
+                MOVING
+            } else {
+                self.style.rest(self.pull).0
+            },
+        );
+        self.rebounds = match REBOUNDS
+            .get(usize::from(self.rebounds))
+            .filter(|_| self.bounce > 0)
+        {
+            Some(&share) => {
+                cx.wake_at(
+                    self.timer,
+                    cx.now() + Tick::from(self.bounce) * Tick::from(share),
+                );
+                self.rebounds + 1
+            }
+            None => 0,
+        };
     }
 
     /// It is freed in the state in which it was stuck, and must travel from there.
@@ -112,6 +153,7 @@ impl Armature {
 
     fn set_off(&mut self, cx: &mut Context) {
         let now = cx.now();
+        self.rebounds = 0;
         self.stroke
             .aim(now, self.style.rest(self.pull).1 * self.travel);
         if self.stroke.arrival() > now {

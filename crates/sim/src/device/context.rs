@@ -1,7 +1,7 @@
 //! What a device can see and do while it is awake.
 
 use relayroom_netlist::{ChannelKey, Condition, Part, PartKey, Role, State};
-use relayroom_solver::{Branch, Core, Law, Probe};
+use relayroom_solver::{Branch, Core, Gauge, Law, Probe};
 use relayroom_timing::Tick;
 
 use crate::event::Change;
@@ -82,9 +82,21 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Says that the circuit has not settled for this long yet, even if nothing more will move.
-    pub(crate) fn linger(&mut self, span: Tick) {
-        self.world.lingers_until = self.world.lingers_until.max(self.now() + span);
+    /// The frequency of the alternating current that can reach one of its probes.
+    pub(crate) fn hertz(&self, probe: Probe) -> Option<f64> {
+        self.world.solver.hertz_at(probe)
+    }
+
+    /// Clears a watch.
+    pub(crate) fn ignore(&mut self, probe: Probe) {
+        self.watch(probe, (f64::NEG_INFINITY, f64::INFINITY));
+    }
+
+    /// Gives a gauge that has just entered alternating current the heat and the mean that it had.
+    pub(crate) fn set_gauge(&mut self, gauge: Gauge, heat: f64, mean: f64) {
+        if [Probe::Heat(gauge), Probe::Mean(gauge)].map(|it| self.read(it)) != [heat, mean] {
+            self.world.solver.set_gauge(gauge, heat, mean);
+        }
     }
 
     pub(crate) fn read(&self, probe: Probe) -> f64 {

@@ -1,52 +1,48 @@
 //! Thermal relays, lamps and fuses: a resistance whose heat decides a state.
-//!
-//! Heat is an exact exponential while the current holds. The current is sampled whenever it leaves
-//! a band. The band is narrow while the current is steady or only jumps, so that costs nothing;
-//! while it drifts the band is wide, and a timer samples it as well.
 
 use relayroom_netlist::part::states::{BLOWN, DARK, DOWN, INTACT, LIT, UP};
 use relayroom_netlist::part::{Fuse, Lamp, Thermal};
 use relayroom_netlist::{ChannelKey, Fault, State};
-use relayroom_solver::{Branch, Law, Probe};
-use relayroom_timing::{Heater, Tick, ticks};
+use relayroom_solver::{Law, Probe, Solver};
+use relayroom_timing::Tick;
 
+use super::warmth::{LEAST_HYSTERESIS, Sampling, Warmth};
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
 use crate::state_vector::{Level, StateVector};
 
 /// The time constant of a lamp's heat.
 pub const FILAMENT_SECONDS: f64 = 0.02;
+/// The same for a lamp that has a cold resistance, whose inrush lasts some tens of milliseconds.
+pub const WARMING_SECONDS: f64 = 0.1;
 /// A lamp goes dark at this share of the heat at which it lights, which bridges the ripple of 50 Hz.
 pub const DARK_SHARE: f64 = 0.8;
 /// Heat this near a level has reached it.
 const REACHED: f64 = 1e-12;
-const LEAST_HYSTERESIS: f64 = 1e-6;
-const LEAST_RESAMPLE_SECONDS: f64 = 0.001;
+/// The network sees a filament's resistance in steps of this ratio, and takes the next when it is
+/// so much of a step away, so that ripple does not move it to and fro.
+const OHMS_STEP: (f64, f64) = (1.01, 0.85);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A lamp's or fuse's narrow band is wide enough to sleep through the ordinary sagging of a
+/// battery. Both bands end at the thresholds, so no change is missed.
+const COARSE: Sampling = (0.05, 0.1, 0.25);
+const FINE: Sampling = (1e-4, 0.02, 0.01);
+
+#[derive(Clone, Debug)]
 enum Use {
     Thermal,
-    Lamp,
+    /// With its values, if its resistance follows its heat.
+    Lamp(Option<Box<Lamp>>),
     Fuse,
 }
 
 impl Use {
     /// The states when cold and when hot.
-    fn states(self) -> [State; 2] {
+    fn states(&self) -> [State; 2] {
         match self {
             Use::Thermal => [DOWN, UP],
-            Use::Lamp => [DARK, LIT],
+            Use::Lamp(_) => [DARK, LIT],
             Use::Fuse => [INTACT, BLOWN],
-        }
-    }
-
-    /// The narrow and wide bands as shares of the current, and the interval between samples as a
-    /// share of the time constant. A lamp's or fuse's narrow band is wide enough to sleep through
-    /// the ordinary sagging of a battery; both bands end at the thresholds, so no change is missed.
-    fn sampling(self) -> (f64, f64, f64) {
-        match self {
-            Use::Thermal => (1e-4, 0.02, 0.01),
-            Use::Lamp | Use::Fuse => (0.05, 0.1, 0.25),
         }
     }
 }
@@ -55,20 +51,14 @@ impl Use {
 pub(crate) struct Heated {
     usage: Use,
     channel: ChannelKey,
-    branch: Branch,
-    timer: Timer,
+    warmth: Warmth,
     ohms: f64,
-    heater: Heater,
-    /// The steady currents that just make it hot, and just let it count as cold.
+    /// Its resistance as a share of `ohms`. The same power then needs less of the current's square.
+    share: f64,
+    /// At `ohms`: the steady currents that just make it hot, and just let it count as cold.
     hot_amps: f64,
     cold_amps: f64,
     hot: bool,
-    drifting: bool,
-    /// The last sample, the band around it, when it was taken and how long after the one before.
-    amps: f64,
-    band: (f64, f64),
-    sampled: Tick,
-    interval: Tick,
 }
 
 pub(super) fn thermal(builder: &mut Builder, values: &Thermal) -> Heated {
@@ -83,8 +73,21 @@ pub(super) fn thermal(builder: &mut Builder, values: &Thermal) -> Heated {
 }
 
 pub(super) fn lamp(builder: &mut Builder, values: &Lamp) -> Heated {
-    let amps = [values.lit_amps(), values.lit_amps() * DARK_SHARE.sqrt()];
-    Heated::new(builder, Use::Lamp, values.ohms(), amps, FILAMENT_SECONDS)
+    let (filament, amps, seconds) = match values.cold_fraction < 1.0 {
+        true => (
+            Some(Box::new(values.clone())),
+            values.lit_heat().sqrt() * values.watts / values.volts,
+            WARMING_SECONDS,
+        ),
+        false => (None, values.lit_amps(), FILAMENT_SECONDS),
+    };
+    Heated::new(
+        builder,
+        Use::Lamp(filament),
+        values.ohms(),
+        [amps, amps * DARK_SHARE.sqrt()],
+        seconds,
+    )
 }
 
 pub(super) fn fuse(builder: &mut Builder, values: &Fuse) -> Heated {
@@ -97,6 +100,11 @@ pub(super) fn fuse(builder: &mut Builder, values: &Fuse) -> Heated {
     )
 }
 
+/// The step of resistance nearest to a share.
+fn stepped(share: f64) -> f64 {
+    OHMS_STEP.0.powi(share.log(OHMS_STEP.0).round() as i32)
+}
+
 impl Heated {
     fn new(
         builder: &mut Builder,
@@ -105,44 +113,57 @@ impl Heated {
         [hot_amps, cold_amps]: [f64; 2],
         seconds: f64,
     ) -> Self {
+        let (share, sampling) = match &usage {
+            Use::Thermal => (1.0, FINE),
+            Use::Lamp(Some(lamp)) => (stepped(lamp.cold_fraction), FINE),
+            _ => (1.0, COARSE),
+        };
+        let branch = builder.body(0, Law::Resistor { ohms: ohms * share });
         Self {
             usage,
             channel: builder.part().channel(0),
-            branch: builder.body(0, Law::Resistor { ohms }),
-            timer: builder.sampling_timer(ticks(5.0 * seconds)),
+            warmth: Warmth::new(builder, branch, seconds, hot_amps, sampling),
             ohms,
-            heater: Heater::cold(seconds),
+            share,
             hot_amps,
             cold_amps: cold_amps.min(hot_amps * (1.0 - LEAST_HYSTERESIS)),
             hot: false,
-            drifting: false,
-            amps: 0.0,
-            band: (0.0, 0.0),
-            sampled: 0,
-            interval: 0,
         }
     }
 
-    /// Brings the heat up to date with the present current.
-    fn sample(&mut self, cx: &mut Context, timed: bool) {
-        let amps = cx.read(Probe::Amps(self.branch));
-        let narrow = self.usage.sampling().0 * self.amps.abs().max(self.hot_amps);
-        // A drift is caught at the very edge of the band, and a jump lands beyond it.
-        let jumped = (self.band.0 - amps).max(amps - self.band.1) > narrow / 10.0;
-        if jumped {
-            self.heater.jump(cx.now(), amps);
-        } else {
-            self.heater.ramp(cx.now(), amps);
-        }
-        self.drifting = !jumped && (!timed || (amps - self.amps).abs() > narrow);
-        self.amps = amps;
-        (self.interval, self.sampled) = (cx.now() - self.sampled, cx.now());
+    fn is_fuse(&self) -> bool {
+        matches!(self.usage, Use::Fuse)
+    }
 
-        let heat = self.heater.heat(cx.now());
-        if self.hot && self.usage != Use::Fuse && heat <= self.cold_amps.powi(2) * (1.0 + REACHED) {
+    /// Whether it is a fuse that only the ripple of its heat could blow. Fuses are rated in r.m.s.
+    fn is_within_rating(&self, cx: &Context) -> bool {
+        self.is_fuse()
+            && self.warmth.is_gauged
+            && self.warmth.amps(cx) < self.hot_amps * (1.0 - REACHED)
+    }
+
+    fn sample(&mut self, cx: &mut Context, timed: bool) {
+        let heat = self.warmth.sample(cx, timed) * self.share;
+        if self.hot && !self.is_fuse() && heat <= self.cold_amps.powi(2) * (1.0 + REACHED) {
             self.turn(cx, false);
-        } else if !self.hot && heat >= self.hot_amps.powi(2) * (1.0 - REACHED) {
+        } else if !self.hot
+            && heat >= self.hot_amps.powi(2) * (1.0 - REACHED)
+            && !self.is_within_rating(cx)
+        {
             self.turn(cx, true);
+        }
+        if let Use::Lamp(Some(lamp)) = &self.usage {
+            let share = lamp.resistance_at(heat / (lamp.watts / lamp.volts).powi(2));
+            if (share / self.share).log(OHMS_STEP.0).abs() > OHMS_STEP.1 - 0.01 {
+                let before = std::mem::replace(&mut self.share, stepped(share));
+                self.warmth.scale(cx, before / self.share);
+                cx.set_law(
+                    self.warmth.branch,
+                    Law::Resistor {
+                        ohms: self.ohms * self.share,
+                    },
+                );
+            }
         }
         self.report_feed(cx);
         self.rearm(cx);
@@ -151,9 +172,9 @@ impl Heated {
     fn turn(&mut self, cx: &mut Context, hot: bool) {
         self.hot = hot;
         cx.set_state(self.channel, self.usage.states()[usize::from(hot)]);
-        if self.usage == Use::Fuse {
+        if self.is_fuse() {
             cx.set_law(
-                self.branch,
+                self.warmth.branch,
                 if hot {
                     Law::Open
                 } else {
@@ -164,40 +185,30 @@ impl Heated {
     }
 
     fn rearm(&mut self, cx: &mut Context) {
-        if self.hot && self.usage == Use::Fuse {
-            return cx.cancel(self.timer);
+        if self.hot && self.is_fuse() {
+            return self.warmth.sleep(cx);
         }
-        let (narrow, wide, interval) = self.usage.sampling();
-        let level = if self.hot {
-            self.cold_amps
-        } else {
-            self.hot_amps
-        };
-        let reach = if self.drifting { wide } else { narrow } * self.amps.abs().max(self.hot_amps);
-        self.band = (self.amps - reach, self.amps + reach);
-        // The edges stand a hair past the level, so that a current resting on it does not chatter.
-        for edge in [-level, level] {
-            if edge > self.amps {
-                self.band.1 = self.band.1.min(edge + level * LEAST_HYSTERESIS);
-            } else {
-                self.band.0 = self.band.0.max(edge - level * LEAST_HYSTERESIS);
-            }
+        let mut levels = [
+            self.hot.then_some(self.cold_amps),
+            (!self.hot).then_some(self.hot_amps),
+        ];
+        if let Use::Lamp(Some(lamp)) = &self.usage {
+            let [low, high] = [-OHMS_STEP.1, OHMS_STEP.1].map(|steps| {
+                let heat = lamp.heat_at(self.share * OHMS_STEP.0.powf(steps))?;
+                Some(heat.sqrt() * lamp.watts / lamp.volts)
+            });
+            levels[0] = levels[0].into_iter().chain(low).reduce(f64::max);
+            levels[1] = levels[1].into_iter().chain(high).reduce(f64::min);
         }
-        cx.watch(Probe::Amps(self.branch), self.band);
-
-        let pause = ticks((interval * self.heater.time_constant()).max(LEAST_RESAMPLE_SECONDS));
-        // At the crest of a wave the current lingers inside any band, so the pace of sampling may
-        // only slacken by degrees.
-        let pause = pause.min(self.interval + self.interval / 4 + 1);
-        let resample = self.drifting.then(|| cx.now() + pause);
-        match resample
-            .into_iter()
-            .chain(self.heater.reaches(level * level))
-            .min()
-        {
-            Some(due) => cx.wake_at(self.timer, due),
-            None => cx.cancel(self.timer),
+        if self.is_within_rating(cx) {
+            levels[1] = None;
+            cx.watch(
+                Probe::Mean(self.warmth.gauge),
+                (f64::NEG_INFINITY, self.hot_amps.powi(2)),
+            );
         }
+        self.warmth
+            .await_levels(cx, levels.map(|it| Some(it? / self.share.sqrt())));
     }
 }
 
@@ -215,28 +226,37 @@ impl Behaviour for Heated {
     }
 
     fn fault(&mut self, cx: &mut Context, fault: &Fault, present: bool) {
-        if self.usage == Use::Fuse && matches!(fault, Fault::Blown(_)) {
+        if self.is_fuse() && matches!(fault, Fault::Blown(_)) {
             // The repair is a new fuse, whether the old one was blown by a fault or by a current.
-            (self.heater, self.amps) = (Heater::cold(self.heater.time_constant()), 0.0);
-            self.drifting = false;
+            self.warmth.renew(cx);
             self.turn(cx, present);
             self.rearm(cx);
         }
     }
 
-    fn record(&self, vector: &mut StateVector) {
-        let (scale, lag) = (self.cold_amps.powi(2), self.heater.time_constant());
-        vector.add(|now| Level::new(self.heater.heat(now), scale).lagging(lag));
+    fn record_gauges(&self, solver: &Solver, vector: &mut StateVector) {
+        let (scale, lag) = (self.cold_amps.powi(2), self.warmth.heater.time_constant());
+        vector
+            .add(|now| Level::new(self.warmth.level(solver, now) * self.share, scale).lagging(lag));
     }
 
     fn postpone(&mut self, span: Tick) {
-        self.heater.postpone(span);
-        self.sampled += span;
+        self.warmth.postpone(span);
     }
 
     fn report_feed(&mut self, cx: &mut Context) {
-        if self.usage == Use::Thermal {
-            cx.set_fed(self.amps.abs() >= self.cold_amps);
+        if matches!(self.usage, Use::Thermal) {
+            let is_fed = self.warmth.amps(cx) >= self.cold_amps;
+            cx.set_fed(is_fed);
+            if self.warmth.is_gauged && !cx.world.fed.is_empty() {
+                let level = self.cold_amps.powi(2);
+                let band = if is_fed {
+                    (0.99 * level, f64::INFINITY)
+                } else {
+                    (f64::NEG_INFINITY, 1.01 * level)
+                };
+                cx.watch(Probe::Mean(self.warmth.gauge), band);
+            }
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Parts whose law says everything about them.
 
-use relayroom_netlist::part::{Capacitor, Choke, Rectifier, Transformer};
-use relayroom_solver::Law;
+use relayroom_netlist::Fault;
+use relayroom_netlist::part::{Capacitor, Choke, Line, Rectifier, Transformer};
+use relayroom_solver::{Branch, Law};
 
-use super::Behaviour;
-use crate::plan::{Builder, resistance};
+use super::{Behaviour, Context};
+use crate::plan::{Builder, Junction, resistance};
 
 /// A part that never wakes.
 #[derive(Clone, Debug)]
@@ -46,22 +47,56 @@ pub(super) fn rectifier(builder: &mut Builder, values: &Rectifier) -> Passive {
 
 pub(super) fn transformer(builder: &mut Builder, values: &Transformer) -> Passive {
     let core = builder.core(values.henries, 0.0);
-    let turns = values.secondary_volts / values.primary_volts;
-    builder.body(
-        0,
-        Law::Winding {
-            core,
-            turns: 1.0,
-            ohms: values.primary_ohms,
-        },
-    );
-    builder.body(
-        1,
-        Law::Winding {
-            core,
-            turns,
-            ohms: values.secondary_ohms,
-        },
-    );
+    for (index, (_, volts, ohms)) in values.windings().enumerate() {
+        let turns = volts / values.primary_volts;
+        builder.body(index, Law::Winding { core, turns, ohms });
+    }
     Passive
+}
+
+/// Half of its capacitance is at each end.
+pub(super) fn line(builder: &mut Builder, values: &Line) -> Passive {
+    let (circuit, key, farads) = (
+        builder.circuit,
+        builder.key,
+        values.km * values.farads_per_km / 2.0,
+    );
+    if farads > 0.0 {
+        for (_, ends) in circuit.capacitances().filter(|it| it.0 == key) {
+            let [from, to] = ends.map(|it| Junction::at(circuit, it));
+            builder.branch(from, to, Law::Capacitor { farads });
+        }
+    }
+    resistor(builder, values.ohms())
+}
+
+/// Two rectifiers that face each other.
+#[derive(Clone, Debug)]
+pub(crate) struct Zener {
+    /// The forward one, and the other.
+    rectifiers: [(Branch, Law); 2],
+}
+
+impl Zener {
+    pub(super) fn new(builder: &mut Builder, volts: [f64; 2], ohms: f64) -> Zener {
+        let ends = builder.lead();
+        let rectifiers = [0, 1].map(|side| {
+            let law = Law::Rectifier {
+                forward_volts: volts[side],
+                ohms,
+            };
+            (builder.branch(ends[side], ends[1 - side], law), law)
+        });
+        Zener { rectifiers }
+    }
+}
+
+impl Behaviour for Zener {
+    fn fault(&mut self, cx: &mut Context, fault: &Fault, is_reversed: bool) {
+        if let Fault::Reversed(..) = fault {
+            for (side, &(branch, _)) in self.rectifiers.iter().enumerate() {
+                cx.set_law(branch, self.rectifiers[side ^ usize::from(is_reversed)].1);
+            }
+        }
+    }
 }

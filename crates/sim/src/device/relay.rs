@@ -4,11 +4,13 @@ use std::hash::Hasher;
 
 use relayroom_netlist::Fault;
 use relayroom_netlist::part::states::{DOWN, UP};
-use relayroom_netlist::part::{self, Dynamics, RelayStyle};
-use relayroom_solver::{Branch, Core, Law, Probe};
+use relayroom_netlist::part::{self, Dynamics, RelayStyle, Thresholds};
+use relayroom_solver::{Branch, Core, Factor, Gauge, Law, Probe};
 use relayroom_timing::{Constants, Datasheet, DatasheetError, Magnet, Pull, Sense, Tick, ticks};
 
 use super::armature::{Armature, Style};
+use super::immunity::Immunity;
+use super::timer::squared;
 use super::{Behaviour, Context};
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
@@ -24,12 +26,23 @@ pub(crate) struct Relay {
     core: Core,
     /// The henries and siemens of the core when down and when up, if they differ.
     gap: Option<[(f64, f64); 2]>,
-    /// How long the flux takes to come within 1 % of its final value, on a stiff supply.
-    lingers: Tick,
+    /// How it answers alternating current, if not by its flux at each instant.
+    sensing: Option<Box<Sensing>>,
     neutral: Option<Armature>,
     polar: Option<Armature>,
     /// The neutral armature is held up until the circuit has first settled.
     propped: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Sensing {
+    /// By the mean square of its flux, with the coil's ohms if its thresholds are voltages.
+    Shaded {
+        gauge: Gauge,
+        ohms: Option<f64>,
+        is_gauged: bool,
+    },
+    Immune(Immunity),
 }
 
 impl Relay {
@@ -40,10 +53,19 @@ impl Relay {
         let polar_volts = values.polar.map_or(f64::INFINITY, |polar| polar.volts);
         let least_amps = values.release_volts.min(polar_volts) / values.ohms;
         let core = builder.core_at_scale(henries, siemens, least_amps);
+        let mut winding = Branch(0);
         for index in 0..builder.part().shape.windings.len() {
             let (ohms, turns) = values.winding(index);
-            builder.body(index, Law::Winding { core, turns, ohms });
+            winding = builder.body(index, Law::Winding { core, turns, ohms });
         }
+        let shaded = values.alternating.map(|thresholds| Sensing::Shaded {
+            gauge: builder.gauge(&[(1.0, [Factor::Flux(core); 2])], 0.0),
+            ohms: (thresholds == Thresholds::Volts).then_some(values.ohms),
+            is_gauged: false,
+        });
+        let immune = values
+            .immune_volts
+            .map(|it| Sensing::Immune(Immunity::new(builder, winding, core, it)));
 
         let magnet = |sense, pickup: f64, release: f64| {
             Magnet::new(sense, pickup / values.ohms, release / values.ohms)
@@ -55,7 +77,10 @@ impl Relay {
         };
         let neutral = values.neutral.then(|| {
             let magnet = magnet(sense, values.pickup_volts, values.release_volts);
-            Armature::new(builder, 0, style, magnet, constants.travel_seconds)
+            let mut armature = Armature::new(builder, 0, style, magnet, constants.travel_seconds);
+            armature.bounce =
+                u32::try_from(ticks(values.bounce_seconds / 14.0)).unwrap_or(u32::MAX);
+            armature
         });
         let polar = values.polar.map(|polar| {
             let (style, magnet) = match polar.centre {
@@ -74,10 +99,10 @@ impl Relay {
             )
         });
         let propped = values.neutral && values.starts_up && style == Style::Neutral;
-        let lingers = ticks(5.0 * (constants.up.henries / values.ohms + constants.up.slug_seconds));
+
         Ok(Relay {
             core,
-            lingers,
+            sensing: shaded.or(immune).map(Box::new),
             gap: (gap[0] != gap[1]).then_some(gap),
             neutral,
             polar,
@@ -89,7 +114,72 @@ impl Relay {
         self.neutral.iter_mut().chain(&mut self.polar)
     }
 
+    /// Works the armature by something other than the instant's flux, if it is to be.
+    fn sense(&mut self, cx: &mut Context, is_due: bool) -> Option<()> {
+        let (sensing, armature) = (self.sensing.as_deref_mut()?, self.neutral.as_mut()?);
+        match sensing {
+            Sensing::Shaded {
+                gauge,
+                ohms,
+                is_gauged,
+            } => {
+                let (mean, flux) = (Probe::Mean(*gauge), cx.read(Probe::Flux(self.core)));
+                let was_gauged = std::mem::replace(is_gauged, cx.hertz(mean).is_some());
+                if was_gauged != *is_gauged && armature.is_pulled() {
+                    armature.pull = if *is_gauged || flux > 0.0 {
+                        Pull::Forward
+                    } else {
+                        Pull::Reverse
+                    };
+                }
+                let hertz = cx.hertz(mean)?;
+                // How many times the coil's resistance its impedance is.
+                let (henries, siemens) = cx.world.solver.network().core(self.core);
+                let lag =
+                    |ohms: f64| std::f64::consts::TAU * hertz * henries * (1.0 / ohms + siemens);
+                let ratio = ohms.map_or(1.0, |it| lag(it).hypot(1.0));
+                if !was_gauged {
+                    cx.set_gauge(*gauge, 0.0, (flux / ratio).powi(2));
+                }
+                if !self.propped {
+                    let (low, high) = armature.feel(cx, ratio * cx.read(mean).max(0.0).sqrt());
+                    cx.watch(mean, squared((low / ratio, high / ratio)));
+                }
+            }
+            Sensing::Immune(immunity) => {
+                let pull = immunity.pull(cx, &armature.magnet, armature.pull, is_due)?;
+                (!self.propped).then(|| armature.obey(cx, pull));
+            }
+        }
+        cx.ignore(Probe::Flux(self.core));
+        Some(())
+    }
+
     fn feel(&mut self, cx: &mut Context) {
+        let was_pulled = self.is_pulled();
+        if self.sense(cx, false).is_none() {
+            self.feel_flux(cx);
+        }
+        self.follow_gap(cx);
+        if was_pulled
+            && !self.is_pulled()
+            && !cx.world.fed.is_empty()
+            && cx.hertz(Probe::Flux(self.core)).is_some()
+        {
+            cx.set_fed(false);
+            self.report_feed(cx);
+        }
+    }
+
+    fn is_pulled(&self) -> bool {
+        self.neutral
+            .iter()
+            .chain(&self.polar)
+            .take(1)
+            .any(Armature::is_pulled)
+    }
+
+    fn feel_flux(&mut self, cx: &mut Context) {
         let probe = Probe::Flux(self.core);
         let flux = cx.read(probe);
         let mut band = (f64::NEG_INFINITY, f64::INFINITY);
@@ -99,7 +189,6 @@ impl Relay {
             band = (band.0.max(low), band.1.min(high));
         }
         cx.watch(probe, band);
-        self.follow_gap(cx);
     }
 
     /// `v = ohms·i + turns·e`. The slug's current gives `e`, if there is a slug.
@@ -187,6 +276,7 @@ impl Behaviour for Relay {
         self.propped = false;
         if let Some(neutral) = &mut self.neutral
             && cx.read(Probe::Flux(self.core)) < 0.0
+            && (self.sensing.is_none() || cx.hertz(Probe::Flux(self.core)).is_none())
         {
             neutral.pull = Pull::Reverse;
         }
@@ -195,19 +285,22 @@ impl Behaviour for Relay {
 
     fn watched(&mut self, cx: &mut Context, probe: Probe) {
         match probe {
-            Probe::Flux(_) => {
-                cx.linger(self.lingers);
-                self.feel(cx);
-            }
-            _ => self.report_feed(cx),
+            Probe::Amps(_) => self.report_feed(cx),
+            _ => self.feel(cx),
         }
     }
 
     fn timer(&mut self, cx: &mut Context, timer: Timer) {
         if let Some(armature) = self.armatures().find(|armature| armature.timer == timer) {
             armature.arrive(cx);
+        } else if self.sense(cx, true).is_none() {
+            self.feel_flux(cx);
         }
         self.follow_gap(cx);
+        // The impedance has changed with the gap.
+        if self.sensing.is_some() {
+            self.feel(cx);
+        }
     }
 
     fn fault(&mut self, cx: &mut Context, fault: &Fault, present: bool) {
@@ -231,6 +324,23 @@ impl Behaviour for Relay {
         };
         let holds = armature.magnet.release_amps();
         let mut fed = false;
+        // An alternating current passes through zero, so there a feed lasts until the armature lets go.
+        if cx.hertz(Probe::Flux(self.core)).is_some() {
+            let branches = cx
+                .plan
+                .bodies
+                .of(cx.key.index())
+                .iter()
+                .map(|&it| Probe::Amps(it));
+            fed = cx.world.fed.get(cx.key.index()) == Some(&true)
+                || self.neutral.as_ref().is_some_and(Armature::is_pulled)
+                || branches.clone().any(|it| cx.read(it).abs() >= holds);
+            let reach = if fed { f64::MAX } else { holds };
+            if !cx.world.samples_feeds {
+                branches.for_each(|it| cx.watch(it, (-reach, reach)));
+            }
+            return cx.set_fed(fed);
+        }
         for &branch in cx.plan.bodies.of(cx.key.index()) {
             let amps = cx.read(Probe::Amps(branch));
             let mut least = holds;
@@ -259,7 +369,10 @@ impl Behaviour for Relay {
 
     fn record(&self, vector: &mut StateVector) {
         for armature in self.neutral.iter().chain(&self.polar) {
-            vector.write_u8(armature.pull as u8);
+            vector.write_u8(armature.memory());
+        }
+        if let Some(Sensing::Immune(immunity)) = self.sensing.as_deref() {
+            vector.write_u8(immunity.memory());
         }
     }
 }

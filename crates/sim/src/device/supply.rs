@@ -29,12 +29,11 @@ pub(super) fn battery(builder: &mut Builder, values: &Battery) -> Passive {
 }
 
 pub(super) fn alternator(builder: &mut Builder, values: &Alternator) -> Mains {
-    // All waves share one origin of time, so those of one frequency are in phase, as on one mains.
     let on = Law::Wave {
         peak_volts: values.volts * SQRT_2,
         hertz: values.hertz,
         ohms: values.ohms,
-        since: 0,
+        turns: (values.degrees / 360.0).fract(),
     };
     Mains {
         branch: builder.body(0, on),

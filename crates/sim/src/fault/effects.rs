@@ -22,7 +22,7 @@ impl Effects {
         faults.for_each(|fault| effects.add(plan, fault));
 
         // Cutting the wire at the end of an element is as good as opening the element, unless
-        // another fault has put something else on that end.
+        // another fault, or a line's capacitance, has put something else on that end.
         let beside = |cut: &ConductorKey| {
             plan.circuit.conductors[*cut]
                 .ends
@@ -39,6 +39,7 @@ impl Effects {
             turned,
         } = &effects.changes;
         if added.is_empty()
+            && !plan.has_capacitive_lines
             && moved.is_empty()
             && turned.is_empty()
             && cuts.iter().all(|cut| beside(cut).is_some())
@@ -74,7 +75,7 @@ impl Effects {
                         peak_volts: volts * SQRT_2,
                         hertz,
                         ohms,
-                        since: 0,
+                        turns: 0.0,
                     },
                     false => Law::Source { volts, ohms },
                 };
@@ -102,12 +103,10 @@ impl Effects {
                 let keeps_nothing =
                     shape.via && shape.channels.is_empty() && kind.nature().store.is_none();
                 for branch in bodies(part, winding) {
-                    match keeps_nothing {
-                        true => self.on(branch).bridged = true,
-                        false => self
-                            .changes
-                            .added
-                            .push((plan.ends[branch.0 as usize], Law::Closed)),
+                    match plan.leads.get(&branch) {
+                        None if keeps_nothing => self.on(branch).bridged = true,
+                        ends => (self.changes.added)
+                            .push((*ends.unwrap_or(&plan.ends[branch.0 as usize]), Law::Closed)),
                     }
                 }
             }

@@ -1,8 +1,9 @@
 //! Lays out the network and the tables, and lets each device add what it needs.
 
 use relayroom_netlist::{ChannelKey, Circuit, Part, PartKey, Point, Role, State};
-use relayroom_solver::{Branch, Core, Law};
+use relayroom_solver::{Branch, Core, Factor, Gauge, Law, Network};
 use relayroom_timing::Tick;
+use rustc_hash::FxHashMap;
 
 use super::{Junction, Lists, Plan, Timer, TimerUse, branch_of, resistance};
 use crate::device::Device;
@@ -23,6 +24,10 @@ pub(crate) struct Builder<'a> {
     flux_scales: Vec<f64>,
     timers: Vec<TimerUse>,
     listeners: Vec<(usize, PartKey)>,
+    gauges: Network,
+    gauge_owners: Vec<PartKey>,
+    inner_stores: Vec<(usize, Branch)>,
+    leads: FxHashMap<Branch, [Junction; 2]>,
 }
 
 /// A plan, and the dead circuit that goes with it.
@@ -36,6 +41,8 @@ pub(crate) struct Built {
     pub laws: Vec<Law>,
     /// The henries and siemens of each core.
     pub cores: Vec<(f64, f64)>,
+    /// A network of nothing but the gauges.
+    pub gauges: Network,
 }
 
 impl<'a> Builder<'a> {
@@ -58,6 +65,22 @@ impl<'a> Builder<'a> {
         self.body(index, law)
     }
 
+    /// Makes a two-terminal part's body a plain wire into it, so that the body carries its whole
+    /// current and can open it. Returns the points between which the rest belongs.
+    pub(crate) fn lead(&mut self) -> [Junction; 2] {
+        let (body, inner) = (self.body(0, Law::Closed), self.junction());
+        let [entry, exit] = std::mem::replace(&mut self.ends[body.0 as usize], [inner; 2]);
+        self.ends[body.0 as usize][0] = entry;
+        self.leads.insert(body, [entry, exit]);
+        [inner, exit]
+    }
+
+    /// Follows `Σ weight a b` while alternating current can reach it, with a heat of this time constant.
+    pub(crate) fn gauge(&mut self, terms: &[(f64, [Factor; 2])], seconds: f64) -> Gauge {
+        self.gauge_owners.push(self.key);
+        self.gauges.add_gauge(terms, seconds)
+    }
+
     /// The terminal of this index in the part's shape.
     pub(crate) fn terminal(&self, index: usize) -> Junction {
         Junction::wire(self.part().terminal(index))
@@ -74,7 +97,11 @@ impl<'a> Builder<'a> {
         self.ends.push([from, to]);
         self.owners.push(self.key);
         self.laws.push(law);
-        Branch(self.ends.len() as u32 - 1)
+        let branch = Branch(self.ends.len() as u32 - 1);
+        if matches!(law, Law::Capacitor { .. } | Law::Winding { .. }) {
+            self.inner_stores.push((self.key.index(), branch));
+        }
+        branch
     }
 
     /// A core in which a milliampere of flux matters.
@@ -95,9 +122,16 @@ impl<'a> Builder<'a> {
         self.add_timer(None)
     }
 
-    /// A timer that an alternating current keeps running: see [`TimerUse::lag`].
+    /// A timer that samples a heat: see [`TimerUse::lag`].
     pub(crate) fn sampling_timer(&mut self, lag: Tick) -> Timer {
         self.add_timer(Some(lag))
+    }
+
+    /// See [`TimerUse::is_background`].
+    pub(crate) fn background_timer(&mut self) -> Timer {
+        let timer = self.add_timer(None);
+        self.timers[timer.0 as usize].is_background = true;
+        timer
     }
 
     /// Asks to be [`told`](crate::device::Behaviour::told) of every change of a channel.
@@ -122,6 +156,7 @@ impl<'a> Builder<'a> {
         self.timers.push(TimerUse {
             part: self.key,
             lag,
+            is_background: false,
         });
         Timer(self.timers.len() as u32 - 1)
     }
@@ -169,6 +204,10 @@ impl Built {
             flux_scales: Vec::new(),
             timers: Vec::new(),
             listeners: Vec::new(),
+            gauges: Network::default(),
+            gauge_owners: Vec::new(),
+            inner_stores: Vec::new(),
+            leads: FxHashMap::default(),
         };
         let mut devices = Vec::with_capacity(circuit.parts.len());
         let mut bodies = Vec::new();
@@ -187,6 +226,10 @@ impl Built {
             flux_scales,
             timers,
             mut listeners,
+            gauges,
+            gauge_owners,
+            inner_stores,
+            leads,
             ..
         } = builder;
 
@@ -216,17 +259,27 @@ impl Built {
         });
         listeners.sort();
         listeners.dedup();
-        let waves = (0..)
-            .map(Branch)
-            .zip(&laws)
-            .filter(|(_, law)| matches!(law, Law::Wave { .. }));
+        let having = |test: fn(&Law) -> bool| {
+            let all = (0..).map(Branch).zip(&laws);
+            all.filter(|it| test(it.1)).map(|it| it.0).collect()
+        };
         let plan = Plan {
             circuit: circuit.clone(),
             junctions,
             ends,
             owners,
-            waves: waves.map(|(branch, _)| branch).collect(),
+            waves: having(|law| matches!(law, Law::Wave { .. })),
+            supplies: (bodies
+                .iter()
+                .filter(|it| circuit.parts[PartKey::from_index(it.0)].shape.is_supply())
+                .map(|it| it.1))
+            .collect(),
+            has_capacitive_lines: circuit.capacitances().next().is_some(),
+            capacitors: having(|law| matches!(law, Law::Capacitor { .. })),
             core_owners,
+            gauge_owners,
+            inner_stores: Lists::new(circuit.parts.len(), inner_stores.iter().copied()),
+            leads,
             flux_scales,
             timers,
             bodies: Lists::new(circuit.parts.len(), bodies.iter().copied()),
@@ -242,6 +295,7 @@ impl Built {
             states,
             laws,
             cores,
+            gauges,
         })
     }
 }

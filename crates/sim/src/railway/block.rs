@@ -57,11 +57,17 @@ impl Crank {
         let since = *self.since.get_or_insert(cx.now());
         let done = (relayroom_timing::seconds(cx.now() - since) * self.hertz).ceil();
         cx.wake_at(self.timer, since + ticks((done + self.cycles) / self.hertz));
+        let origin = cx.world.solver.wave_origin() + cx.world.skipped;
+        let ahead = relayroom_timing::seconds(origin.abs_diff(since)) * self.hertz;
         let wave = Law::Wave {
             peak_volts: self.peak_volts,
             hertz: self.hertz,
             ohms: self.ohms,
-            since: since.saturating_sub(cx.world.skipped),
+            turns: if since > origin {
+                -ahead.fract()
+            } else {
+                ahead.fract()
+            },
         };
         cx.set_law(self.branch, wave);
         cx.set_state(cx.part().channel(0), Inductor::CRANKING);

@@ -4,9 +4,10 @@ use std::hash::Hash;
 
 use relayroom_netlist::railway::PointMachine as Values;
 use relayroom_netlist::{ChannelKey, Fault, State};
-use relayroom_solver::{Branch, Law, Probe};
+use relayroom_solver::Probe;
 use relayroom_timing::{Drive, DriveRating, End, Motion, MotorRating, Phase, Tick};
 
+use super::motor::Motor;
 use crate::device::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
 use crate::state_vector::{Level, StateVector};
@@ -20,13 +21,7 @@ pub(crate) struct PointMachine(Box<Machine>);
 #[derive(Clone, Debug)]
 struct Machine {
     drive: Drive,
-    armature: Branch,
-    /// The field that drives to reverse, and the other half of a split field.
-    fields: (Branch, Option<Branch>),
-    /// Of each winding.
-    ohms: f64,
-    /// The field and the gain in the armature's present law.
-    excitation: (Branch, f64),
+    motor: Motor,
     timer: Timer,
     /// Of the crank and of the selector: the position, and the time for a stroke.
     handles: [(State, f64); 2],
@@ -35,48 +30,36 @@ struct Machine {
     trailed: bool,
 }
 
-/// The constants of a point machine's motor.
-pub fn motor_rating(values: &Values) -> MotorRating {
-    MotorRating {
-        volts: values.volts,
-        amps: values.amps,
-        stall_amps: values.stall_amps(),
-        start_seconds: values.start_seconds(),
+/// The constants of a point machine.
+pub fn drive_rating(values: &Values) -> DriveRating {
+    let mut loads = [0.0; Values::MOST_LOADS];
+    (loads.iter_mut().zip(&values.load)).for_each(|(slot, &load)| *slot = load as f32);
+    DriveRating {
+        motor: MotorRating {
+            volts: values.volts,
+            amps: values.amps,
+            stall_amps: values.stall_amps(),
+            start_seconds: values.start_seconds(),
+            is_induction: values.three_phase,
+        },
+        throw_seconds: values.throw_seconds,
+        slip_amps: values.slip_amps(),
+        lock_share: values.lock_share,
+        loads,
     }
 }
 
 impl PointMachine {
     pub(crate) fn new(builder: &mut Builder, values: &Values) -> Self {
-        let motor = motor_rating(values);
-        let rating = DriveRating {
-            motor,
-            throw_seconds: values.throw_seconds,
-            slip_amps: values.slip_amps(),
-            lock_share: values.lock_share,
-        };
+        let rating = drive_rating(values);
         let end = if values.starts_reverse() {
             End::Reverse
         } else {
             End::Normal
         };
-        let ohms = motor.ohms() / 2.0;
-        let field = builder.body(1, Law::Resistor { ohms });
-        let other = values
-            .split_field
-            .then(|| builder.body(2, Law::Resistor { ohms }));
         Self(Box::new(Machine {
             drive: Drive::new(rating, end),
-            armature: builder.body(
-                0,
-                Law::Armature {
-                    ohms,
-                    field,
-                    gain: 0.0,
-                },
-            ),
-            fields: (field, other),
-            ohms,
-            excitation: (field, 0.0),
+            motor: Motor::new(builder, values, rating.motor),
             timer: builder.timer(),
             handles: [
                 (0, values.crank_seconds),
@@ -97,34 +80,7 @@ impl Machine {
     }
 
     fn update(&mut self, cx: &mut Context) {
-        let (field, other) = self.fields;
-        let read = |branch| cx.read(Probe::Amps(branch));
-        let (armature_amps, field_amps) = (read(self.armature), read(field));
-        let other_amps = other.map_or(0.0, read);
-        let net_amps = field_amps - other_amps;
-        self.drive.update(cx.now(), armature_amps, net_amps);
-
-        // An armature's law follows one field, so the stronger half stands for both.
-        let gain = self.drive.gain();
-        let excitation = match other {
-            Some(other) if other_amps.abs() > field_amps.abs() => {
-                (other, gain * net_amps / other_amps)
-            }
-            Some(_) if field_amps != 0.0 => (field, gain * net_amps / field_amps),
-            _ => (self.excitation.0, gain),
-        };
-        if std::mem::replace(&mut self.excitation, excitation) != excitation {
-            let (ohms, (field, gain)) = (self.ohms, excitation);
-            cx.set_law(self.armature, Law::Armature { ohms, field, gain });
-        }
-
-        let windings = [(self.armature, armature_amps), (field, field_amps)];
-        for (branch, amps) in windings
-            .into_iter()
-            .chain(other.map(|other| (other, other_amps)))
-        {
-            cx.watch(Probe::Amps(branch), self.drive.band(amps));
-        }
+        self.motor.turn(cx, &mut self.drive);
         match self.drive.due() {
             Some(due) => cx.wake_at(self.timer, due),
             None => cx.cancel(self.timer),
@@ -231,6 +187,7 @@ impl Behaviour for PointMachine {
             drive.blades(),
             (!matches!(drive.phase(), Phase::Locked(_))).then(|| drive.heading()),
             drive.barred(),
+            self.0.motor.memory(),
         )
             .hash(vector);
         vector.add(|now| Level {

@@ -24,8 +24,11 @@ struct Rails {
     shunt_ohms: f64,
     /// The stretch of rail that can break.
     rail: Branch,
-    rail_ohms: f64,
+    whole: Law,
 }
+
+/// Rails that have inductance are a ladder of this many pieces on each side of the shunt.
+const PIECES: usize = 4;
 
 /// The π network that behaves exactly like `km` of the line: the resistance of the loop, and the
 /// conductance across each end.
@@ -45,29 +48,42 @@ impl Rails {
     fn lay(builder: &mut Builder, values: &Values) -> Rails {
         let feed = [builder.terminal(0), builder.terminal(1)];
         let relay = [builder.terminal(2), builder.terminal(3)];
-        let train = [builder.junction(), builder.junction()];
-        let km = values.metres / 1000.0;
-        let (near_ohms, near_leak) = pi_network(values, km * values.shunt_at);
-        let (far_ohms, far_leak) = pi_network(values, km * (1.0 - values.shunt_at));
-
-        let rail = builder.branch(feed[0], train[0], resistance(near_ohms / 2.0));
-        builder.branch(feed[1], train[1], resistance(near_ohms / 2.0));
-        builder.branch(train[0], relay[0], resistance(far_ohms / 2.0));
-        builder.branch(train[1], relay[1], resistance(far_ohms / 2.0));
-        for (ends, siemens) in [
-            (feed, near_leak),
-            (train, near_leak + far_leak),
-            (relay, far_leak),
-        ] {
-            if siemens > 0.0 {
-                builder.branch(ends[0], ends[1], resistance(1.0 / siemens));
+        let pieces = if values.rail_henries_per_km > 0.0 {
+            PIECES
+        } else {
+            1
+        };
+        let mut joints = vec![feed];
+        joints.extend((1..2 * pieces).map(|_| [builder.junction(), builder.junction()]));
+        joints.push(relay);
+        let (mut leaks, mut rails) = (vec![0.0; joints.len()], Vec::new());
+        for (piece, ends) in joints.windows(2).enumerate() {
+            let share = if piece < pieces {
+                values.shunt_at
+            } else {
+                1.0 - values.shunt_at
+            };
+            let km = values.metres / 1000.0 * share / pieces as f64;
+            let ((ohms, leak), henries) = (pi_network(values, km), values.rail_henries_per_km * km);
+            // The loop is one winding, of which each rail is half.
+            let core = (henries > 0.0).then(|| builder.core(henries, 0.0));
+            for (side, turns) in [0.5, -0.5].into_iter().enumerate() {
+                let ohms = ohms / 2.0;
+                let law = core.map_or(resistance(ohms), |core| Law::Winding { core, turns, ohms });
+                rails.push((builder.branch(ends[0][side], ends[1][side], law), law));
             }
+            leaks[piece] += leak;
+            leaks[piece + 1] += leak;
         }
+        for (ends, siemens) in joints.iter().zip(leaks).filter(|it| it.1 > 0.0) {
+            builder.branch(ends[0], ends[1], resistance(1.0 / siemens));
+        }
+        let ((rail, whole), train) = (rails[pieces / 2 * 2], joints[pieces]);
         Rails {
             shunt: builder.branch(train[0], train[1], Law::Open),
             shunt_ohms: values.shunt_ohms,
             rail,
-            rail_ohms: near_ohms / 2.0,
+            whole,
         }
     }
 }
@@ -129,14 +145,7 @@ impl Behaviour for Section {
                 self.shunt(cx);
             }
             (Fault::BrokenRail(_), Some(rails)) => {
-                cx.set_law(
-                    rails.rail,
-                    if present {
-                        Law::Open
-                    } else {
-                        resistance(rails.rail_ohms)
-                    },
-                );
+                cx.set_law(rails.rail, if present { Law::Open } else { rails.whole });
             }
             _ => {}
         }

@@ -10,10 +10,15 @@ use crate::orbit::Orbit;
 /// A run that keeps every cycle asks, after each so many events, whether it can reach its end.
 const FORECAST_EVENTS: u64 = 2000;
 
+/// One that is not shown looks for cycles after so many, if so many times as much time is left.
+const HIDDEN: (u64, Tick) = (64, 4);
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cycles {
     /// Cycles that only repeat are left out.
     pub skips: bool,
+    /// So are those that nobody is shown, if all that follows is then as it would have been.
+    hides: bool,
     pub orbit: Option<Orbit>,
     /// The time and the count of events at the last forecast.
     forecast: (Tick, u64),
@@ -26,6 +31,11 @@ impl ScenarioRun {
         self
     }
 
+    /// For a run whose events nobody reads: leaves out the cycles that repeat exactly.
+    pub fn hide_cycles(&mut self) {
+        self.cycles.hides = true;
+    }
+
     /// Watches for cycles afresh. Call it after interfering with the simulation within a step.
     pub fn forget_cycles(&mut self) {
         self.cycles.orbit = self.cycles.skips.then(|| Orbit::new(&self.sim));
@@ -36,7 +46,12 @@ impl ScenarioRun {
     pub(super) fn mind_cycles(&mut self, limit: Tick) -> Result<()> {
         let (now, events) = (self.sim.now(), self.sim.event_count());
         let (then, before) = self.cycles.forecast;
-        if self.cycles.orbit.is_none() && events - before < FORECAST_EVENTS {
+        let interval = if self.cycles.hides {
+            HIDDEN.0
+        } else {
+            FORECAST_EVENTS
+        };
+        if self.cycles.orbit.is_none() && events - before < interval {
             return Ok(());
         }
         let strands = self.beside.iter().chain([&self.main]);
@@ -45,7 +60,10 @@ impl ScenarioRun {
         let Some(orbit) = &mut self.cycles.orbit else {
             let pace = (events - before) as f64 / (now - then).max(1) as f64;
             let is_doomed = pace * end.saturating_sub(now) as f64 > left;
-            self.cycles.orbit = is_doomed.then(|| Orbit::new(&self.sim));
+            let is_long = self.cycles.hides
+                && !self.main.awaits_stillness()
+                && end.saturating_sub(now) / HIDDEN.1 > now - then;
+            self.cycles.orbit = (is_doomed || is_long).then(|| Orbit::new(&self.sim));
             self.cycles.forecast = (now, events);
             return Ok(());
         };
@@ -57,13 +75,14 @@ impl ScenarioRun {
                 self.main.despair();
                 return Ok(());
             }
-            // A steady alternating current counts as still once it has been quiet for long enough.
+            // Alternating currents that beat count as still once they have been quiet for long enough.
             if !self.cycles.skips || !cycle.changes_state {
                 return Ok(());
             }
         }
         // A bell's strokes are counted one by one.
-        if self.cycles.skips && self.strokes.is_empty() {
+        let is_exact = cycle.keeps_phase && cycle.is_known && cycle.stride(&self.sim).is_some();
+        if (self.cycles.skips || self.cycles.hides && is_exact) && self.strokes.is_empty() {
             let mut cycle = cycle;
             cycle.until = cycle.until.min(limit.max(now + 1));
             orbit.skip(&mut self.sim, &cycle);

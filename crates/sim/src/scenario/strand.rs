@@ -3,17 +3,17 @@
 use std::hash::Hash;
 
 use relayroom_netlist::part::states::{PRESSED, RELEASED};
-use relayroom_netlist::{Action, Between, ChannelKey, Scenario, State, Step};
+use relayroom_netlist::{Action, ChannelKey, Scenario, State, Step};
 use relayroom_timing::{Tick, ticks};
 
 use super::impulses::Impulses;
 use super::refusal::Refusal;
-use super::task::{Outcome, Task, state_text};
+use super::task::{Outcome, Task, measured, metered_value, state_text};
 use super::{Failure, count_stroke};
 use crate::error::{Error, ErrorKind, Result};
 use crate::event::{Change, Event};
 use crate::orbit::Orbit;
-use crate::simulation::{Settling, Simulation};
+use crate::simulation::{Metered, Metering, Settling, Simulation};
 use crate::state_vector::StateVector;
 
 /// What strands share.
@@ -53,14 +53,6 @@ pub(super) fn try_set(sim: &mut Simulation, channel: ChannelKey, state: State) -
         }
         Err(error) => Err(error),
     }
-}
-
-fn measured(value: f64, range: Between, unit: &str) -> Outcome {
-    if range.contains(value) {
-        return Outcome::Met;
-    }
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    Outcome::Failed(format!("it is {rounded:?} {unit}"))
 }
 
 #[derive(Clone, Debug, Default)]
@@ -159,6 +151,11 @@ impl Strand {
                 since: now,
                 range,
             },
+            Action::Amps(.., Some(_)) | Action::Volts(.., Some(_))
+                if let Some(moments) = Metering::new(sim) =>
+            {
+                Task::Meter(moments, Metered::default())
+            }
             Action::Settle => Task::Settle {
                 settling: Settling::new(sim),
                 next: now,
@@ -200,11 +197,10 @@ impl Strand {
             }
             Action::NoFlicker(rule) => sim.forbid_flicker(rule),
             Action::Expect(_) | Action::Note(_) => {}
-            Action::Amps(part, element, range) => {
-                return Ok(measured(sim.amps_of(part, element), range, "A"));
-            }
-            Action::Volts(a, b, range) => {
-                return Ok(measured(sim.volts_between(a, b).unwrap_or(0.0), range, "V"));
+            Action::Amps(..) | Action::Volts(..) => {
+                let mut metered = Metered::default();
+                metered.add(metered_value(sim, &step.action));
+                return Ok(measured(&metered, &step.action));
             }
             Action::Strokes(bell, expected) => {
                 let channel = sim.circuit().parts[bell].channel(0);

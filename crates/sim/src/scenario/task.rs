@@ -1,13 +1,13 @@
 //! Steps that take time.
 
-use relayroom_netlist::{Action, Between, ChannelKey, Condition, State, quoted};
+use relayroom_netlist::{Action, Between, ChannelKey, Condition, Meter, State, quoted};
 use relayroom_timing::{Tick, seconds, ticks};
 
 use super::impulses::Impulses;
 use super::refusal::Refusal;
 use super::strand::try_set;
 use crate::error::{Result, names};
-use crate::simulation::{Settling, Simulation, Stillness};
+use crate::simulation::{Metered, Metering, Settling, Simulation, Stillness};
 
 /// How a step stands.
 pub(super) enum Outcome {
@@ -42,6 +42,7 @@ pub(super) enum Task {
         settling: Settling,
         next: Tick,
     },
+    Meter(Metering, Metered),
     Impulses(Impulses),
     Refusal(Refusal),
 }
@@ -66,6 +67,30 @@ pub(super) fn patience(range: Between) -> Tick {
     ticks(2.0 * range.1 + 1.0)
 }
 
+/// What an `Amps` or `Volts` step reads at this instant.
+pub(super) fn metered_value(sim: &Simulation, action: &Action) -> f64 {
+    match *action {
+        Action::Amps(part, element, ..) => sim.amps_of(part, element),
+        Action::Volts(a, b, ..) => sim.volts_between(a, b).unwrap_or(0.0),
+        _ => 0.0,
+    }
+}
+
+/// Judges such a step by its samples. Without a meter it has one, which is its own mean.
+pub(super) fn measured(metered: &Metered, action: &Action) -> Outcome {
+    let (range, meter, unit) = match *action {
+        Action::Amps(.., range, meter) => (range, meter, "A"),
+        Action::Volts(.., range, meter) => (range, meter, "V"),
+        _ => return Outcome::Met,
+    };
+    let value = metered.read(meter.unwrap_or(Meter::Dc));
+    if range.contains(value) {
+        return Outcome::Met;
+    }
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    Outcome::Failed(format!("it is {rounded:?} {unit}"))
+}
+
 impl Task {
     /// When it must be looked at, even if nothing changes.
     pub(super) fn due(&self) -> Tick {
@@ -73,6 +98,7 @@ impl Task {
             Task::Wait(until) | Task::Hold { until, .. } | Task::Stays { until, .. } => until,
             Task::Becomes { since, range, .. } => since + patience(range),
             Task::Settle { next, .. } => next,
+            Task::Meter(moments, _) => moments.due(),
             Task::Impulses(ref impulses) => impulses.due,
             Task::Refusal(ref refusal) => refusal.due,
         }
@@ -121,7 +147,7 @@ impl Task {
                 ))
             }
             Task::Settle {
-                settling,
+                ref mut settling,
                 ref mut next,
             } if is_due => match settling.look(sim) {
                 Stillness::Still => Outcome::Met,
@@ -134,6 +160,13 @@ impl Task {
                     Outcome::Failed(format!("the circuit never settles; still moving: {moving}"))
                 }
             },
+            Task::Meter(ref mut moments, ref mut metered) if is_due => {
+                metered.add(metered_value(sim, action));
+                match moments.count() {
+                    true => measured(metered, action),
+                    false => Outcome::Waiting,
+                }
+            }
             Task::Impulses(ref mut impulses) => match action {
                 Action::Impulses { train, .. } => impulses.look(sim, train),
                 _ => Outcome::Met,

@@ -129,6 +129,7 @@ impl Simulation {
         let owner = |plan: &crate::plan::Plan, probe| match probe {
             Probe::Flux(core) => plan.core_owners[core.0 as usize],
             Probe::Amps(branch) => plan.owners[branch.0 as usize],
+            Probe::Heat(gauge) | Probe::Mean(gauge) => plan.gauge_owners[gauge.0 as usize],
         };
         // Timers go first: a stroke that ends at the very tick at which it loses its pull is complete.
         let now = self.world.now();

@@ -1,14 +1,11 @@
 //! Looking at a simulation without changing it.
 
 use relayroom_netlist::{ChannelKey, Condition, ElementKey, PartKey, Point, State, WireKey};
-use relayroom_solver::{Branch, Law, Probe};
-use relayroom_timing::{Tick, ticks};
+use relayroom_solver::{Branch, Core, Gauge, Law, Probe};
+use relayroom_timing::Tick;
 
 use super::Simulation;
 use crate::plan::{Junction, branch_of};
-
-/// The samples in a cycle of alternating current.
-const CYCLE_SAMPLES: u32 = 16;
 
 impl Simulation {
     /// The state of every channel, by the index of its key.
@@ -91,40 +88,44 @@ impl Simulation {
     /// A relay's flux, as the steady current in amperes that would sustain it.
     pub fn flux(&self, part: PartKey) -> Option<f64> {
         let core = self.plan.core_owners.binary_search(&part).ok()?;
-        Some(
-            self.world
-                .solver
-                .read(Probe::Flux(relayroom_solver::Core(core as u32))),
-        )
+        Some(self.world.solver.read(Probe::Flux(Core(core as u32))))
     }
 
-    /// Shows `take` a copy of the circuit at evenly spaced moments over the coming cycle of its
-    /// slowest alternating supply, foreign or not. Such a current is zero at every round time, so
-    /// one reading says little. Says whether a whole cycle was seen: not if nothing alternates, and
-    /// the samples end when a part changes state.
-    pub fn sample_cycle(&self, mut take: impl FnMut(&Simulation)) -> bool {
-        let network = self.world.solver.network();
-        let waves = (0..network.branch_count() as u32).filter_map(|branch| {
-            match network.law(Branch(branch)) {
-                Law::Wave { hertz, .. } => Some(hertz),
-                _ => None,
-            }
-        });
-        let Some(hertz) = waves.reduce(f64::min) else {
-            return false;
-        };
-        let mut later = self.clone();
-        (1..=CYCLE_SAMPLES).all(|count| {
-            let span = ticks(f64::from(count) / f64::from(CYCLE_SAMPLES) / hertz);
-            let stands = later.run_until(self.now() + span, &mut |_| {}).is_ok()
-                && later.states() == self.states();
-            stands.then(|| take(&later)).is_some()
-        })
+    /// Whether alternating currents flow that never come to rest, as those that beat do not.
+    pub fn beats(&self) -> bool {
+        self.world.solver.beating_hertz().is_some()
     }
 
-    /// Whether any alternating current flows.
-    pub fn alternates_under_load(&self) -> bool {
-        self.world.solver.lowest_hertz().is_some()
+    /// The frequency of the alternating current that can reach a part.
+    pub fn hertz_of(&self, part: PartKey) -> Option<f64> {
+        let mut bodies = self.plan.bodies.of(part.index()).iter();
+        bodies.find_map(|&it| self.world.solver.hertz_at(Probe::Amps(it)))
+    }
+
+    /// The heat and the mean of each of a part's gauges, while alternating current can reach it.
+    pub fn gauges_of(&self, part: PartKey) -> impl Iterator<Item = [f64; 2]> {
+        let first = self.plan.gauge_owners.partition_point(|&it| it < part);
+        let owners = (first as u32..)
+            .map(Gauge)
+            .zip(&self.plan.gauge_owners[first..]);
+        let own = owners.take_while(move |it| *it.1 == part);
+        own.map(|(it, _)| [Probe::Heat(it), Probe::Mean(it)].map(|it| self.world.solver.read(it)))
+    }
+
+    /// The charges and then the fluxes of a part, in the order in which it is built.
+    pub fn stores_of(&self, part: PartKey) -> Vec<f64> {
+        let solver = &self.world.solver;
+        let inner = self.plan.inner_stores.of(part.index()).iter();
+        let charges = inner.filter(|it| self.plan.capacitors.contains(it));
+        let cores = (0..)
+            .map(Core)
+            .zip(&self.plan.core_owners)
+            .filter(|it| *it.1 == part);
+        let fluxes = cores.map(|it| solver.read(Probe::Flux(it.0)));
+        charges
+            .map(|&it| solver.charge_volts(it))
+            .chain(fluxes)
+            .collect()
     }
 
     /// The parts that have a timer running, and when each comes due, in no particular order.

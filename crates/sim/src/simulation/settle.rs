@@ -1,8 +1,8 @@
 //! Deciding that a circuit is still, or never will be.
 
 use relayroom_netlist::PartKey;
-use relayroom_solver::Law;
-use relayroom_timing::{FOREVER, Tick, ticks};
+use relayroom_solver::common_hertz;
+use relayroom_timing::{FOREVER, Tick, seconds, ticks};
 
 use super::Simulation;
 use crate::error::{Error, ErrorKind, Result, names};
@@ -12,8 +12,10 @@ use crate::orbit::Orbit;
 const SECOND: Tick = 1_000_000_000;
 /// Longer than any decay in a relay room.
 const AGES: Tick = 1_000_000 * SECOND;
-/// Under alternating current nothing is ever at rest, so no change for this long has to do.
+/// Alternating currents that beat never rest, so no change for this long has to do.
 const QUIET: Tick = 5 * SECOND;
+/// A current has settled when it has this share of its value, or of its way, still to go.
+const LEFT: f64 = 1e-4;
 /// The shortest interval between two looks at a circuit in which no state is changing.
 const GLANCE: Tick = SECOND / 20;
 
@@ -35,6 +37,8 @@ pub(crate) struct Settling {
     /// The counts of changes and of wakings at which to give up.
     changes: u64,
     wakings: u64,
+    /// The count of changes since which only currents have moved, and when those will have settled.
+    currents: Option<(u64, Tick)>,
 }
 
 impl Settling {
@@ -49,6 +53,7 @@ impl Settling {
         let changes = 50_000 + 500 * channels.min(2000) + 20 * channels;
         Settling {
             since: sim.now(),
+            currents: None,
             until: seconds.map(|seconds| sim.now() + ticks(seconds)),
             changes: sim.world.changes + changes,
             wakings: sim.wakings + 2_000_000 + 4 * changes,
@@ -70,38 +75,43 @@ impl Settling {
         self.wakings = 0;
     }
 
-    pub(crate) fn look(&self, sim: &Simulation) -> Stillness {
+    pub(crate) fn look(&mut self, sim: &Simulation) -> Stillness {
         let now = sim.now();
         let quiet = now
             - self
                 .since
                 .max(sim.world.last_change.saturating_sub(sim.world.epoch));
-        let timers = sim.world.agenda.pending();
-        let still = if sim.faults.next_turn().is_some() {
+        let (solver, timers) = (&sim.world.solver, sim.world.agenda.pending().iter());
+        let mut timers = timers.map(|it| sim.plan.timers[it.1 as usize]);
+        let mut next = now + GLANCE.max(quiet / 4);
+        let still = if sim.faults.next_turn().is_some() || !timers.all(|it| it.is_background) {
             false
-        } else if sim.alternates() {
-            let lag = |&(_, timer): &(Tick, u32)| sim.plan.timers[timer as usize].lag;
-            quiet >= QUIET
-                && timers
-                    .iter()
-                    .all(|timer| lag(timer).is_some_and(|lag| quiet >= lag))
+        } else if solver.beating_hertz().is_some() {
+            quiet >= (sim.plan.timers.iter().filter_map(|it| it.lag)).fold(QUIET, Tick::max)
+        } else if solver.is_still() {
+            let known = self.currents.filter(|it| it.0 == sim.world.changes);
+            next = known.map_or_else(
+                || now + ticks(solver.time_to_settle(LEFT)).min(AGES),
+                |it| it.1,
+            );
+            self.currents = Some((sim.world.changes, next));
+            next <= now
         } else {
-            let lingers = sim.world.now() < sim.world.lingers_until;
-            timers.is_empty() && (sim.world.solver.is_still() && !lingers || quiet >= AGES)
+            quiet >= AGES
         };
         if still || self.until.is_some_and(|until| now >= until) {
             Stillness::Still
         } else if self.is_spent(sim) || now - self.since > 100 * AGES {
             Stillness::Never
         } else {
-            Stillness::NotYet((now + GLANCE.max(quiet / 4)).min(self.until.unwrap_or(Tick::MAX)))
+            Stillness::NotYet(next.min(self.until.unwrap_or(Tick::MAX)))
         }
     }
 }
 
 impl Simulation {
     /// Whether nothing more can happen unless something is done to the circuit. It is never so
-    /// while an alternating current or an intermittent fault is at work.
+    /// while an intermittent fault is at work, or alternating currents beat.
     pub fn is_still(&self) -> bool {
         self.world.agenda.next().is_none()
             && self.faults.next_turn().is_none()
@@ -165,9 +175,20 @@ impl Simulation {
         self.parts_in(&events)
     }
 
-    fn alternates(&self) -> bool {
-        let mut branches = self.plan.waves.iter();
-        self.wiring.has_foreign_wave() || branches.any(|&branch| matches!(self.world.solver.law(branch), Law::Wave { peak_volts, .. } if peak_volts != 0.0))
+    /// Makes this the moment at which every wave is at its own phase. Those that have not yet come to
+    /// rest first go on to the end of their cycle, if they have one in common.
+    fn start_waves(&mut self) -> Result<()> {
+        if let (false, Some(hertz)) = (
+            self.is_still(),
+            common_hertz(self.world.solver.loaded_hertz()),
+        ) {
+            let cycles = seconds(self.world.solver.now()) * hertz;
+            let left = ((cycles - 1e-6).ceil() - cycles) / hertz;
+            self.run_until(self.now() + ticks(left.max(0.0)), &mut |_| {})?;
+        }
+        self.world.solver.restart_waves();
+        self.world.unsolved = true;
+        self.resolve()
     }
 
     pub(super) fn power_up(&mut self) -> Result<()> {
@@ -189,10 +210,12 @@ impl Simulation {
             });
         }
         self.settle_fully(seconds)?;
+        self.start_waves()?;
         self.deliver(discard);
         // Powering a large circuit needs long queues, which every clone could do without.
         self.world.events = Vec::new();
         self.world.epoch = self.world.now();
+        self.wake_all(|device, cx| device.begin(cx));
         self.judging = true;
         self.world
             .touched_rules
@@ -203,7 +226,7 @@ impl Simulation {
     /// Settles, and then lets every flux, charge and heat reach its final value.
     fn settle_fully(&mut self, seconds: Option<f64>) -> Result<()> {
         self.settle_as(Settling::within(self, seconds), &mut |_| {})?;
-        if self.is_still() && !self.alternates() {
+        if self.is_still() {
             self.run_until(self.now() + AGES, &mut |_| {})?;
         }
         Ok(())

@@ -65,8 +65,7 @@ fn stamp(
         return;
     }
     let volts = &view.volts(&view.subnets[keys[0]])[..];
-    let wave = feed.shape.wave;
-    let constant = wave.map_or(Vector2::repeat(1.0), |wave| span.wave(wave, view.now));
+
     let resistive = span.resistive();
     let subnets = keys.iter().map(|&key| &view.subnets[key]);
     if ports.len() == 2 {
@@ -74,7 +73,7 @@ fn stamp(
         let (mut amps, mut admittance) = (Vector2::zeros(), Gain::zeros());
         for subnet in subnets {
             let load = &subnet.model.loads[1];
-            amps += (constant * load.constant).add_scalar(load.ports[1] * volts[1]);
+            amps += Vector2::repeat(load.constant + load.ports[1] * volts[1]);
             admittance += resistive * load.ports[1];
             responses(subnet, view, volts, span, |ports, output, gain| {
                 amps += output * ports[1];
@@ -89,7 +88,7 @@ fn stamp(
     for subnet in subnets {
         for row in rows() {
             let load = &subnet.model.loads[row];
-            let amps = (constant * load.constant).add_scalar(dot(&load.ports, volts));
+            let amps = Vector2::repeat(load.constant + dot(&load.ports, volts));
             system.draw(unknown(row), amps);
             for column in columns(row) {
                 let entry = resistive * load.ports[column];

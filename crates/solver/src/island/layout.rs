@@ -14,8 +14,6 @@ pub(super) struct Layout {
     pub buses: Vec<u32>,
     pub feeds: Vec<FeedKey>,
     pub pattern: Pattern,
-    /// The highest frequency and the highest peak of the waves that have a load.
-    pub waves: Option<(f64, f64)>,
 }
 
 impl Layout {
@@ -37,11 +35,7 @@ impl Layout {
             }
             index += 1;
         }
-        // A wave is a feed by itself, so alone it has no load.
-        let loaded = layout.feeds.iter().filter(|_| layout.feeds.len() > 1);
-        layout.waves = (loaded.filter_map(|&feed| feeds[feed].shape.wave))
-            .map(|wave| (wave.hertz, wave.peak_volts.abs()))
-            .reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)));
+
         layout
     }
 

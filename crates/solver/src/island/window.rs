@@ -8,12 +8,12 @@ use super::layout::Layout;
 use crate::bus::Bus;
 use crate::curve::Band;
 use crate::feed::Feed;
-use crate::member::Watches;
+use crate::member::{Member, Watches};
 use crate::span::Span;
 use crate::sparse::System;
 use crate::subnet::Subnet;
 use crate::view::View;
-use crate::{Probe, Result, Tick, seconds, ticks};
+use crate::{Result, Tick, seconds, ticks};
 
 /// The largest jump, as a fraction of the voltage across a feed or of that at which it would work.
 const TOLERANCE: f64 = 4e-4;
@@ -23,9 +23,6 @@ const FLOOR: f64 = 0.02;
 pub(super) const FIRST_SPAN: f64 = 0.02;
 /// After a window of this many seconds whatever was going to happen has happened.
 const LAST_SPAN: f64 = 1e6;
-const WINDOWS_PER_CYCLE: f64 = 48.0;
-/// The jump, as a fraction of the peak, that a sine wave shows at that rate, with some room.
-const WAVE_TOLERANCE: f64 = 4e-3;
 
 pub(super) struct Window {
     pub length: Tick,
@@ -71,12 +68,11 @@ impl StepControl {
         watches: &Watches,
         system: &mut System,
     ) -> Result<Window> {
-        let cycle = layout.waves.map_or(f64::INFINITY, |(hertz, _)| 1.0 / hertz);
         let wanted = match first {
             true => FIRST_SPAN.min(4.0 * self.first_span),
             false => self.next_span,
         };
-        let mut length = ticks(wanted.min(cycle / WINDOWS_PER_CYCLE).min(LAST_SPAN));
+        let mut length = ticks(wanted.min(LAST_SPAN));
         // The jump grows as the square of the length, hence the roots; 0.8 leaves some room.
         let (jump, movement) = loop {
             equations::solve(layout, view, Span(Some(seconds(length))), system)?;
@@ -93,8 +89,7 @@ impl StepControl {
         if first {
             self.first_span = span;
         }
-        let at_rest =
-            layout.waves.is_none() && (span >= LAST_SPAN || span > 100.0 && movement < 1e-5);
+        let at_rest = span >= LAST_SPAN || span > 100.0 && movement < 1e-5;
         Ok(Window { length, at_rest })
     }
 }
@@ -113,10 +108,10 @@ fn measure(layout: &Layout, view: &View, watches: &Watches, system: &System) -> 
     };
     let across = pairs().map(|(a, b, _)| (a.initial - b.initial).abs());
     let highest = across.fold(1.0, f64::max);
-    let least = (layout.waves).map_or(0.0, |(_, peak)| WAVE_TOLERANCE * peak.min(4.0 * highest));
+
     pairs().fold((0.0, 0.0), |(jump, movement): (f64, f64), (a, b, feed)| {
         let volts = (a.initial - b.initial).abs().max(FLOOR * highest);
-        let mut allowed = (TOLERANCE * volts).max(least);
+        let mut allowed = TOLERANCE * volts;
         let moves = (system.solution(a.unknown) - system.solution(b.unknown)).abs();
         let movement = movement.max(moves.y / allowed);
         // The working voltage is dear to find, so it is asked only where it could matter.
@@ -138,12 +133,12 @@ fn working_volts(feed: &Feed, view: &View, watches: &Watches) -> f64 {
         }
         let state = subnet.current_modes(view.now).unwrap_or_default();
         let volts = view.volts(subnet);
-        let watched = subnet.probes().map(|(probe, row)| {
-            let band = watches[probe.member()];
-            match probe {
+        let watched = subnet.probes().map(|(member, row)| {
+            let band = watches[member];
+            match member {
                 // A flux that nobody watches is a transformer's, which passes its error on.
-                Probe::Flux(_) if band == Band::ANY => return 0.0,
-                Probe::Amps(_) if band == Band::ANY => return f64::INFINITY,
+                Member::Core(_) if band == Band::ANY => return 0.0,
+                Member::Branch(_) if band == Band::ANY => return f64::INFINITY,
                 _ => {}
             }
             let size = |gains: &[f64]| gains.iter().map(|gain| gain.abs()).sum::<f64>();

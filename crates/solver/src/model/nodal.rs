@@ -10,9 +10,9 @@ use crate::sparse::{Pattern, System};
 use relayroom_graph::Sets;
 
 /// The series resistance of a capacitor, and the least of a rectifier, winding or wave.
-pub(super) const LEAST_OHMS: f64 = 1e-4;
+pub(crate) const LEAST_OHMS: f64 = 1e-4;
 /// A coil without any slug would answer an opening contact with an infinite voltage.
-const LEAST_SLUG_SECONDS: f64 = 1e-7;
+pub(crate) const LEAST_SLUG_SECONDS: f64 = 1e-7;
 
 /// Each matrix has a column per store, then one per port, then one of constants.
 pub(super) struct Solved {
@@ -192,19 +192,21 @@ fn laws(local: &LocalNetwork, capacitors: bool) -> Laws {
         let (ohms, volts) = match element.law {
             Law::Resistor { ohms } => (ohms, 0.0),
             Law::Source { volts, ohms } if ohms != 0.0 => (ohms, volts),
-            Law::Wave {
-                peak_volts, ohms, ..
-            } => (ohms.max(LEAST_OHMS), peak_volts),
+
             Law::Rectifier {
                 forward_volts,
                 ohms,
             } if element.conducts => (ohms.max(LEAST_OHMS), forward_volts),
-            Law::Armature { ohms, field, gain } => {
-                let (ohms, field) = (ohms.max(LEAST_OHMS), field.0 as usize);
-                if let Some(Law::Resistor { ohms: field_ohms }) =
-                    local.elements.get(field).map(|e| e.law)
-                {
-                    laws.amps.push((index, field, -gain / (ohms * field_ohms)));
+            Law::Armature { ohms, fields, gain } => {
+                let ohms = ohms.max(LEAST_OHMS);
+                for (field, sign) in Law::signed_fields(fields) {
+                    let field = field.0 as usize;
+                    if let Some(Law::Resistor { ohms: field_ohms }) =
+                        local.elements.get(field).map(|e| e.law)
+                    {
+                        laws.amps
+                            .push((index, field, -sign * gain / (ohms * field_ohms)));
+                    }
                 }
                 (ohms, 0.0)
             }

@@ -7,14 +7,15 @@ use crate::predict::examine;
 use crate::search::Search;
 use crate::sparse::System;
 use crate::view::View;
+use crate::zone::Bench;
 use crate::{Error, Probe, Result, SubnetKey, Tick};
 
-/// The ticks that one call may visit: about an hour of a 50 Hz wave.
+/// The ticks that one call may visit: nearly an hour of 50 Hz that never comes to rest.
 const MOST_TICKS: usize = 10_000_000;
 
 /// Working space, which a copy of the solver need not carry.
 #[derive(Default)]
-pub(super) struct Scratch(Option<Box<(Search, System)>>);
+pub(super) struct Scratch(Option<Box<(Search, System, Bench)>>);
 
 impl Clone for Scratch {
     fn clone(&self) -> Self {
@@ -44,8 +45,15 @@ impl Solver {
         Err(Error::TooLong)
     }
 
-    fn resolve(&mut self, scratch: &mut (Search, System), fired: &mut Vec<Probe>) -> Result<()> {
-        let ((search, system), now) = (scratch, self.now);
+    fn resolve(
+        &mut self,
+        scratch: &mut (Search, System, Bench),
+        fired: &mut Vec<Probe>,
+    ) -> Result<()> {
+        let ((search, system, bench), now) = (scratch, self.now);
+        if self.zones.has_changes() || self.zones.next_due() == Some(now) {
+            self.run_zones(bench, fired)?;
+        }
         // A rectifier that turns changes its subnet, so these stages go round until none does.
         for round in 0.. {
             if !self.changed.is_empty() {
@@ -62,12 +70,12 @@ impl Solver {
         let (subnets, feeds, islands) = (&mut self.subnets, &mut self.feeds, &mut self.islands);
         let (watches, rectifiers) = (&mut self.watches, &self.rectifiers);
         islands.plan_windows(feeds, subnets, watches, system, now)?;
-        while let Some(probe) = self.unchecked.pop() {
-            if let Some((key, _)) = subnets.locate(probe) {
+        while let Some(member) = self.unchecked.pop() {
+            if let Some((key, _)) = subnets.locate(member) {
                 subnets.reconsider(key);
-            } else if watches[probe.member()].excludes(0.0) {
-                watches[probe.member()] = Band::ANY;
-                fired.push(probe);
+            } else if watches[member].excludes(0.0) && self.zones.hertz(member.probe()).is_none() {
+                watches[member] = Band::ANY;
+                fired.push(member.probe());
             }
         }
         while let Some(key) = subnets.pop_touched() {
@@ -77,6 +85,22 @@ impl Solver {
             feeds.set_sleep(key, forecast.sleep, subnets, islands.buses(), now);
         }
         Ok(())
+    }
+
+    /// Lets the zones take members from the subnets and give them back, and runs those that are due.
+    fn run_zones(&mut self, bench: &mut Bench, fired: &mut Vec<Probe>) -> Result<()> {
+        let (buses, now) = (self.islands.buses(), self.now);
+        let view = View::new(&self.subnets, &self.feeds, buses, now);
+        let stored = |member| view.stored(member);
+        let moved =
+            (self.zones).regroup(&self.wiring, &mut self.watches, stored, (now, bench), fired)?;
+        for (member, returned) in moved {
+            self.loosen(member);
+            self.wiring.set_taken(member, returned.is_none());
+            *self.subnets.kept(member) = returned.unwrap_or(0.0);
+            self.changed.push(member);
+        }
+        self.zones.wake(&mut self.watches, now, bench, fired)
     }
 
     /// Takes apart the subnets that a change touches, and forms new ones from their members.

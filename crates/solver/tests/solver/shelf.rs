@@ -200,7 +200,7 @@ fn a_bridge_rectifier_feeds_a_coil_the_mean_of_the_wave() {
             peak_volts: 100.0,
             hertz: 50.0,
             ohms: 1e-3,
-            since: 0,
+            turns: 0.0,
         },
     );
     for (from, to) in [(a, plus), (b, plus), (minus, a), (minus, b)] {
@@ -234,7 +234,7 @@ fn a_transformer_steps_down_and_isolates() {
             peak_volts: 300.0,
             hertz: 50.0,
             ohms: 1.0,
-            since: 0,
+            turns: 0.0,
         },
     );
     let core = net.add_core(1000.0, 0.0);
@@ -273,7 +273,7 @@ fn back_emf_follows_the_field_current() {
         MINUS,
         Law::Armature {
             ohms: 2.0,
-            field,
+            fields: [field; 2],
             gain: 5.0,
         },
     );

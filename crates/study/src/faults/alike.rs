@@ -36,11 +36,12 @@ impl<'a> Likeness<'a> {
         for action in circuit.scenarios.iter().flat_map(Scenario::actions) {
             match action {
                 Action::Inject(fault) | Action::Repair(fault) => own.push(fault.inner()),
-                Action::Volts(a, b, _) => points.extend([*a, *b].map(Point::Wire)),
+                Action::Volts(a, b, ..) => points.extend([*a, *b].map(Point::Wire)),
                 _ => {}
             }
         }
         points.extend(own.iter().filter_map(|it| circuit.tapped_by(it)).flatten());
+        points.extend(circuit.capacitances().flat_map(|it| it.1));
         let earth = circuit.earth();
         let earth_is_free =
             circuit.wires[earth].conductors.is_empty() && !points.contains(&Point::Wire(earth));
@@ -51,7 +52,14 @@ impl<'a> Likeness<'a> {
                 .flatten(),
         );
         let others = own.iter().copied().chain(companions);
-        let parts = others.filter_map(|it| circuit.faulty_part(it)).collect();
+        let lines = circuit
+            .capacitances()
+            .flat_map(|(line, _)| [Some(line), circuit.parts[line].kind.nature().beside]);
+        let parts = others
+            .map(|it| circuit.faulty_part(it))
+            .chain(lines)
+            .flatten()
+            .collect();
 
         let mut likeness = Likeness {
             circuit,

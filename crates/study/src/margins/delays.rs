@@ -6,7 +6,7 @@ use super::relay::spell_out;
 
 /// Whether more of this value makes its part slower.
 pub(super) fn is_delay(field: &str) -> bool {
-    field.ends_with("seconds") || matches!(field, "henries" | "farads")
+    field.ends_with("seconds") || matches!(field, "henries" | "farads" | "stretch")
 }
 
 /// Like the length of a press, such a time is the scenario's business.

@@ -7,10 +7,12 @@ const RATING: DriveRating = DriveRating {
         amps: 3.0,
         stall_amps: 12.0,
         start_seconds: 1.0,
+        is_induction: false,
     },
     throw_seconds: 20.0,
     slip_amps: 4.2,
     lock_share: 0.2,
+    loads: [0.0; 32],
 };
 
 /// A machine on a battery through its motor contacts. Negative volts reverse the armature.

@@ -29,7 +29,7 @@ impl Motion {
         for steps in 0..STEPS.0 + STEPS.1 * self.timings.len() {
             let (outlook, now) = (self.outlook(at), at.sim.now());
             let is_under_way = outlook.busy || outlook.joint.is_some();
-            let alternates = at.sim.alternates_under_load();
+            let alternates = at.sim.beats();
             let is_still = at.sim.is_still() || (!alternates && now >= active + AGES);
             if is_still && at.sim.rule_clocks().next().is_none() {
                 return self.rest(at, active > began, now.max(active + LULL));

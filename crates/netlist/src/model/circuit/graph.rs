@@ -7,6 +7,7 @@ use crate::model::circuit::Netlist;
 use crate::model::fault::Fault;
 use crate::model::keys::{ConductorKey, ElementKey, PartKey};
 pub use crate::model::part::Class;
+use crate::model::part::Store;
 use crate::model::wiring::{Net, Point, Role};
 
 /// What joins two points.
@@ -22,6 +23,8 @@ pub enum Link {
     Rail(PartKey),
     /// The axles of a train on a section.
     Axles(PartKey),
+    /// The capacitance at one end of a line.
+    Capacitance(PartKey),
     /// A connection made by the fault of this index.
     Fault(usize),
 }
@@ -72,6 +75,29 @@ pub struct Graph {
 }
 
 impl Netlist {
+    /// The points between which lines have capacitance, with the line of each.
+    pub fn capacitances(&self) -> impl Iterator<Item = (PartKey, [Point; 2])> {
+        let ends = |part| {
+            self.element_of(part, Role::Via)
+                .map(|it| [Point::Entry(it), Point::Exit(it)])
+        };
+        let pairs = self.parts.iter().filter_map(move |(key, part)| {
+            let nature = part.kind.nature();
+            (nature.class == Class::Passive && matches!(nature.store, Some(Store::Charge(_))))
+                .then_some(())?;
+            let others = nature
+                .beside
+                .map_or(Some([Point::Wire(self.earth()); 2]), ends)?;
+            Some(
+                ends(key)?
+                    .into_iter()
+                    .zip(others)
+                    .map(move |(own, other)| (key, [own, other])),
+            )
+        });
+        pairs.flatten()
+    }
+
     /// The graph of the healthy circuit. It is made on first use, since a plain run needs none.
     pub fn graph(&self) -> &Graph {
         self.graph.get_or_init(|| Graph::new(self, &[]))
@@ -87,7 +113,7 @@ impl Graph {
             let nature = || circuit.parts[element.part].kind.nature();
             let class = match element.role {
                 Role::Contact(_) => Class::Contact,
-                Role::Winding(1) if nature().secondary_volts.is_some() => Class::Source,
+                Role::Winding(1..) if nature().secondary_volts.is_some() => Class::Source,
                 _ => nature().class,
             };
             let ends = at([Point::Entry(key), Point::Exit(key)]);
@@ -112,6 +138,13 @@ impl Graph {
                 add([1, 3], Link::Rail(key), Class::Contact);
                 add([2, 3], Link::Axles(key), Class::Contact);
             }
+        }
+        for (part, ends) in circuit.capacitances() {
+            edges.push(Edge::new(
+                at(ends),
+                Link::Capacitance(part),
+                Class::Capacitor,
+            ));
         }
         for (index, fault) in faults.iter().enumerate() {
             inflict(circuit, &mut edges, fault, index);

@@ -70,19 +70,20 @@ impl Netlist {
             Action::Expect(what) => format!("Expect({})", condition(what)),
             Action::Stays(what, seconds) => format!("Stays({}, {seconds})", condition(what)),
             Action::Becomes(what, range) => format!("Becomes({}, {range})", condition(what)),
-            Action::Amps(part, element, range) => {
+            Action::Amps(part, element, range, meter) => {
                 let what = match element.map(|element| (element, self.elements[element].role)) {
                     Some((contact, Role::Contact(_))) => quoted(self.element_label(contact)),
                     Some((_, Role::Winding(index))) => self.winding_text(*part, Some(index)),
                     _ => self.part_text(*part),
                 };
-                format!("Amps({what}, {range})")
+                format!("Amps({what}, {range}{})", metered(meter))
             }
-            Action::Volts(a, b, range) => {
+            Action::Volts(a, b, range, meter) => {
                 format!(
-                    "Volts({}, {}, {range})",
+                    "Volts({}, {}, {range}{})",
                     self.wire_text(*a),
-                    self.wire_text(*b)
+                    self.wire_text(*b),
+                    metered(meter)
                 )
             }
             Action::Impulses {
@@ -222,4 +223,8 @@ impl Netlist {
             WireKind::Fork(_) | WireKind::Join(_) => quoted(self.wire_label(wire)),
         }
     }
+}
+
+fn metered(meter: &Option<crate::model::scenario::Meter>) -> String {
+    meter.map_or(String::new(), |it| format!(", {it:?}"))
 }

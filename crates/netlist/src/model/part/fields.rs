@@ -127,3 +127,29 @@ pub(crate) fn positive_if_given(field: &str, value: Option<f64>) -> Result<()> {
         None => Ok(()),
     }
 }
+
+/// Refuses a share that is not from a thousandth to the whole.
+pub(crate) fn share(field: &str, value: f64) -> Result<()> {
+    match (0.001..=1.0).contains(&value) {
+        true => Ok(()),
+        false => {
+            Err(Error::new(format!("`{field}` is {value}"))
+                .with_remedy("give a share from 0.001 to 1"))
+        }
+    }
+}
+
+/// Refuses a frequency that no railway supply has, and whose cycles could not be followed.
+pub(crate) fn frequency(field: &str, value: f64) -> Result<()> {
+    match (0.001..=1e6).contains(&value) {
+        true => Ok(()),
+        false => {
+            Err(Error::new(format!("`{field}` is {value}"))
+                .with_remedy("give from 0.001 to 1,000,000"))
+        }
+    }
+}
+
+pub(crate) fn mains_hertz() -> f64 {
+    50.0
+}

@@ -20,8 +20,12 @@ pub struct Nature<'a> {
     pub is_symmetric: bool,
     /// It gives current at its poles.
     pub supply: Option<Supply>,
-    /// Its second winding gives this many volts, r.m.s.
+    /// Its windings after the first give this many volts at most, r.m.s.
     pub secondary_volts: Option<f64>,
+    /// Its capacitance is to this part, and not to earth.
+    pub beside: Option<PartKey>,
+    /// It is a supply that runs down.
+    pub runs_down: bool,
     /// What it stores on purpose, and so for longer than the stroke of an armature.
     pub store: Option<Store>,
     /// What works it, if a current does.

@@ -1,15 +1,22 @@
 //! Parts that have no contacts and give no current.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
-use super::{Class, Nature, Pace, Shape, Store, describe, not_negative, positive};
+use super::{
+    Class, Describe, Nature, Pace, Parts, Shape, Store, describe, not_negative, positive, shared,
+};
+use crate::model::error::{Error, Result};
 use crate::model::fault::FaultKind::{self, Blown, Open, Reversed, Shorted};
+use crate::model::keys::PartKey;
+use crate::model::state::Condition;
 
-fn via(faults: &[FaultKind]) -> Shape {
+pub(super) fn via(faults: &[FaultKind]) -> Shape {
     Shape::default().two_terminal().faults(faults)
 }
 
-fn nature(class: Class, ohms: Option<f64>) -> Nature<'static> {
+pub(super) fn nature(class: Class, ohms: Option<f64>) -> Nature<'static> {
     Nature {
         class,
         ohms,
@@ -39,6 +46,11 @@ pub struct Line {
     pub km: f64,
     /// Of the one wire, not of a loop.
     pub ohms_per_km: f64,
+    /// Its capacitance to earth, or to the line `beside` it.
+    #[serde(default)]
+    pub farads_per_km: f64,
+    /// Another line, which runs the same way.
+    pub beside: Option<PartKey>,
 }
 
 impl Line {
@@ -48,9 +60,50 @@ impl Line {
     }
 }
 
-describe!(Line, via(&[Open]), { km: not_negative, ohms_per_km: not_negative }, |it| {
-    nature(Class::Passive, Some(it.ohms()))
-});
+impl Describe for Line {
+    fn shape(&self) -> Arc<Shape> {
+        shared!(via(&[Open]))
+    }
+
+    fn nature(&self) -> Nature<'_> {
+        let farads = self.km * self.farads_per_km;
+        Nature {
+            store: (farads > 0.0).then_some(Store::Charge(farads)),
+            beside: self.beside,
+            ..nature(Class::Passive, Some(self.ohms()))
+        }
+    }
+
+    fn values(&mut self) -> Vec<(&'static str, &mut f64)> {
+        vec![
+            ("km", &mut self.km),
+            ("ohms_per_km", &mut self.ohms_per_km),
+            ("farads_per_km", &mut self.farads_per_km),
+        ]
+    }
+
+    fn validate(&self) -> Result<()> {
+        not_negative("km", self.km)?;
+        not_negative("ohms_per_km", self.ohms_per_km)?;
+        not_negative("farads_per_km", self.farads_per_km)?;
+        if self.beside.is_some() && self.farads_per_km == 0.0 {
+            return Err(Error::new("`beside` is given without a capacitance")
+                .with_remedy("give `farads_per_km`"));
+        }
+        Ok(())
+    }
+
+    fn conditions(&self, parts: &dyn Parts) -> Result<Vec<Vec<Condition>>> {
+        match self.beside.map(|it| parts.get(it)) {
+            Some(other) if other.kind.keyword() != "Line" => Err(Error::new(format!(
+                "`beside` names {:?}, which is no Line",
+                other.name
+            ))
+            .with_remedy("name the other wire of the cable")),
+            _ => Ok(Vec::new()),
+        }
+    }
+}
 
 /// A capacitance.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -100,44 +153,6 @@ describe!(Rectifier, via(&[Open, Shorted, Reversed]), {
     ohms: not_negative
 }, |_| nature(Class::Rectifier, None));
 
-/// A filament of constant resistance, `dark` or `lit`.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Lamp {
-    /// Rated voltage.
-    pub volts: f64,
-    /// Power at rated voltage.
-    pub watts: f64,
-    /// It is lit from this fraction of its rated current.
-    #[serde(default = "Lamp::half")]
-    pub lit_fraction: f64,
-}
-
-impl Lamp {
-    fn half() -> f64 {
-        0.5
-    }
-
-    /// The filament's resistance.
-    pub fn ohms(&self) -> f64 {
-        self.volts * self.volts / self.watts
-    }
-
-    /// The least current at which it is lit.
-    pub fn lit_amps(&self) -> f64 {
-        self.lit_fraction * self.watts / self.volts
-    }
-}
-
-describe!(Lamp, via(&[Blown, Open, Shorted]).channel("", ["dark", "lit"]), {
-    volts: positive, watts: positive, lit_fraction: positive
-}, |it| Nature {
-    lit_amps: Some(it.lit_amps()),
-    pace: Pace::Brief,
-    ..nature(Class::Load, Some(it.ohms()))
-});
-
 /// A fuse, `intact` or `blown`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -165,46 +180,3 @@ describe!(Fuse, via(&[Blown, Open, Shorted]).channel("", ["intact", "blown"]), {
     pace: Pace::Brief,
     ..nature(Class::Fuse, Some(it.ohms))
 });
-
-/// The windings `primary` and `secondary` on one core, without leakage.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Transformer {
-    /// Rated voltage of winding 0.
-    pub primary_volts: f64,
-    /// Voltage of winding 1 at no load.
-    pub secondary_volts: f64,
-    /// Resistance of the primary.
-    #[serde(default = "Transformer::ten")]
-    pub primary_ohms: f64,
-    /// Resistance of the secondary.
-    #[serde(default = "Transformer::tenth")]
-    pub secondary_ohms: f64,
-    /// Magnetising inductance, seen from the primary.
-    #[serde(default = "Transformer::ten")]
-    pub henries: f64,
-}
-
-impl Transformer {
-    fn ten() -> f64 {
-        10.0
-    }
-
-    fn tenth() -> f64 {
-        0.1
-    }
-}
-
-describe!(
-    Transformer,
-    Shape::default().windings(["primary", "secondary"]).faults(&[Open, Shorted, Reversed]),
-    {
-        primary_volts: positive, secondary_volts: positive, primary_ohms: positive,
-        secondary_ohms: positive, henries: positive
-    },
-    |it| Nature {
-        secondary_volts: Some(it.secondary_volts),
-        ..Nature::default()
-    }
-);

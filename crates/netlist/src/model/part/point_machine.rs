@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::fields::{index_of, positive_if_given};
+use super::fields::{frequency, index_of, mains_hertz, positive_if_given};
 use crate::model::error::{Error, Result};
 use crate::model::fault::FaultKind::{Obstruct, Open, Reversed, Shorted, Trail};
 use crate::model::part::ContactStyle::At;
 use crate::model::part::{Blades, Describe, Handling, Nature, Shape, positive};
 use crate::model::state::{State, StateSet};
 
-/// A series motor that unlocks, throws and locks a point through a friction clutch.
+/// A motor that unlocks, throws and locks a point through a friction clutch.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -36,6 +36,15 @@ pub struct PointMachine {
     /// It has one field for each direction.
     #[serde(default)]
     pub split_field: bool,
+    /// It is an induction motor for three phases, with `volts` between the lines of a star.
+    #[serde(default)]
+    pub three_phase: bool,
+    /// The frequency for which that is rated.
+    #[serde(default = "mains_hertz")]
+    pub hertz: f64,
+    /// Its load over equal parts of a throw, as shares of the rated one.
+    #[serde(default)]
+    pub load: Vec<f64>,
     starts: Option<String>,
 }
 
@@ -56,6 +65,9 @@ impl PointMachine {
     pub const CRANK: usize = 3;
     /// The index of the channel of the selector lever, if it has one.
     pub const SELECTOR: usize = 4;
+
+    /// The most parts into which `load` can divide a throw.
+    pub const MOST_LOADS: usize = 32;
 
     /// The current at rated voltage with the shaft at rest.
     pub fn stall_amps(&self) -> f64 {
@@ -128,7 +140,9 @@ impl Describe for PointMachine {
                 .contact(At, "power", &[0])
                 .contact(At, "hand", &[1, 2, 3]);
         }
-        Arc::new(if self.split_field {
+        Arc::new(if self.three_phase {
+            shape.windings(["U", "V", "W"])
+        } else if self.split_field {
             shape.windings(["armature", "reverse field", "normal field"])
         } else {
             shape.windings(["armature", "field"])
@@ -165,6 +179,23 @@ impl Describe for PointMachine {
         if self.slip_amps() <= self.amps {
             return Err(Error::new("the clutch would slip before the point moves")
                 .with_remedy("give `slip_amps` above `amps`"));
+        }
+        frequency("hertz", self.hertz)?;
+        if self.three_phase && (self.split_field || self.stall_amps() < 3.0 * self.amps) {
+            return Err(Error::new(
+                "no three-phase motor has a split field, or `stall_amps` below three times `amps`",
+            )
+            .with_remedy("leave those out"));
+        }
+        if self.load.len() > Self::MOST_LOADS {
+            return Err(Error::new(format!("`load` has {} values", self.load.len()))
+                .with_remedy(format!("give {} at most", Self::MOST_LOADS)));
+        }
+        // Torque goes as the square of a series motor's current, and more slowly than an induction motor's.
+        let most = (self.slip_amps() / self.amps).powf(if self.three_phase { 0.5 } else { 2.0 });
+        if let Some(load) = self.load.iter().find(|it| !(0.1..most).contains(*it)) {
+            return Err(Error::new(format!("`load` has the share {load}"))
+                .with_remedy(format!("give from 0.1 to below {most:.2}, or raise `slip_amps` so that the clutch holds")));
         }
         if self.start_seconds() > self.throw_seconds / 2.0 {
             return Err(

@@ -35,6 +35,12 @@ pub struct Relay {
     pub polar: Option<Polar>,
     /// Only forward flux picks it up.
     pub biased: bool,
+    /// It has a shaded pole, and its thresholds are r.m.s.
+    pub alternating: Option<Thresholds>,
+    /// Up to this voltage at 50 Hz, r.m.s., it answers only to direct current.
+    pub immune_volts: Option<f64>,
+    /// For how long its neutral armature rebounds at the end of a stroke.
+    pub bounce_seconds: f64,
     /// It is up in the dead circuit, and stays so if it finds itself fed.
     pub starts_up: bool,
     /// Its named windings; empty if it has the one coil. [`Relay::winding`] covers both cases.
@@ -47,6 +53,15 @@ pub struct Relay {
     pub contacts: Option<ContactSet>,
     /// Its type in the catalogue.
     pub type_name: Option<Arc<str>>,
+}
+
+/// How the thresholds of a relay for alternating current were given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Thresholds {
+    /// As currents.
+    Amps,
+    /// As voltages at its terminals, which drive less current the higher their frequency.
+    Volts,
 }
 
 /// The keywords that declare a [`Relay`].
@@ -174,7 +189,7 @@ impl Relay {
     }
 }
 
-fn neutral_armature(shape: Shape) -> Shape {
+pub(super) fn neutral_armature(shape: Shape) -> Shape {
     shape
         .channel("", ["down", "moving", "up"])
         .contact(ContactStyle::Front, "front", &[UP])
@@ -183,7 +198,7 @@ fn neutral_armature(shape: Shape) -> Shape {
         .contact(ContactStyle::LateBack, "late back", &[DOWN, MOVING])
 }
 
-fn coil() -> Shape {
+pub(super) fn coil() -> Shape {
     Shape::default()
         .windings(["coil"])
         .faults(&[Open, Shorted, Reversed, Stuck])
@@ -304,6 +319,10 @@ impl Describe for Relay {
                 }
             }
         }
+        values.extend(self.immune_volts.as_mut().map(|it| ("immune_volts", it)));
+        values.extend(
+            (self.bounce_seconds > 0.0).then_some(("bounce_seconds", &mut self.bounce_seconds)),
+        );
         if let Some(Polar { volts, seconds, .. }) = &mut self.polar {
             values.extend([("polar_volts", volts), ("polar_seconds", seconds)]);
         }
@@ -326,6 +345,30 @@ impl Describe for Relay {
             thresholds(self.ohms, self.pickup_volts, self.release_volts)?;
         }
         not_negative("contact_ohms", self.contact_ohms)?;
+        not_negative("bounce_seconds", self.bounce_seconds)?;
+        super::fields::positive_if_given("immune_volts", self.immune_volts)?;
+        let is_plain = self.polar.is_none() && self.style != RelayStyle::Latch;
+        let misfits = [
+            (
+                self.alternating.is_some()
+                    && (!is_plain || self.biased || self.immune_volts.is_some()),
+                "alternating",
+                "a relay that is not polarized, biased, latched or immune",
+            ),
+            (
+                self.immune_volts.is_some() && (!is_plain || self.windings.len() > 1),
+                "immune_volts",
+                "a neutral or biased relay with one winding",
+            ),
+            (
+                self.bounce_seconds > 0.0 && (!self.neutral || self.style == RelayStyle::Bell),
+                "bounce_seconds",
+                "a neutral armature that works contacts",
+            ),
+        ];
+        if let Some((_, field, needs)) = misfits.into_iter().find(|it| it.0) {
+            return Err(Error::new(format!("`{field}` needs {needs}")).with_remedy("leave it out"));
+        }
         self.dynamics.validate(self.pickup_volts)
     }
 }

@@ -20,6 +20,9 @@ pub struct Section {
     /// Of the loop of both rails.
     #[serde(default)]
     pub rail_ohms_per_km: f64,
+    /// Of the same loop.
+    #[serde(default)]
+    pub rail_henries_per_km: f64,
     /// Between the rails of one kilometre. Without it nothing leaks.
     pub ballast_ohm_km: Option<f64>,
     /// Of a train.
@@ -70,6 +73,7 @@ impl Describe for Section {
         let mut values = vec![
             ("metres", &mut self.metres),
             ("rail_ohms_per_km", &mut self.rail_ohms_per_km),
+            ("rail_henries_per_km", &mut self.rail_henries_per_km),
             ("shunt_ohms", &mut self.shunt_ohms),
             ("shunt_at", &mut self.shunt_at),
         ];
@@ -84,6 +88,7 @@ impl Describe for Section {
     fn validate(&self) -> Result<()> {
         positive("metres", self.metres)?;
         not_negative("rail_ohms_per_km", self.rail_ohms_per_km)?;
+        not_negative("rail_henries_per_km", self.rail_henries_per_km)?;
         positive_if_given("ballast_ohm_km", self.ballast_ohm_km)?;
         not_negative("shunt_ohms", self.shunt_ohms)?;
         if !(0.0..=1.0).contains(&self.shunt_at) {

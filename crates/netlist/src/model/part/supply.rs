@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::{Nature, Shape, Supply, describe, not_negative, positive};
+use crate::model::error::Result;
 use crate::model::fault::FaultKind::{Dead, Low, Open, Reversed};
 
 fn poles() -> Shape {
@@ -33,10 +34,14 @@ pub struct Battery {
     /// Internal resistance, which may be 0.
     #[serde(default)]
     pub ohms: f64,
+    /// Its capacity. With 0 it never runs down.
+    #[serde(default)]
+    pub amp_hours: f64,
 }
 
-describe!(Battery, poles(), { volts: not_negative, ohms: not_negative }, |it| {
-    supply(it.volts, it.ohms, None, false)
+describe!(Battery, poles(), { volts: not_negative, ohms: not_negative, amp_hours: not_negative }, |it| Nature {
+    runs_down: it.amp_hours > 0.0,
+    ..supply(it.volts, it.ohms, None, false)
 });
 
 /// A sine wave, `on` or `off`.
@@ -51,11 +56,18 @@ pub struct Alternator {
     /// Internal resistance, which may be 0.
     #[serde(default)]
     pub ohms: f64,
+    /// Its phase when a scenario starts.
+    #[serde(default)]
+    pub degrees: f64,
+}
+
+fn any(_: &str, _: f64) -> Result<()> {
+    Ok(())
 }
 
 describe!(Alternator, poles().input("", ["on", "off"]), {
     volts: not_negative, hertz: positive,
-    ohms: not_negative
+    ohms: not_negative, degrees: any
 }, |it| supply(it.volts, it.ohms, Some(it.hertz), false));
 
 /// A mains rectifier as an averaged direct supply that never takes current back, `on` or `off`.
