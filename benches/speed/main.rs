@@ -1,6 +1,7 @@
 //! `cargo bench` runs every benchmark and prints its ratio beside its target.
-//! `cargo bench -- chains memory` runs only those named. The first four need ngspice.
+//! `cargo bench -- chains memory` runs only those named. The first four and `ac-rectified` need ngspice.
 
+mod alternating;
 mod circuits;
 mod measure;
 mod study;
@@ -17,7 +18,7 @@ const RUN: &[&str] = &["run", "--json"];
 
 type Benchmark = fn(&Path);
 
-const BENCHMARKS: [(&str, Benchmark); 11] = [
+const BENCHMARKS: [(&str, Benchmark); 16] = [
     ("chains", chains),
     ("pairs", pairs),
     ("mesh", mesh),
@@ -27,6 +28,11 @@ const BENCHMARKS: [(&str, Benchmark); 11] = [
     ("quiet", quiet),
     ("memory", memory),
     ("cores", cores),
+    ("ac-rest", alternating::at_rest),
+    ("ac-rectified", alternating::rectified),
+    ("ac-throw", alternating::one_throw),
+    ("ac-rhythms", alternating::rhythms),
+    ("ac-scale", alternating::scale),
     ("study", study::study),
     ("study-memory", study::study_memory),
 ];

@@ -14,7 +14,7 @@ const LOOP: &str = "circuits/low-voltage/three-track-loop.ron";
 const TURNS: usize = 4;
 
 /// The folder of the release, which is built from the repository's history the first time.
-fn release() -> PathBuf {
+pub fn release() -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(RELEASE);
     let script = format!(
         "mkdir -p \"$0\" && git archive {RELEASE} | tar -xC \"$0\" --skip-old-files && cd \"$0\" \

@@ -38,6 +38,17 @@ fn specimens() -> Vec<(String, String)> {
         plain("Capacitor(farads: 0.0001)", via()),
         plain("Choke(henries: 20)", via()),
         plain("Rectifier(forward_volts: 0.7, ohms: 1)", via()),
+        plain("Zener(volts: 5, ohms: 1)", via()),
+        plain("Varistor(volts: 5, ohms: 1)", via()),
+        (format!("Flasher({COIL}, pattern: [0.2, 0.3])"), coil()),
+        (format!("Impulse({COIL}, seconds: 0.1)"), coil()),
+        plain(
+            r#"Vane(ohms: 10, henries: 0.2, local_ohms: 200, local_henries: 4, local_volts: 110, pickup_volts: 15, release_volts: 8),
+               "U": Alternator(volts: 110, hertz: 50), "V": Alternator(volts: 20, hertz: 50, degrees: -90)"#,
+            path(format!(
+                r#"Plus("V"), At("S", "on"), Winding("X", "track"), Minus("V")], [Plus("U"), Winding("X", "local"), Minus("U")], [Plus("B"), Front("X"), {LAMP}"#
+            )),
+        ),
         plain("Lamp(volts: 12, watts: 5)", via()),
         plain("Fuse(amps: 2)", via()),
         plain(

@@ -1,5 +1,6 @@
 //! Tests that run the real binary, and read like a transcript. [`shell`] is the harness.
 
+mod alternating;
 mod bad_input;
 mod check;
 mod checkpoint;

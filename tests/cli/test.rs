@@ -25,6 +25,14 @@ fn the_reference_cases_pass() {
 }
 
 #[test]
+fn currents_and_parts_follow_their_formulas() {
+    Shell::new()
+        .run("relayroom test fixtures/currents fixtures/parts --quiet")
+        .exits(0)
+        .prints("60 passed, 0 failed");
+}
+
+#[test]
 fn the_bundled_circuits_pass() {
     Shell::new()
         .run("relayroom test circuits --quiet")

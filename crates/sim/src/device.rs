@@ -21,7 +21,7 @@ use relayroom_netlist::{ChannelKey, Fault, Kind, State};
 use relayroom_solver::{Probe, Solver};
 use relayroom_timing::Tick;
 
-pub use armature::REBOUNDS;
+pub use armature::{REBOUNDS, surge_seconds};
 pub use battery::battery_share;
 pub(crate) use context::Context;
 pub use heated::{DARK_SHARE, FILAMENT_SECONDS, WARMING_SECONDS};

@@ -59,6 +59,7 @@ pub use state_vector::StateVector;
 pub mod models {
     pub use crate::device::{
         DARK_SHARE, FILAMENT_SECONDS, REBOUNDS, WARMING_SECONDS, battery_share, relay_constants,
+        surge_seconds,
     };
     pub use crate::railway::drive_rating;
 }

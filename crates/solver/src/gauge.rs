@@ -17,7 +17,7 @@ pub struct Gauge(pub u32);
 pub enum Factor {
     /// 1.
     One,
-    /// The current of a branch that has a resistance.
+    /// The current of a branch that has a resistance, and is no wave.
     Amps(Branch),
     /// The voltage across such a branch.
     Volts(Branch),

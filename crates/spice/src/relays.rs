@@ -60,15 +60,17 @@ impl Writer<'_> {
                                 .hypot(1.0)
                         }
                     });
-                    let mean = self.mean(
-                        key,
-                        &format!("v({flux})*v({flux})/{sharp}"),
+                    let (square, scale) = (
+                        format!("v({flux})*v({flux})/{sharp}"),
                         (values.ohms * per_volt).powi(2) / sharp,
                     );
-                    self.latch(
-                        &[(format!("{mean} 0"), is_up)],
-                        sharp / down.powi(2),
-                        (release / up).powi(2) / sharp,
+                    let seconds =
+                        constants.down.henries / values.ohms + constants.down.slug_seconds;
+                    self.gauged_pull(
+                        key,
+                        (&square, scale),
+                        seconds,
+                        [sharp / down.powi(2), (release / up).powi(2) / sharp],
                     )
                 }
                 (RelayStyle::Latch, _) => self.latch(&[(forward.clone(), is_up)], sharp, -release),
@@ -178,12 +180,11 @@ impl Writer<'_> {
             track.0,
             local.1
         );
-        let mean = self.mean(key, &torque, scale);
-        let is_up = self.script.settled.state_of(channel) == UP;
-        let pull = self.latch(
-            &[(format!("{mean} 0"), is_up)],
-            sharp,
-            values.release_volts * scale,
+        let pull = self.gauged_pull(
+            key,
+            (&torque, scale),
+            values.henries / values.ohms,
+            [sharp, values.release_volts * scale],
         );
         self.armature(channel, &pull, values.travel_seconds);
     }

@@ -3,7 +3,7 @@
 use relayroom_netlist::part::states::{DOWN, UP};
 use relayroom_netlist::part::{Flasher, Impulse, Timer};
 use relayroom_netlist::{ChannelKey, PartKey, Role};
-use relayroom_sim::models::REBOUNDS;
+use relayroom_sim::models::{REBOUNDS, surge_seconds};
 
 use crate::gates::{Gate, Gauge};
 use crate::relays::{BRAKE, LEAST_SECONDS};
@@ -40,6 +40,38 @@ impl Writer<'_> {
         );
         self.starts_at(&node, start);
         node
+    }
+
+    /// The pull on an armature whose gauge follows `expression`: see [`mean`](Self::mean). To pick
+    /// up, the gauge's heat must have come up too.
+    pub fn gauged_pull(
+        &mut self,
+        key: PartKey,
+        (expression, scale): (&str, f64),
+        winding_seconds: f64,
+        [on, off]: [f64; 2],
+    ) -> Gate {
+        let (mean, heat) = (self.mean(key, expression, scale), self.name());
+        line!(
+            self,
+            "B{heat} 0 {heat} I={expression}\nR{heat} {heat} 0 1\nC{heat} {heat} 0 {:e}",
+            surge_seconds(winding_seconds)
+        );
+        self.starts_at(
+            &heat,
+            scale
+                * self
+                    .script
+                    .settled
+                    .gauges_of(key)
+                    .next()
+                    .map_or(0.0, |it| it[0]),
+        );
+        let pull = self.any(vec![format!(
+            "min(v({mean}),max(v({heat}),{}))",
+            on.midpoint(off)
+        )]);
+        self.latch(&[(format!("{} 0", pull.node), self.is_up(key))], on, off)
     }
 
     /// An expression of the seconds for which a gate has held, which starts at `start`.

@@ -40,6 +40,11 @@ fn attempt(
 ) -> (usize, Option<String>) {
     let mut options = Options::default();
     (options.all, options.step, options.sharpness) = (true, Some(step), sharpness);
+    options.samples = if circuit.title == "alternating" {
+        40
+    } else {
+        0
+    };
     let deck = Deck::new(circuit, scenario, options).unwrap();
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, deck.text()).unwrap();
@@ -121,6 +126,22 @@ fn the_reference_cases_agree() {
 #[ignore = "needs ngspice"]
 fn each_kind_of_relay_agrees() {
     assert_agreement(folder("circuits/basics"), 40);
+}
+
+#[test]
+#[ignore = "needs ngspice"]
+fn each_part_agrees() {
+    assert_agreement(folder("fixtures/parts"), 100);
+}
+
+#[test]
+#[ignore = "needs ngspice"]
+fn alternating_currents_agree() {
+    let names = "ac-relay ac-starting-phase ac-timer fuse-before-capacitor fuse-on-ac lamp-inrush";
+    let files = names
+        .split(' ')
+        .map(|name| project(&format!("fixtures/currents/{name}.ron")));
+    assert_agreement(files.flat_map(|file| scenarios(&file)), 10);
 }
 
 #[test]
@@ -211,9 +232,69 @@ prop_compose! {
     }
 }
 
+prop_compose! {
+    /// A relay behind rectifiers, with its resistor `R` in the feed. `$` stands for its number.
+    fn rectified()(
+        (relay, _) in relay(),
+        is_bridge in any::<bool>(),
+        has_transformer in any::<bool>(),
+        filter in 0..4,
+        farads in number(1e-5, 2e-4),
+        henries in number(0.2, 5.0),
+    ) -> (String, String) {
+        let mut parts = format!(r#"{relay} "F$": Capacitor(farads: {farads}), "L$": Choke(henries: {henries}, ohms: 5),"#);
+        parts += r#" "T$": Transformer(primary_volts: 50, secondary_volts: 45, primary_ohms: 5, henries: 4),"#;
+        for name in ["a", "b", "c", "d"] {
+            write!(parts, r#" "{name}$": Rectifier(forward_volts: 0.6, ohms: 2),"#).unwrap();
+        }
+        let mut paths = String::from(match has_transformer {
+            true => r#"[Wire("fed$"), Winding("T$", "primary"), Minus("B")], [Wire("in$"), Winding("T$", "secondary"), Wire("out$")],"#,
+            false => r#"[Wire("fed$"), Wire("in$")], [Wire("out$"), Minus("B")],"#,
+        });
+        paths += r#"[Wire("in$"), Via("R$"), Wire("x$"), Via("a$"), Wire("+$")], [Wire("-$"), Via("b$"), Wire("out$")],"#;
+        paths += match is_bridge {
+            true => r#"[Wire("out$"), Via("c$"), Wire("+$")], [Wire("-$"), Via("d$"), Wire("x$")],"#,
+            false => r#"[Wire("-$"), Via("c$"), Wire("+$")],"#,
+        };
+        let load = [r#"Coil("K$")"#, r#"Via("L$"), Coil("K$")"#, r#"Parallel([[Via("F$")], [Coil("K$")]])"#, r#"Via("L$"), Parallel([[Via("F$")], [Coil("K$")]])"#];
+        write!(paths, r#"[Wire("+$"), {}, Wire("-$")],"#, load[filter as usize]).unwrap();
+        (parts, paths)
+    }
+}
+
+prop_compose! {
+    /// Three relays that repeat each other, on an alternator.
+    fn alternating_circuit()(
+        relays in vec(rectified(), 3),
+        ohms in number(0.1, 5.0),
+        hertz in select(&[25, 50, 50, 60][..]),
+        degrees in 0..360,
+    ) -> String {
+        let mut parts = format!(r#""B": Alternator(volts: 60, hertz: {hertz}, ohms: {ohms}, degrees: {degrees}), "S": Switch(positions: ["off", "on"]),"#);
+        let mut paths = String::new();
+        for (k, (own, wiring)) in relays.into_iter().enumerate() {
+            let feed = k.checked_sub(1).map_or(r#"At("S", "on")"#.into(), |it| format!(r#"Front("K{it}")"#));
+            parts += &format!("\n{own}").replace('$', &k.to_string());
+            paths += &format!("\n[Plus(\"B\"), {feed}, Wire(\"fed$\")], {wiring}").replace('$', &k.to_string());
+        }
+        let steps = r#"Set("S", "on"), Wait(1), Set("S", "off"), Wait(1)"#;
+        format!(r#"Circuit(format: 1, title: "alternating", parts: {{{parts}}}, paths: [{paths}], scenarios: {{"on, off": [{steps}]}})"#)
+    }
+}
+
 #[test]
 #[ignore = "needs ngspice"]
 fn random_circuits_agree() {
+    check_random(random_circuit(), 900);
+}
+
+#[test]
+#[ignore = "needs ngspice"]
+fn random_alternating_circuits_agree_in_times_and_currents() {
+    check_random(alternating_circuit(), 200);
+}
+
+fn check_random(circuits: impl Strategy<Value = String>, least_changes: usize) {
     let config = Config {
         cases: 25,
         rng_seed: RngSeed::Fixed(1),
@@ -224,13 +305,13 @@ fn random_circuits_agree() {
         ..Config::default()
     };
     let compared = Cell::new(0);
-    proptest!(config, |(text in random_circuit())| {
+    proptest!(config, |(text in circuits)| {
         let circuit = Circuit::parse(&text).unwrap();
         let (changes, complaint) = compare(&circuit, &circuit.scenarios[0]);
         prop_assert_eq!(complaint, None, "in\n{}\n", text);
         compared.update(|count| count + changes);
     });
-    assert!(compared.get() >= 900);
+    assert!(compared.get() >= least_changes);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use relayroom_netlist::part::states::{CENTRE, DOWN, MOVING, NORMAL, REVERSE, UP};
 use relayroom_netlist::{ChannelKey, State};
+use relayroom_solver::{Gauge, Probe};
 use relayroom_timing::{Magnet, Pull, Stroke, Tick, ticks};
 
 use super::Context;
@@ -10,6 +11,11 @@ use crate::plan::{Builder, Timer};
 /// An armature that bounces lies at its end, rebounds, lies again and so on for these fourteenths
 /// of the time.
 pub const REBOUNDS: [u8; 6] = [4, 4, 2, 2, 1, 1];
+
+/// The time constant that hides the surge of a winding which has this one.
+pub fn surge_seconds(winding_seconds: f64) -> f64 {
+    0.02 + 2.0 * winding_seconds
+}
 
 /// Where an armature comes to rest under each pull.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +100,27 @@ impl Armature {
     pub(super) fn feel(&mut self, cx: &mut Context, flux: f64) -> (f64, f64) {
         self.obey(cx, self.magnet.pull(self.pull, flux));
         self.magnet.band(self.pull)
+    }
+
+    /// Answers a gauge, which reads `level(x)` at a pull of `x`. To pick up, its heat must have come
+    /// up as well as its mean: the surge at switching on is too brief to move an armature.
+    pub(super) fn feel_gauge(
+        &mut self,
+        cx: &mut Context,
+        gauge: Gauge,
+        level: impl Fn(f64) -> f64,
+    ) {
+        let (mean, heat) = (Probe::Mean(gauge), Probe::Heat(gauge));
+        let [pickup, release] = [self.magnet.pickup_amps(), self.magnet.release_amps()].map(level);
+        let short = [mean, heat].into_iter().find(|&it| cx.read(it) < pickup);
+        let holds = self.is_pulled() && cx.read(mean) >= release;
+        let (pull, probe, band) = match short {
+            Some(probe) if !holds => (Pull::None, probe, (f64::NEG_INFINITY, pickup)),
+            _ => (Pull::Forward, mean, (release, f64::INFINITY)),
+        };
+        self.obey(cx, pull);
+        cx.ignore(if probe == mean { heat } else { mean });
+        cx.watch(probe, band);
     }
 
     pub(super) fn obey(&mut self, cx: &mut Context, pull: Pull) {

@@ -8,9 +8,8 @@ use relayroom_netlist::part::{self, Dynamics, RelayStyle, Thresholds};
 use relayroom_solver::{Branch, Core, Factor, Gauge, Law, Probe};
 use relayroom_timing::{Constants, Datasheet, DatasheetError, Magnet, Pull, Sense, Tick, ticks};
 
-use super::armature::{Armature, Style};
+use super::armature::{Armature, Style, surge_seconds};
 use super::immunity::Immunity;
-use super::timer::squared;
 use super::{Behaviour, Context};
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
@@ -59,7 +58,10 @@ impl Relay {
             winding = builder.body(index, Law::Winding { core, turns, ohms });
         }
         let shaded = values.alternating.map(|thresholds| Sensing::Shaded {
-            gauge: builder.gauge(&[(1.0, [Factor::Flux(core); 2])], 0.0),
+            gauge: builder.gauge(
+                &[(1.0, [Factor::Flux(core); 2])],
+                surge_seconds(henries * (1.0 / values.ohms + siemens)),
+            ),
             ohms: (thresholds == Thresholds::Volts).then_some(values.ohms),
             is_gauged: false,
         });
@@ -139,11 +141,11 @@ impl Relay {
                     |ohms: f64| std::f64::consts::TAU * hertz * henries * (1.0 / ohms + siemens);
                 let ratio = ohms.map_or(1.0, |it| lag(it).hypot(1.0));
                 if !was_gauged {
-                    cx.set_gauge(*gauge, 0.0, (flux / ratio).powi(2));
+                    let square = (flux / ratio).powi(2);
+                    cx.set_gauge(*gauge, square, square);
                 }
                 if !self.propped {
-                    let (low, high) = armature.feel(cx, ratio * cx.read(mean).max(0.0).sqrt());
-                    cx.watch(mean, squared((low / ratio, high / ratio)));
+                    armature.feel_gauge(cx, *gauge, |it| (it / ratio).powi(2));
                 }
             }
             Sensing::Immune(immunity) => {

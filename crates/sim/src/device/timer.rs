@@ -126,7 +126,8 @@ impl Behaviour for TimeRelay {
             }
             self.pull = self.magnet.pull(self.pull, cx.read(mean).max(0.0).sqrt());
             cx.ignore(amps);
-            cx.watch(mean, squared(self.magnet.band(self.pull)));
+            let (low, high) = self.magnet.band(self.pull);
+            cx.watch(mean, (low * low.abs(), high * high));
         } else {
             let amps_now = cx.read(amps);
             if was_gauged && was_fed && amps_now < 0.0 {
@@ -160,9 +161,4 @@ impl Behaviour for TimeRelay {
         };
         (self.pull as u8, self.is_up, index as u8).hash(vector);
     }
-}
-
-/// The band of a mean square, from that of its root.
-pub(super) fn squared((low, high): (f64, f64)) -> (f64, f64) {
-    (low * low.abs(), high * high)
 }

@@ -6,7 +6,7 @@ use relayroom_netlist::{Fault, part};
 use relayroom_solver::{Factor, Gauge, Law, Probe};
 use relayroom_timing::{Magnet, Sense, Tick};
 
-use super::armature::{Armature, Style};
+use super::armature::{Armature, Style, surge_seconds};
 use super::{Behaviour, Context};
 use crate::plan::{Builder, Timer};
 use crate::state_vector::StateVector;
@@ -42,15 +42,13 @@ impl Vane {
         ];
         let magnet = Magnet::new(Sense::Forward, values.pickup_volts, values.release_volts);
         Vane {
-            gauge: builder.gauge(&terms, 0.0),
+            gauge: builder.gauge(&terms, surge_seconds(values.henries / values.ohms)),
             armature: Armature::new(builder, 0, Style::Neutral, magnet, values.travel_seconds),
         }
     }
 
     fn feel(&mut self, cx: &mut Context) {
-        let probe = Probe::Mean(self.gauge);
-        let band = self.armature.feel(cx, cx.read(probe));
-        cx.watch(probe, band);
+        self.armature.feel_gauge(cx, self.gauge, |volts| volts);
         self.report_feed(cx);
     }
 }

@@ -140,9 +140,19 @@ impl Motor {
             Kind::Series(series) => {
                 series.is_saturated = false;
                 series.windings().for_each(|it| cx.ignore(Probe::Amps(it)));
+                let before = drive.gain();
                 drive.update(cx.now(), armature, field);
                 series.follow_field(cx, drive, &self.rating);
-                (armature, field)
+                if drive.gain() != before
+                    && (armature * drive.level().signum() - field).abs() < 0.05 * field
+                {
+                    let [before, after] =
+                        [before, drive.gain()].map(|it| self.rating.ohms() + it.abs());
+                    scale = (before / after).powi(2);
+                    drive.update(cx.now(), armature * before / after, field * before / after);
+                    series.follow_field(cx, drive, &self.rating);
+                }
+                (armature * scale.sqrt(), field * scale.sqrt())
             }
             Kind::ThreePhase(motor, phases, slip) => {
                 drive.update(cx.now(), armature * motor.slip / *slip, field);
@@ -153,7 +163,6 @@ impl Motor {
                     1.0
                 };
                 if new != *slip {
-                    // The means would take a cycle to show the new current, and the speed would hunt.
                     let [before, after] =
                         [*slip, new].map(|it| motor.resistance(it).hypot(motor.reactance()));
                     scale = if is_fed {
@@ -161,9 +170,7 @@ impl Motor {
                     } else {
                         0.0
                     };
-                    self.gauges
-                        .iter()
-                        .for_each(|&it| cx.world.solver.scale_gauge(it, scale));
+
                     *slip = new;
                     for (branch, law) in phases {
                         if let Law::Winding { ohms, .. } = law {
@@ -180,6 +187,12 @@ impl Motor {
                 (armature * scale.sqrt(), field * scale.sqrt())
             }
         };
+        // The means would take a cycle to show what a new speed does to the current, and it would overshoot.
+        if scale != 1.0 {
+            self.gauges
+                .iter()
+                .for_each(|&it| cx.world.solver.scale_gauge(it, scale));
+        }
         let (armature, field) = self.amps;
         let (low, high) = drive.band(field);
         cx.watch(means[0], (low * low.abs(), high * high));

@@ -22,6 +22,8 @@ const UNMOVED: f64 = 1e-10;
 const NUDGE: f64 = 1e-6;
 /// A larger piece would take longer to linearise than to wait for.
 const MOST_STORES: usize = 100;
+/// After each so many solved cycles, it is asked whether it gets anywhere.
+const REVIEW: usize = 64;
 /// A zone that has not come to rest in so many solved cycles may never.
 const MOST_CYCLES: usize = 2000;
 /// The points of a leap at which its path is looked at.
@@ -207,12 +209,35 @@ pub(super) struct Strider {
     wanted: usize,
     /// The cycles of the next leap, as a power of two above the least.
     doublings: u32,
+    /// By store: where it was at the last review, where at the last cycle, and how far it has gone between.
+    track: Vec<[f64; 3]>,
 }
 
 impl Strider {
     /// The slopes stay, since a watch does not alter them.
     pub fn restart(&mut self) {
         (self.seen, self.wanted, self.doublings) = (0, 0, 0);
+    }
+
+    /// Whether the stores only go to and fro within the tolerance, as a capacitor does that a
+    /// rectifier has charged to the very peak. No slope describes that.
+    fn only_wanders(&mut self, end: &State, sizes: &[f64]) -> bool {
+        for ([_, last, way], &now) in self.track.iter_mut().zip(&end.stores) {
+            *way += (now - std::mem::replace(last, now)).abs();
+        }
+        if !self.seen.is_multiple_of(REVIEW) {
+            return false;
+        }
+        let track = std::mem::replace(
+            &mut self.track,
+            end.stores.iter().map(|&it| [it, it, 0.0]).collect(),
+        );
+        let wanders = |(&[first, last, way], size): (&[f64; 3], &f64)| {
+            let moved = (last - first).abs();
+            moved <= (way / 2.0).clamp(UNMOVED * size, TOLERANCE * size)
+                && way < REVIEW as f64 * TOLERANCE * size
+        };
+        self.seen > REVIEW && track.iter().zip(sizes).all(wanders)
     }
 
     pub fn is_lost(&self) -> bool {
@@ -236,6 +261,9 @@ impl Strider {
         let size = |store: usize| mesh.floors[store] + end.stores[store].abs() + end.swings[store];
         let sizes: Vec<f64> = (0..first.len()).map(size).collect();
         if worst(first.iter().copied(), &sizes) < UNMOVED {
+            return Ok(Outlook::Rest);
+        }
+        if self.only_wanders(end, &sizes) {
             return Ok(Outlook::Rest);
         }
         // Slopes are measured once as many cycles have gone by as they cost.
@@ -290,6 +318,8 @@ impl Strider {
                 if error <= 1.0 && leap.is_clear(mesh, watches, last, &way, &sizes) {
                     let more = u32::from(error < 0.2) + u32::from(error < 0.02);
                     self.doublings = (self.doublings + more).min(30);
+                    // Stale slopes could keep the leaps short for ever.
+                    self.slopes.take_if(|_| more == 0 && !is_fresh);
                     return Ok(Outlook::Leap(Arc::new(leap)));
                 }
             }

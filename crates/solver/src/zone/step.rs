@@ -18,7 +18,8 @@ type Pair = Vector2<f64>;
 
 /// What the rates at the two stages add to a store at each, per second of the step.
 const RADAU: Matrix2<f64> = Matrix2::new(5.0 / 12.0, -1.0 / 12.0, 0.75, 0.25);
-/// Of a rectifier that is off. It gives a voltage to what would float, and is not reported.
+/// How a rectifier that is off resists a change of its voltage. It holds what would float, and
+/// passes no steady current.
 const LEAK_SIEMENS: f64 = 1e-13;
 /// The rounds in which rectifiers may turn together without getting fewer wrong.
 const PATIENCE: usize = 3;
@@ -253,7 +254,7 @@ impl Step {
                     let each =
                         self.conducts[index].map(|on| if on { siemens } else { LEAK_SIEMENS });
                     admittance = Matrix2::from_diagonal(&each.into());
-                    Pair::from(each) * (volts - forward)
+                    Pair::from(self.conducts[index].map(f64::from)) * (siemens * (volts - forward))
                 }
                 Kind::Capacitor(store, farads) => {
                     admittance = inverse(LEAST_OHMS, seconds / farads);

@@ -2,100 +2,16 @@
 
 use std::ops::Range;
 
-use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
-use relayroom_solver::{Branch, Law, Network, Node, Probe, Solver};
+use relayroom_solver::{Branch, Law, Node, Probe, Solver};
 
+use crate::dense::Dense;
 use crate::found::POOL_HISTORIES;
 use crate::wires::{Part, Wire, between, config, contact, list, network, parts, thrown};
 
 const STEP: f64 = 2e-5;
 const STEPS_PER_PHASE: usize = 2000;
-
-/// Backward Euler, with a trace of leakage and of contact resistance to keep it solvable.
-struct Dense {
-    net: Network,
-    fluxes: Vec<f64>,
-    charges: Vec<f64>,
-    conducting: Vec<bool>,
-}
-
-impl Dense {
-    fn siemens_and_volts(&self, index: usize, step: f64) -> (f64, f64) {
-        match self.net.law(Branch(index as u32)) {
-            Law::Closed => (1e5, 0.0),
-            Law::Resistor { ohms } => (1.0 / ohms, 0.0),
-            Law::Source { volts, ohms } => (1.0 / ohms.max(1e-5), volts),
-            Law::Capacitor { farads } => (farads / step, self.charges[index]),
-            Law::Rectifier {
-                forward_volts,
-                ohms,
-            } if self.conducting[index] => (1.0 / ohms, forward_volts),
-            Law::Winding { core, ohms, .. } => {
-                let (henries, slug) = self.net.core(core);
-                let iron = slug + step / henries;
-                (
-                    1.0 / (ohms + 1.0 / iron),
-                    -self.fluxes[core.0 as usize] / iron,
-                )
-            }
-            _ => (0.0, 0.0),
-        }
-    }
-
-    fn run(&mut self, steps: usize, step: f64) {
-        let (nodes, count) = (self.net.node_count(), self.net.branch_count());
-        let ends: Vec<_> = (0..count as u32)
-            .map(|index| self.net.ends(Branch(index)))
-            .map(|(a, b)| (a.0 as usize, b.0 as usize))
-            .collect();
-        let (mut factors, mut done) = (None, 0);
-        while done < steps {
-            let laws: Vec<_> = (0..count)
-                .map(|index| self.siemens_and_volts(index, step))
-                .collect();
-            let mut volts = DVector::zeros(nodes);
-            for (&(a, b), &(siemens, own)) in ends.iter().zip(&laws) {
-                volts[a] += siemens * own;
-                volts[b] -= siemens * own;
-            }
-            let factor = || {
-                let mut matrix = DMatrix::identity(nodes, nodes) * 1e-9;
-                for (&(a, b), &(siemens, _)) in ends.iter().zip(&laws) {
-                    for (row, column, sign) in
-                        [(a, a, 1.0), (b, b, 1.0), (a, b, -1.0), (b, a, -1.0)]
-                    {
-                        matrix[(row, column)] += sign * siemens;
-                    }
-                }
-                matrix.lu()
-            };
-            assert!(factors.get_or_insert_with(factor).solve_mut(&mut volts));
-            let across = |index: usize| volts[ends[index].0] - volts[ends[index].1];
-            let wrong = (0..count).find(|&index| match self.net.law(Branch(index as u32)) {
-                Law::Rectifier { forward_volts, .. } if self.conducting[index] => {
-                    across(index) < forward_volts - 1e-7
-                }
-                Law::Rectifier { forward_volts, .. } => across(index) > forward_volts + 1e-2,
-                _ => false,
-            });
-            if let Some(index) = wrong {
-                self.conducting[index] ^= true;
-                factors = None;
-                continue;
-            }
-            for (index, &(siemens, own)) in laws.iter().enumerate() {
-                self.charges[index] = across(index);
-                if let Law::Winding { core, ohms, .. } = self.net.law(Branch(index as u32)) {
-                    let induced = across(index) - ohms * siemens * (across(index) - own);
-                    self.fluxes[core.0 as usize] += step * induced / self.net.core(core).0;
-                }
-            }
-            done += 1;
-        }
-    }
-}
 
 fn coil() -> impl Strategy<Value = Part> {
     let (seconds, slug_seconds) = (between(0.02, 0.2), between(0.002, 0.1));
@@ -138,7 +54,7 @@ fn wires(tangled: Range<usize>, leaves: usize) -> impl Strategy<Value = Vec<Wire
     })
 }
 
-fn check_balance(solver: &Solver) -> TestCaseResult {
+pub fn check_balance(solver: &Solver) -> TestCaseResult {
     let mut excess = vec![0.0; solver.network().node_count()];
     for (branch, amps) in (0..).map(Branch).zip(solver.all_amps()) {
         let (from, to) = solver.ends(branch);
@@ -151,14 +67,9 @@ fn check_balance(solver: &Solver) -> TestCaseResult {
 
 fn compare(wires: &[Wire]) -> TestCaseResult {
     let net = network(wires);
-    let (count, cores) = (net.branch_count(), net.core_count());
+
     let mut solver = Solver::new(net.clone());
-    let mut dense = [(); 2].map(|()| Dense {
-        net: net.clone(),
-        fluxes: vec![0.0; cores],
-        charges: vec![0.0; count],
-        conducting: vec![false; count],
-    });
+    let mut dense = [(); 2].map(|()| Dense::new(&net));
     for phase in 0..5 {
         // Every watch must fire where the flux meets its band, and never be passed unheard.
         let until = solver.now() + (STEP * 1e9) as u64 * STEPS_PER_PHASE as u64;

@@ -4,7 +4,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use relayroom_solver::{Branch, Law, Network, Node};
+use relayroom_solver::{Branch, Core, Law, Network, Node};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Part {
@@ -22,6 +22,10 @@ pub enum Part {
     Battery(f64, f64),
     /// Ohms, henries and the slug's siemens.
     Coil(f64, f64, f64),
+    /// Peak volts, hertz, ohms, and the phase in turns.
+    Wave(f64, f64, f64, f64),
+    /// Ohms and turns, on the core of the last coil before it.
+    Secondary(f64, f64),
     /// A coil, and for each phase the change of flux that is watched for.
     Watched(f64, f64, f64, [f64; 5]),
 }
@@ -76,6 +80,20 @@ pub fn network(wires: &[Wire]) -> Network {
                 ohms,
             },
             Part::Battery(volts, ohms) => Law::Source { volts, ohms },
+            Part::Wave(peak_volts, hertz, ohms, turns) => Law::Wave {
+                peak_volts,
+                hertz,
+                ohms,
+                turns,
+            },
+            Part::Secondary(ohms, turns) => match net.core_count().checked_sub(1) {
+                Some(last) => Law::Winding {
+                    core: Core(last as u32),
+                    turns,
+                    ohms,
+                },
+                None => Law::Open,
+            },
             Part::Coil(ohms, henries, siemens) | Part::Watched(ohms, henries, siemens, _) => {
                 let (core, turns) = (net.add_core(henries, siemens), 1.0);
                 Law::Winding { core, turns, ohms }
