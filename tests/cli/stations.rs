@@ -16,6 +16,9 @@ fn each_contact_is_caught_or_has_a_reason() {
         "remote-control/ordinary-contact",
         "remote-control/annunciation",
         "remote-control/signals",
+        "dispatching/12-station/alone",
+        "dispatching/35-station/alone",
+        "dispatching/three-wire/alone",
     ] {
         let line = format!("relayroom coverage circuits/{file}.ron");
         shell.run(&line).exits(0).prints(" 0 unexplained");
