@@ -117,7 +117,7 @@ fn points(count: usize, ohms: f64) -> String {
                 "T{{k}}": Transformer(primary_volts: 220, secondary_volts: 110, primary_ohms: 100, secondary_ohms: 30, henries: 50),
                 "R{{k}}": Resistor(ohms: 750), "D{{k}}": Rectifier(forward_volts: 0.7, ohms: 1), "E{{k}}": Rectifier(forward_volts: 0.7, ohms: 1),
                 "C{{k}}": Capacitor(farads: 0.00002),
-                "K{{k}}": Polarized(ohms: 1000, henries: 40, slug_seconds: 0.002, pickup_volts: 12, release_volts: 4, travel_seconds: 0.01, polar_volts: 8, polar_seconds: 0.01),
+                "K{{k}}": Polarized(ohms: 1000, henries: 4, slug_seconds: 0.002, pickup_volts: 12, release_volts: 4, travel_seconds: 0.01, polar_volts: 8, polar_seconds: 0.01),
             }},
             paths: [
                 [Plus("B"), At("S{{k}}", "on"), At("M{{k}}", "to reverse"), Winding("M{{k}}", "field"), Winding("M{{k}}", "armature"), Minus("B")],

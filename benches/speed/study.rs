@@ -53,7 +53,7 @@ fn findings(program: &Path, file: &Path, options: &[&str], seconds: &mut f64) ->
 pub fn study(_: &Path) {
     let folder = release();
     let (file, released) = (folder.join(LOOP), folder.join("target/release/relayroom"));
-    let (mut before, mut now, mut pairs) = (0.0, 0.0, Vec::new());
+    let (mut before, mut now, mut permanent, mut pairs) = (0.0, 0.0, 0.0, Vec::new());
     for turn in 1..=TURNS {
         let shard = format!("{turn}/{TURNS}");
         let theirs = findings(&released, &file, &["--shard", &shard], &mut before);
@@ -66,6 +66,13 @@ pub fn study(_: &Path) {
             &file,
             &faults,
             &mut now,
+        );
+        let options = [&faults[..], &["--permanent"]].concat();
+        findings(
+            env!("CARGO_BIN_EXE_relayroom").as_ref(),
+            &file,
+            &options,
+            &mut permanent,
         );
         assert_eq!(ours.len(), theirs.len());
         pairs.extend(
@@ -81,6 +88,9 @@ pub fn study(_: &Path) {
         "s",
         "≥ 5",
     );
+
+    // The release tried no fault that ends.
+    report("the same with --permanent", [before, permanent], "s", "≥ 5");
 
     // An unfinished fault had no verdict, so any is news.
     use relayroom_study::faults::Verdict::Unfinished;

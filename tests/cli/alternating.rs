@@ -9,7 +9,7 @@ fn a_search_ends_and_still_finds_a_hazard() {
         ("detected-point", r#"Weld("M normal")"#),
         ("coded-track", r#"PoorShunt("track", 50)"#),
     ] {
-        let search = format!("relayroom verify fixtures/currents/{name}.ron");
+        let search = format!("relayroom verify fixtures/currents/{name}.ron --overlap 0");
         shell.run(&search).exits(0).prints("No rule breaks");
         shell.run(&format!("{search} --fault '{fault}'")).exits(1);
     }
@@ -19,13 +19,13 @@ fn a_search_ends_and_still_finds_a_hazard() {
 fn a_run_reads_a_meter() {
     // The half wave's peak is 1.414 A.
     for (meter, amps) in [
-        ("dc", "450 mA"),
-        ("ac", "545 mA"),
-        ("rms", "707 mA"),
-        ("peak", "1.41 A"),
+        ("dc", ",0.450"),
+        ("ac", ",0.545"),
+        ("rms", ",0.707"),
+        ("peak", ",1.414"),
     ] {
         let command = format!(
-            "relayroom run fixtures/parts/meters.ron --steps 'Wait(1)' --amps R --meter {meter}"
+            "relayroom run fixtures/parts/meters.ron --steps 'Wait(0.01)' --csv --amps R --meter {meter}"
         );
         Shell::new().run(&command).exits(0).prints(amps);
     }
