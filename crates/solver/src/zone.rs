@@ -5,6 +5,7 @@
 
 mod clock;
 mod course;
+mod dormant;
 mod leap;
 mod mesh;
 mod regroup;
@@ -149,7 +150,7 @@ impl Zones {
 
     /// The frequency of each zone that has a wave, and whether it can come to rest.
     pub fn rhythms(&self) -> impl Iterator<Item = (f64, bool)> + Clone {
-        let live = self.zones.values().filter(|it| it.mesh.has_waves);
+        let live = self.zones.values().filter(|it| it.mesh.waves > 0);
         live.map(|it| (it.mesh.hertz, !it.is_restless()))
     }
 
@@ -230,7 +231,7 @@ impl Zones {
         now: Tick,
         solved: &mut Instants,
     ) -> Option<(f64, f64)> {
-        let mut read = |key: ZoneKey| {
+        let mut read = |key: ZoneKey, branch| {
             let zone = &self.zones[key];
             let element = zone.mesh.element(branch)?;
             let state = solved
@@ -240,14 +241,30 @@ impl Zones {
             let read = |it: &State| (it.amps[element], it.across(&zone.mesh, element));
             Some(state.as_ref().map_or((f64::NAN, f64::NAN), read))
         };
-        if let Some(&key) = self.owners.get(&Member::Branch(branch)) {
-            return read(key);
+        let owner = self.owners.get(&Member::Branch(branch)).copied();
+        let Some(volts) = wiring.net().law(branch).wave_volts(self.origin, now) else {
+            return read(owner?, branch);
+        };
+        // A wave gives what the zones that share it take, and what its own zone's loads do.
+        let sharers = self.zones.keys().filter(|&it| Some(it) != owner);
+        let mut amps = sharers
+            .filter_map(|it| read(it, branch))
+            .map(|it| it.0)
+            .sum();
+        let Some(key) = owner else {
+            return Some((amps, volts));
+        };
+        let (mesh, (own, volts)) = (&self.zones[key].mesh, read(key, branch)?);
+        let pole = mesh.elements[mesh.element(branch)?].nodes[0];
+        amps += own;
+        for (load, element) in mesh.members.branches().zip(&mesh.elements) {
+            // Those that have woken are still in its orbit, as they were.
+            if self.owners.get(&Member::Branch(load)) != Some(&key) {
+                let [from, to] = element.nodes.map(|it| f64::from(it == pole));
+                amps += (from - to) * read(key, load)?.0;
+            }
         }
-        let volts = wiring.net().law(branch).wave_volts(self.origin, now)?;
-        Some((
-            self.zones.keys().filter_map(read).map(|it| it.0).sum(),
-            volts,
-        ))
+        Some((amps, volts))
     }
 
     /// Runs the zones that are due.
@@ -279,6 +296,19 @@ impl Zones {
             .into_iter()
             .chain(zone.ends())
             .min();
+        // Its loads are no longer light, so all that the wave feeds must be solved as one again.
+        let wave = zone
+            .mesh
+            .drops
+            .as_ref()
+            .and(zone.mesh.members.shared.first());
+        let heavy = fired
+            .extract_if(before.., |it| Some(*it) == wave.map(|&it| Probe::Amps(it)))
+            .count()
+            > 0;
+        self.changed
+            .extend(wave.filter(|_| heavy).map(|&it| Member::Branch(it)));
+        let due = if heavy { Some(now) } else { due };
         self.agenda
             .set(key, &mut zone.due, due.map(|it| it.max(now + 1)));
         for &probe in &fired[before..] {

@@ -79,10 +79,10 @@ impl Writer<'_> {
         let node = self.name();
         line!(
             self,
-            "B{node} 0 {node} I={}\nC{node} {node} 0 1e-3",
+            "B{node} 0 {node} I={}?1:-100*v({node})\nC{node} {node} 0 1e-3",
             gate.test()
         );
-        self.contact([&node, "0"], &gate.clone().not(), 0.0);
+        
         self.starts_at(&node, 1e3 * start);
         format!("(v({node})*1e-3)")
     }

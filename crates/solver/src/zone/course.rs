@@ -1,8 +1,9 @@
 //! One zone over time: step by step, in leaps, or at rest on its orbit.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::clock::{Clock, Moment};
+use super::dormant::Profile;
 use super::leap::{Cycle, Leap, Outlook, Strider, cover};
 use super::mesh::Mesh;
 use super::step::{Bench, State, Step};
@@ -49,6 +50,8 @@ pub(super) struct Zone {
     cycle: Option<Cycle>,
     strider: Strider,
     replay: Replay,
+    /// Of its orbit, once it has been asked for.
+    profile: Arc<OnceLock<Result<Profile>>>,
 }
 
 impl Zone {
@@ -79,12 +82,22 @@ impl Zone {
             cycle: None,
             strider: Strider::default(),
             replay: Replay::default(),
+            profile: Arc::default(),
         })
     }
 
     /// On its orbit: its state at the start of every cycle.
     pub fn orbit(&self) -> Option<&State> {
         matches!(self.gait, Gait::Rest).then_some(&self.state)
+    }
+
+    /// What it does to its one wave, which is this element, if it is on its orbit.
+    pub fn profile(&self, wave: usize) -> Option<&Profile> {
+        let orbit = self.orbit()?;
+        self.profile
+            .get_or_init(|| Profile::of(&self.mesh, orbit, wave))
+            .as_ref()
+            .ok()
     }
 
     /// Puts a zone that is on its orbit at the start of a cycle.
@@ -157,12 +170,20 @@ impl Zone {
         value.unwrap_or(f64::NAN)
     }
 
-    /// The state at `now`, by a step that ends there. Its currents balance.
+    /// The state at `now`, by steps that end there. Its currents balance.
     pub fn state_at(&self, now: Tick) -> Result<State> {
-        self.with_step(now, |state, _, phase| {
-            let (mut state, mut step) = (state.clone(), Step::default());
-            if phase > state.at.phase {
-                step.solve(&self.mesh, &state, phase, &mut Bench::default())?;
+        self.with_step(now, |state, whole, phase| {
+            // One step would smear the kink of a turn over the currents after it.
+            let (start, count) = (state.at.phase, if whole.has_turn(state) { 8 } else { 1 });
+            let (mut state, mut step, bench) =
+                (state.clone(), Step::default(), &mut Bench::default());
+            for left in (0..count).rev().filter(|_| phase > start) {
+                step.solve(
+                    &self.mesh,
+                    &state,
+                    phase - (phase - start) * f64::from(left) / 8.0,
+                    bench,
+                )?;
                 state.take(&step);
             }
             Ok(state)
@@ -291,7 +312,10 @@ impl Zone {
                 {
                     Outlook::Step => return Ok(()),
                     Outlook::Leap(leap) => Gait::Leap(leap),
-                    Outlook::Rest => Gait::Rest,
+                    Outlook::Rest => {
+                        self.profile = Arc::default();
+                        Gait::Rest
+                    }
                 };
             self.cycle = None;
         }

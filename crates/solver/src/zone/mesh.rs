@@ -1,5 +1,7 @@
 //! A zone's equations, in the form in which a step needs them.
 
+use std::sync::Arc;
+
 use relayroom_graph::Sets;
 use smallvec::SmallVec;
 
@@ -64,6 +66,8 @@ pub(super) struct Product {
     pub terms: SmallVec<[(f64, [Signal; 2]); 1]>,
     pub seconds: f64,
     pub is_square: bool,
+    /// The piece of its members, if it has any.
+    pub piece: u32,
 }
 
 /// The stores are the charges, then the fluxes, then the gauges' heats.
@@ -72,7 +76,7 @@ pub(super) struct Mesh {
     pub hertz: f64,
     /// Its waves have a common period. It has no orbit otherwise.
     pub is_periodic: bool,
-    pub has_waves: bool,
+    pub waves: usize,
     /// In cycles.
     pub longest_step: f64,
     /// In the order of [`Members::branches`].
@@ -89,6 +93,8 @@ pub(super) struct Mesh {
     pub unknowns: Vec<Option<usize>>,
     pub pattern: Pattern,
     pub highest_volts: f64,
+    /// If its wave also feeds loads that sleep: what they add to its voltage, slot by slot.
+    pub drops: Option<Arc<[f64]>>,
 }
 
 impl Mesh {
@@ -97,7 +103,7 @@ impl Mesh {
         let laws = members.branches().map(|it| net.law(it));
         let waves = laws.clone().filter_map(|it| it.hertz());
         let (common, lowest) = (common_hertz(waves.clone()), waves.clone().reduce(f64::min));
-        let hertz = common.or(lowest).unwrap_or(hertz);
+        let (hertz, count) = (common.or(lowest).unwrap_or(hertz), waves.clone().count());
         let steps = (STEPS * (waves.fold(hertz, f64::max) / hertz - 1e-6)).max(SLOTS as f64);
         let volts = laws.map(|law| match law {
             Law::Wave {
@@ -111,10 +117,11 @@ impl Mesh {
         let mut mesh = Mesh {
             hertz,
             is_periodic: common.is_some() || lowest.is_none(),
-            has_waves: lowest.is_some(),
+            waves: count,
             longest_step: (-steps.log2().ceil()).exp2(),
             highest_volts: volts.fold(1.0, f64::max),
             stores: members.own.iter().map(|it| it.0).filter(is_store).collect(),
+            drops: None,
             elements: Vec::new(),
             coils: Vec::new(),
             products: Vec::new(),
@@ -252,13 +259,15 @@ impl Mesh {
                 .terms
                 .iter()
                 .map(|&(weight, factors)| (weight, factors.map(signal)));
+            let own_piece = formula.members().find_map(piece);
             let product = Product {
                 terms: terms.collect(),
                 seconds: formula.seconds,
                 is_square: formula.is_square(),
+                piece: own_piece.unwrap_or(u32::MAX),
             };
             self.products.push(product);
-            pieces.push((formula.members().find_map(piece), self.floors.len()));
+            pieces.push((own_piece, self.floors.len()));
             // The square of a microampere.
             self.floors.push(1e-12);
         }
@@ -318,6 +327,15 @@ impl Mesh {
         for element in &mut self.elements {
             element.unknowns = element.nodes.map(|node| self.unknowns[node]);
         }
+    }
+
+    /// What those loads add at a phase.
+    pub fn drop_at(&self, phase: f64) -> f64 {
+        self.drops.as_ref().map_or(0.0, |drops| {
+            let slots = phase * SLOTS as f64;
+            let [from, to] = [0, 1].map(|it| drops[(slots as usize + it) % SLOTS]);
+            from + (to - from) * slots.fract()
+        })
     }
 
     /// A branch by which an error can name the zone.

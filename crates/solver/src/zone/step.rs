@@ -125,6 +125,11 @@ impl State {
 }
 
 impl Step {
+    /// Whether a rectifier turns within it.
+    pub fn has_turn(&self, state: &State) -> bool {
+        (self.conducts.iter().zip(&state.conducts)).any(|(stages, &start)| *stages != [start; 2])
+    }
+
     /// Solves the longest step from `state` that is within the tolerance.
     pub fn plan(&mut self, mesh: &Mesh, state: &State, bench: &mut Bench) -> Result<()> {
         let (phase, mut size) = (state.at.phase, state.step);
@@ -247,8 +252,12 @@ impl Step {
                     let Moment { cycle, phase } = state.at;
                     let turns = turns + (multiple * cycle as f64).fract();
                     let phases = Pair::new(phase + (self.end - phase) / 3.0, self.end);
-                    phases
-                        .map(|it| siemens * (volts - peak * (TAU * (turns + multiple * it)).sin()))
+                    phases.map(|it| {
+                        siemens
+                            * (volts
+                                - mesh.drop_at(it)
+                                - peak * (TAU * (turns + multiple * it)).sin())
+                    })
                 }
                 Kind::Rectifier(forward) => {
                     let each =

@@ -165,6 +165,60 @@ fn compare_leaps(wires: &[Wire]) -> TestCaseResult {
     check_currents(wires, &found, &expected, 0.005)
 }
 
+/// Loads on one supply with resistance, some light and some not, of which one at a time is switched.
+fn loads() -> impl Strategy<Value = Vec<Wire>> {
+    let load = (
+        contact(0.7, 0.15),
+        between(300.0, 30_000.0),
+        between(0.01, 0.1),
+        between(1e-6, 1e-5),
+    );
+    (between(0.02, 2.0), list(load, 5)).prop_map(|(ohms, loads)| {
+        let mut wires = vec![(0, 1, Part::Wave(100.0, 50.0, ohms, 0.0))];
+        for (node, (contact, ohms, lag, farads)) in (2..).step_by(3).zip(loads) {
+            wires.extend([
+                (0, node, contact),
+                (node, node + 1, Part::Resistor(ohms)),
+                (node + 1, node + 2, Part::Rectifier(0.5, 1.0)),
+                (node + 2, 1, Part::Capacitor(farads)),
+                (
+                    node + 2,
+                    1,
+                    Part::Coil(ohms, ohms * lag, 0.002 / (ohms * lag)),
+                ),
+            ]);
+        }
+        wires
+    })
+}
+
+#[test]
+fn loads_that_sleep_through_a_change_are_as_those_that_wake() {
+    proptest!(cases(40), |(wires in loads())| {
+        let mut net = network(&wires);
+        let mut free = Solver::new(net.clone());
+        // One gauge over all loads makes them one piece.
+        net.add_gauge(&parts(&wires).skip(1).map(|it| (1.0, [Factor::Amps(it.0); 2])).collect::<Vec<_>>(), 0.0);
+        let (mut held, mut found, mut expected) = (Solver::new(net), Vec::new(), Vec::new());
+        for phase in 0..8 {
+            for wait in [3, 14, 27, 5003] {
+                for (solver, list) in [(&mut free, &mut found), (&mut held, &mut expected)] {
+                    let until = solver.now() + wait * MILLISECOND;
+                    while solver.now() < until {
+                        solver.advance(until, &mut Vec::new())?;
+                    }
+                    list.push(solver.all_amps());
+                }
+                check_balance(&free)?;
+            }
+            throw(&wires, phase, &mut free, |branch, law| held.set_law(branch, law));
+        }
+        // In milliamperes, so that only a microampere is allowed beside the share.
+        (found.iter_mut().chain(&mut expected).flatten()).for_each(|it| *it *= 1e3);
+        check_currents(&wires, &found, &expected, 0.005)?;
+    });
+}
+
 fn cases(usual: u32) -> ProptestConfig {
     config(usual * std::env::var("RELAYROOM_SEEDS").map_or(1, |it| it.parse().unwrap()))
 }
