@@ -140,3 +140,14 @@ fn the_catalogue_is_searched() {
         assert!(entry["given"] == "" || entry["source"] != "", "{entry}");
     }
 }
+
+#[test]
+fn a_zener_can_be_turned_round_and_shorted() {
+    // Forwards it passes (24 − 0.7)/102 A.
+    let steps = r#"Inject(Reversed("Z")), Amps("Z", Between(0.228, 0.229)), Inject(Shorted("Z")), Amps("R", Between(0.2399, 0.2401))"#;
+    Shell::new()
+        .run(&format!(
+            "relayroom run fixtures/parts/clamps.ron --steps '{steps}'"
+        ))
+        .exits(0);
+}

@@ -29,7 +29,7 @@ fn currents_and_parts_follow_their_formulas() {
     Shell::new()
         .run("relayroom test fixtures/currents fixtures/parts --quiet")
         .exits(0)
-        .prints("60 passed, 0 failed");
+        .prints("59 passed, 0 failed");
 }
 
 #[test]

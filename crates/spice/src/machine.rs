@@ -128,7 +128,20 @@ impl Writer<'_> {
             self,
             "B{inner} {inner} {to} V={field}*({torque}*v({speed})<0?max(-{most},min({most},{gain})):{gain})"
         );
-        torque
+        let squared = format!("(1+abs({gain})/{})^2", motor.ohms());
+        self.over_a_cycle(key, &torque, &squared)
+    }
+
+    /// On alternating current, the mean of a torque over the last cycle. It is taken at the present
+    /// speed, by way of the impedance `squared`.
+    fn over_a_cycle(&mut self, key: PartKey, torque: &str, squared: &str) -> String {
+        match self.script.hertz[key.index()] {
+            Some(_) => format!(
+                "v({})/({squared})",
+                self.mean(key, &format!("{torque}*{squared}"), 0.0)
+            ),
+            None => torque.into(),
+        }
     }
 
     /// As [`motor`](Self::motor), for an induction motor.
@@ -167,10 +180,11 @@ impl Writer<'_> {
             format!("{}*{}-{}*{}", a.0, b.1, b.0, a.1)
         });
         let scale = 1.0 / (27f64.sqrt() * angular * values.amps.powi(2));
+        let squared = format!("((1+1/max(0.002,v({slip})))^2+4)");
+        let mean = self.over_a_cycle(key, &format!("{scale:e}*({})", pairs.join("+")), &squared);
         line!(
             self,
-            "B{turning} 0 {turning} I={scale:e}*({})\nR{turning} {turning} 0 1\nC{turning} {turning} 0 1e-3",
-            pairs.join("+")
+            "B{turning} 0 {turning} I={mean}\nR{turning} {turning} 0 1\nC{turning} {turning} 0 1e-5"
         );
         line!(
             self,

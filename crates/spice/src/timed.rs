@@ -82,7 +82,7 @@ impl Writer<'_> {
             "B{node} 0 {node} I={}?1:-100*v({node})\nC{node} {node} 0 1e-3",
             gate.test()
         );
-        
+
         self.starts_at(&node, 1e3 * start);
         format!("(v({node})*1e-3)")
     }
@@ -120,9 +120,16 @@ impl Writer<'_> {
             );
         }
         let volts = self.settled_volts(key, Role::Winding(0));
+        // ngspice cannot step up to a switch's threshold if the voltage jumps across it.
+        let node = self.name();
+        line!(
+            self,
+            "G{node} 0 {node} {from} {to} 1\nR{node} {node} 0 1\nC{node} {node} 0 {LEAST_SECONDS:e}"
+        );
+        self.starts_at(&node, volts);
         let controls = [
-            (format!("{from} {to}"), volts >= least),
-            (format!("{to} {from}"), volts <= -least),
+            (format!("{node} 0"), volts >= least),
+            (format!("0 {node}"), volts <= -least),
         ];
         (self.latch(&controls, pickup, release), volts.abs() >= least)
     }
@@ -186,7 +193,16 @@ impl Writer<'_> {
     pub fn impulse(&mut self, key: PartKey, values: &Impulse) {
         let (fed, is_fed) = self.feed(key, values.ohms, values.pickup_volts, values.release_volts);
         let time = self.lasted(&fed, if is_fed { values.seconds } else { 0.0 });
-        let due = format!("({time}>{:e})", values.seconds * (1.0 - BRAKE));
+        let due = format!(
+            "{}*({time}>{:e})",
+            fed.test(),
+            values.seconds * (1.0 - BRAKE)
+        );
+        let idle = format!(
+            "{}*({time}<{:e})",
+            fed.clone().not().test(),
+            values.seconds / 10.0
+        );
         // One memory is its state, and the other what that was before this impulse.
         let (before, is_up) = (self.name(), self.is_up(key));
         let up = self.memory(
@@ -194,8 +210,7 @@ impl Writer<'_> {
             &format!("{due}*(v({before})>0.5)"),
             is_up,
         );
-        let [set, clear] =
-            [up.clone(), up.clone().not()].map(|it| format!("(1-{due})*{}", it.test()));
+        let [set, clear] = [up.clone(), up.clone().not()].map(|it| format!("{idle}*{}", it.test()));
         let was = self.memory(&set, &clear, is_up != is_fed);
         line!(self, "E{before} {before} 0 {} 0 1", was.node);
         self.show(key, &up);

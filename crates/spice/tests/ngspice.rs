@@ -23,7 +23,12 @@ fn project(path: &str) -> PathBuf {
 fn compare(circuit: &Circuit, scenario: &Scenario) -> (usize, Option<String>) {
     // ngspice places a change only to within a step, so a miss is tried again with finer ones.
     let mut last = (0, None);
-    for (step, sharpness) in [(1e-3, 200.0), (2e-4, 2000.0), (2e-5, 2000.0)] {
+    for (step, sharpness) in [
+        (1e-3, 200.0),
+        (2e-4, 2000.0),
+        (2e-5, 2000.0),
+        (4e-6, 2000.0),
+    ] {
         last = attempt(circuit, scenario, step, sharpness);
         if last.1.is_none() {
             break;
