@@ -151,3 +151,13 @@ fn a_zener_can_be_turned_round_and_shorted() {
         ))
         .exits(0);
 }
+
+#[test]
+fn a_motor_that_stands_on_two_phases_comes_to_rest() {
+    let steps = r#"Set("link", "out"), Set("S", "reverse"), Stays("M", "normal", 1e6)"#;
+    Shell::new()
+        .run(&format!(
+            "relayroom run fixtures/parts/three-phase.ron --steps '{steps}'"
+        ))
+        .exits(0);
+}

@@ -119,7 +119,10 @@ impl<'a> Account<'a> {
             self.line.extend_from_slice(half.as_bytes());
         }
         if let Some(motor) = self.motors[channel.index()] {
-            let amps = sim.amps_of(motor, None).abs();
+            let amps = match sim.hertz_of(motor) {
+                Some(_) => crate::Meter::Rms.read(sim, |it| it.amps_of(motor, None)),
+                None => sim.amps_of(motor, None).abs(),
+            };
             if amps > 0.0 {
                 write!(self.line, " (motor current {})", reading(amps, "A"))?;
             }

@@ -61,6 +61,8 @@ pub(super) struct Step {
     conducts: Vec<[bool; 2]>,
     /// By gauge: what it adds to the mean.
     pub shares: Vec<f64>,
+    /// By gauge: the size of its terms, which may cancel.
+    terms: Vec<f64>,
 }
 
 /// Working space.
@@ -106,6 +108,9 @@ impl State {
             ends_slot.then(|| tally.end_slot(slots as usize - 1));
         }
         (self.ranges.iter_mut().zip(&self.stores)).for_each(|(range, &it)| range.include(it));
+        // What is left of terms that cancel is rounding, and must not be waited for.
+        (self.ranges.iter_mut().rev().zip(step.terms.iter().rev()))
+            .for_each(|(range, size)| range.include(0.01 * size));
         (self.at.phase, self.step) = (step.end, step.next);
         if step.end == 1.0 {
             self.at = Moment {
@@ -365,6 +370,7 @@ impl Step {
             .extend(stores.map(|(&start, rates)| (RADAU * rates * seconds).add_scalar(start)));
 
         self.shares.clear();
+        self.terms.clear();
         for (product, &heat) in mesh.products.iter().zip(&state.stores[mesh.stores.len()..]) {
             let read = |signal| match signal {
                 Signal::Constant(value) => Pair::repeat(value),
@@ -373,10 +379,12 @@ impl Step {
                 Signal::Store(store) => self.stores[store],
                 Signal::Rise(store) => self.rates[store],
             };
-            let terms = product.terms.iter();
-            let power: Pair = terms
-                .map(|&(weight, [a, b])| read(a).component_mul(&read(b)) * weight)
-                .sum();
+            let terms = (product.terms.iter())
+                .map(|&(weight, [a, b])| read(a).component_mul(&read(b)) * weight);
+            let (power, size) = terms.fold((Pair::zeros(), 0.0), |sum, it| {
+                (sum.0 + it, sum.1 + it.y.abs())
+            });
+            self.terms.push(size);
             self.shares
                 .push((RADAU * power).y * (self.end - state.at.phase));
             let rates = inverse(product.seconds, seconds) * power.add_scalar(-heat);
