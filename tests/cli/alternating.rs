@@ -116,7 +116,7 @@ fn a_value_that_makes_no_sense_is_refused() {
         let shell = Shell::empty();
         shell.write(
             "bad.ron",
-            &format!("Circuit(format: 1, parts: {{\"B\": Battery(volts: 1),\n\"X\": {part}}})"),
+            format!("Circuit(format: 1, parts: {{\"B\": Battery(volts: 1),\n\"X\": {part}}})"),
         );
         shell
             .run("relayroom check bad.ron")

@@ -366,3 +366,31 @@ fn the_panel_runs_by_the_clock_that_it_is_given() -> Result<()> {
     assert_eq!(kind("command", r#"{"do": "fly"}"#), ErrorKind::Input);
     Ok(())
 }
+
+#[test]
+fn meters_read_a_sine_and_the_catalogue_is_searched() -> Result<()> {
+    use relayroom::Meter;
+
+    let text = r#"Circuit(format: 1,
+        parts: {"B": Alternator(volts: 100, hertz: 50, ohms: 1), "R": Resistor(ohms: 9)},
+        paths: [[Plus("B"), Via("R"), Minus("B")]])"#;
+    let circuit = Loader::new().files(|_| Ok(text.into())).load("a.ron")?;
+    let sim = relayroom::Simulation::settled(&circuit)?;
+    let peak = 10.0 * 2f64.sqrt();
+    for (meter, amps) in [
+        (Meter::Dc, 0.0),
+        (Meter::Ac, 10.0),
+        (Meter::Rms, 10.0),
+        (Meter::Peak, peak),
+    ] {
+        assert!((sim.meter_amps("R", meter)? - amps).abs() < 0.01);
+        assert!((sim.meter_volts("B+", "B-", meter)? - 9.0 * amps).abs() < 0.1);
+    }
+
+    let found = relayroom::catalogue::search(["qta2"]).next().unwrap();
+    assert_eq!((found.name(), found.kind()), ("QTA2", "Relay"));
+    has(found.given(), "ohms");
+    has(found.assumed(), "henries");
+    assert!(!found.source().is_empty() && !found.note().is_empty());
+    Ok(())
+}

@@ -84,7 +84,8 @@ pub(super) fn measured(metered: &Metered, action: &Action) -> Outcome {
         _ => return Outcome::Met,
     };
     let value = metered.read(meter.unwrap_or(Meter::Dc));
-    if range.contains(value) {
+    // What has died away is left with rounding of either sign, and meets a bound of 0.
+    if range.contains(value) || value.abs() < 1e-12 && range.contains(0.0) {
         return Outcome::Met;
     }
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
