@@ -161,3 +161,29 @@ fn a_motor_that_stands_on_two_phases_comes_to_rest() {
         ))
         .exits(0);
 }
+
+#[test]
+fn cycles_of_a_flasher_differ_while_a_capacitor_charges() {
+    // Only a charge of 8 to 16 V lifts K alone. With 4 s of time constant that is 1.6 to 4.4 s after the switch.
+    let shell = Shell::empty();
+    shell.write(
+        "late.ron",
+        r#"Circuit(format: 1,
+        parts: {
+            "B": Battery(volts: 24), "F": Flasher(ohms: 1000, pickup_volts: 18, release_volts: 6, pattern: [0.2, 0.2]),
+            "S": Switch(positions: ["empty", "charge", "try"]), "C": Capacitor(farads: 0.001),
+            "R": Resistor(ohms: 4000), "drain": Resistor(ohms: 10),
+            "K": Relay(ohms: 4000, henries: 40, slug_seconds: 0.002, pickup_volts: 8, release_volts: 3, travel_seconds: 0.01),
+            "H": Relay(ohms: 4000, henries: 40, slug_seconds: 0.002, pickup_volts: 16, release_volts: 2, travel_seconds: 0.01),
+        },
+        paths: [
+            [Plus("B"), Coil("F"), Minus("B")],
+            [Plus("B"), At("S", "charge"), Via("R"), Wire("c"), Via("C"), Minus("B")],
+            [Wire("c"), At("S", "empty"), Via("drain"), Minus("B")],
+            [Wire("c"), At("S", "try"), Parallel([[Coil("K")], [Coil("H")]]), Minus("B")],
+        ],
+        rules: {"not K alone": Never(when: [("K", "up"), ("H", "down")], longer_than: 0.2)})"#,
+    );
+    shell.run("relayroom verify late.ron --overlap 0").exits(0);
+    shell.run("relayroom verify late.ron").exits(1);
+}

@@ -6,7 +6,7 @@
 use std::hash::{Hash, Hasher};
 
 use relayroom_netlist::PartKey;
-use relayroom_solver::{Branch, Core, Law, Probe};
+use relayroom_solver::{Branch, Core, Law, Probe, common_hertz};
 use relayroom_timing::{Tick, seconds};
 
 use crate::agenda::Agenda;
@@ -171,7 +171,8 @@ impl Simulation {
         self.faults.record(vector);
     }
 
-    pub(crate) fn state_vector(&self) -> StateVector {
+    /// The whole state, to be compared with another.
+    pub fn state_vector(&self) -> StateVector {
         let world = &self.world;
         let mut vector = StateVector::at(world.now());
         self.record_apparatus(&mut vector);
@@ -180,7 +181,10 @@ impl Simulation {
         vector.agenda(&self.judge.clocks, |_| true);
         if !self.plan.waves.is_empty() || self.wiring.has_foreign_wave() {
             // The solver's clock gives the phase of every wave.
-            vector.add(|_| Level::span(seconds(self.now() - world.skipped)));
+            let clock = seconds(self.now() - world.skipped);
+            let hertz = common_hertz(self.supply_hertz());
+            // Half a microsecond on, so that rounding does not put the start of a cycle at its end.
+            vector.add(|_| Level::span(hertz.map_or(clock, |it| (clock + 5e-7) % it.recip())));
         }
         vector
     }

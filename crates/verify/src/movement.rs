@@ -23,7 +23,7 @@ pub(crate) const MILLISECOND: Tick = 1_000_000;
 pub(crate) const SECOND: Tick = 1000 * MILLISECOND;
 /// A train halts only if it has run this long since its last joint, so that the circuit sees it
 /// pass joints that are close together at full speed.
-const CLEAR_RUN: Tick = SECOND;
+pub(crate) const CLEAR_RUN: Tick = SECOND;
 
 /// What a running timer of a part means.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,16 +1,18 @@
 //! Makes the moves from a state: each action, then each other at each moment of its movement, and
 //! so on.
 
+use std::hash::Hash;
 use std::ops::ControlFlow;
 
 use relayroom_netlist::part::Pace;
 use relayroom_netlist::part::states::{MOVING, RELEASED};
 use relayroom_netlist::{Channel, StateSet};
-use rustc_hash::FxHashSet;
+use relayroom_sim::StateVector;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Move, Situation, Working, digest};
 use crate::inputs::{Act, Manner, order};
-use crate::movement::{Moment, Rank};
+use crate::movement::{CLEAR_RUN, Moment, Rank};
 use crate::overlap::{Cost, Spent};
 use crate::search::Model;
 
@@ -22,6 +24,8 @@ struct Walk<'a> {
     path: Move,
     /// The courses that have been followed up with further actions.
     followed: FxHashSet<u128>,
+    /// The moments at which actions were tried in movements that end in a rhythm.
+    met: FxHashMap<u128, Vec<StateVector>>,
     visit: &'a mut dyn FnMut(&Move, &Situation) -> ControlFlow<()>,
 }
 
@@ -42,6 +46,7 @@ pub(super) fn make(
         length,
         path: Move::new(),
         followed: FxHashSet::default(),
+        met: FxHashMap::default(),
         visit,
     };
     let is_plain = length <= working.overlap.counted;
@@ -101,6 +106,19 @@ impl Walk<'_> {
             .then_some(next)
     }
 
+    /// Whether the walk has been just here before, as it is in each further cycle of a flasher.
+    fn has_met(&mut self, at: &Situation, how: impl Hash) -> bool {
+        let running = (at.sim.now() - at.train_moved).min(CLEAR_RUN);
+        let key = (self.working.key(at), &at.asked, &at.broken, running, how);
+        let (met, vector) = (
+            self.met.entry(digest(key)).or_default(),
+            at.sim.state_vector(),
+        );
+        let is_known = met.iter().any(|it| it.agrees(&vector));
+        met.extend((!is_known).then_some(vector));
+        is_known
+    }
+
     /// Tries each action at a moment, and the rest of the move in the movement that it starts.
     /// A move `is_plain` if all its actions count, and none so far came in a brief stage.
     fn branch(
@@ -130,10 +148,15 @@ impl Walk<'_> {
                 // Of the brief stages in which an action has the same sequel, the first stands for
                 // all. Otherwise each further action would multiply the runs by their number.
                 let course = (working.key(&end), landmarks(&end));
+                // What a driver has seen is not in a state vector.
+                let repeats = !end.sim.is_still() && working.motion.braking.trains.is_empty();
                 if is_plain || (self.followed).insert(digest((course, act, moment.place, &spent))) {
                     for moment in working.motion.moments(&marks).into_iter().zip(0..) {
                         working.motion.run_to(&mut next, moment.0.time);
-                        self.branch(&next, moment, &spent, is_plain)?;
+                        let how = (moment.0.rank as u8, moment.0.place, &spent, is_plain);
+                        if !repeats || !self.has_met(&next, how) {
+                            self.branch(&next, moment, &spent, is_plain)?;
+                        }
                     }
                 }
             }
