@@ -185,5 +185,7 @@ fn cycles_of_a_flasher_differ_while_a_capacitor_charges() {
         rules: {"not K alone": Never(when: [("K", "up"), ("H", "down")], longer_than: 0.2)})"#,
     );
     shell.run("relayroom verify late.ron --overlap 0").exits(0);
-    shell.run("relayroom verify late.ron").exits(1);
+    let found = shell.run("relayroom verify late.ron").exits(1).stdout;
+    // A longer way is to charge it fully and let some go.
+    assert!(!found.contains("empty"), "{found}");
 }
