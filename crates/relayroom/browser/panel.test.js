@@ -63,6 +63,12 @@ panel("the lever throws the point", POINT, async (page) => {
   await says(page, "#contacts", "minus coil");
 });
 
+panel("the meter has four ranges on alternating current", "fixtures/parts/meters.ron", async (page) => {
+  await drawn(page, "R").locator(".target").hover();
+  // A half wave of 1.414 A has a mean of 1/π of that, and an r.m.s. of half.
+  await says(page, "#meter", /707 mA[^]*DC 450 mA, AC 545 mA, peak 1\.41 A/);
+});
+
 panel("a broken wire drops the detection, is blamed, and can be mended", POINT, async (page) => {
   await page.getByRole("button", { name: "Break", exact: true }).click();
   await click(drawn(page, "2ОКР"));
