@@ -70,6 +70,8 @@ pub(crate) struct Motion {
     pub takes_time: bool,
     /// It has a store of energy that outlasts a movement.
     pub remembers: bool,
+    /// It is not still even at the start.
+    pub is_restless: bool,
     pub braking: Braking,
     /// The rules whose breach ends a movement on the spot.
     pub fatal: Vec<usize>,
@@ -107,6 +109,7 @@ impl Motion {
                 || circuit.rules.iter().any(|it| it.longer_than > 0.0),
             remembers: natures().any(|it| it.store.is_some()),
             braking: Braking::new(circuit, inputs, options),
+            is_restless: false,
             fatal: Vec::new(),
             deadline: Deadline::default(),
         }

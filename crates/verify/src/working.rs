@@ -102,6 +102,7 @@ impl<'a> Working<'a> {
         let is_fatal = |&rule: &usize| plan.wanted[rule] && !plan.exhaust;
         motion.fatal = (0..circuit.rules.len()).filter(is_fatal).collect();
         motion.deadline = plan.deadline.clone();
+        motion.is_restless = !settled.is_still();
         let brings_free = inputs.has_buttons()
             || options.any_fault.iter().any(Fault::may_end)
             || !motion.braking.trains.is_empty();

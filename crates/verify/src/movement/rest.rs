@@ -34,7 +34,7 @@ impl Motion {
             if is_still && at.sim.rule_clocks().next().is_none() {
                 return self.rest(at, active > began, now.max(active + LULL));
             }
-            if at.orbit.is_none() && (steps >= FEW_STEPS || alternates) {
+            if at.orbit.is_none() && (steps >= FEW_STEPS || alternates || self.is_restless) {
                 at.orbit = Some(Box::new(Orbit::new(&at.sim)));
             }
             let mut limit = now + if now < active + LULL { LULL } else { AGES };
