@@ -1,5 +1,8 @@
 //! Decks as text, and, in the ignored tests that `.ci/checks/ngspice` runs, against ngspice.
 
+#[path = "../../../tests/support/property.rs"]
+mod property;
+
 use std::cell::Cell;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -9,7 +12,6 @@ use proptest::bool::weighted;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed, basic_result_cache};
 use relayroom_netlist::{Action, Circuit, Scenario};
 use relayroom_spice::{Deck, Options};
 
@@ -300,21 +302,13 @@ fn random_alternating_circuits_agree_in_times_and_currents() {
 }
 
 fn check_random(circuits: impl Strategy<Value = String>, least_changes: usize) {
-    let config = Config {
-        cases: 25,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 100_000,
-        max_shrink_time: 120_000,
-        result_cache: basic_result_cache,
-        ..Config::default()
-    };
     let compared = Cell::new(0);
-    proptest!(config, |(text in circuits)| {
+    property::for_all(25, circuits, |text| {
         let circuit = Circuit::parse(&text).unwrap();
         let (changes, complaint) = compare(&circuit, &circuit.scenarios[0]);
         prop_assert_eq!(complaint, None, "in\n{}\n", text);
         compared.update(|count| count + changes);
+        Ok(())
     });
     assert!(compared.get() >= least_changes);
 }

@@ -6,12 +6,13 @@ mod layers;
 mod messages;
 mod model;
 mod modules;
+#[path = "../../../../tests/support/property.rs"]
+mod property;
 mod warnings;
 
 use std::fmt;
 
-use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, RngSeed, TestCaseResult, basic_result_cache};
+use property::for_all;
 use relayroom_netlist::{Circuit, Error, Loader};
 
 /// A circuit that uses most of the format.
@@ -56,19 +57,6 @@ impl fmt::Debug for Text {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.0)
     }
-}
-
-/// Tries the same cases on every run, and shrinks the first that fails.
-fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 100_000,
-        result_cache: basic_result_cache,
-        ..Config::default()
-    };
-    proptest::proptest!(config, |(case in strategy)| test(case)?);
 }
 
 fn part_names(circuit: &Circuit) -> Vec<&str> {

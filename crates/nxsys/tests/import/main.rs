@@ -4,13 +4,14 @@ mod bad_input;
 mod binding;
 mod fuzz;
 mod language;
+#[path = "../../../../tests/support/property.rs"]
+mod property;
 mod races;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, RngSeed, TestCaseResult, basic_result_cache};
+use property::for_all;
 use relayroom_netlist::{Circuit, Error};
 use relayroom_nxsys::{Import, Options};
 use relayroom_sim::{ScenarioRun, Simulation};
@@ -30,19 +31,6 @@ fn import_files(files: &[(&str, &[u8])], options: &Options) -> Result<Import, Er
         fs::write(path, bytes).unwrap();
     }
     Import::new(&folder.path().join(files[0].0), options)
-}
-
-/// Tries the same cases on every run, and shrinks the first that fails.
-fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 100_000,
-        result_cache: basic_result_cache,
-        ..Config::default()
-    };
-    proptest::proptest!(config, |(case in strategy)| test(case)?);
 }
 
 fn without_trials() -> Options {

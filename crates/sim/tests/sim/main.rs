@@ -6,12 +6,13 @@ mod cycles;
 mod faults;
 mod limits;
 mod parts;
+#[path = "../../../../tests/support/property.rs"]
+mod property;
 mod railway;
 mod random;
 mod scenarios;
 
-use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, RngSeed, TestCaseResult, basic_result_cache};
+use property::for_all;
 use relayroom_netlist::Circuit;
 use relayroom_sim::{ScenarioRun, Simulation};
 
@@ -30,20 +31,6 @@ fn circuit(parts: &str, rest: &str) -> Circuit {
         }}, {rest})"#
     );
     Circuit::parse(&text).unwrap_or_else(|error| panic!("{error}"))
-}
-
-/// Tries the same cases on every run, and shrinks the first that fails.
-fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value) -> TestCaseResult) {
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 100_000,
-        max_shrink_time: 120_000,
-        result_cache: basic_result_cache,
-        ..Config::default()
-    };
-    proptest::proptest!(config, |(case in strategy)| test(case)?);
 }
 
 fn start(circuit: &Circuit, scenario: usize) -> ScenarioRun {
