@@ -27,6 +27,7 @@ pub(crate) use context::Context;
 pub use heated::{DARK_SHARE, FILAMENT_SECONDS, WARMING_SECONDS};
 pub use relay::relay_constants;
 
+use crate::diagram::Switched;
 use crate::error::Result;
 use crate::plan::{Builder, Timer};
 use crate::railway;
@@ -70,6 +71,11 @@ pub(crate) trait Behaviour {
     /// A fault in this part began or ended. A repair may come without a beginning. Faults of
     /// contacts, windings and supplies, and `Stuck`, take effect without the device's help.
     fn fault(&mut self, _: &mut Context, _: &Fault, _present: bool) {}
+
+    /// The laws that it gives to branches as its state changes, or because of these faults of its own.
+    fn switched(&self, _faults: &[&Fault]) -> Vec<Switched> {
+        Vec::new()
+    }
 
     /// From now on, keep [`Context::set_fed`] up to date.
     fn report_feed(&mut self, _: &mut Context) {}

@@ -31,6 +31,7 @@
 
 mod agenda;
 mod device;
+mod diagram;
 mod error;
 mod event;
 mod exposure;
@@ -45,6 +46,7 @@ mod simulation;
 mod state_vector;
 mod world;
 
+pub use diagram::{Diagram, DiagramBranch, Gate};
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Change, Event};
 pub use exposure::Exposure;
@@ -61,5 +63,6 @@ pub mod models {
         DARK_SHARE, FILAMENT_SECONDS, REBOUNDS, WARMING_SECONDS, battery_share, relay_constants,
         surge_seconds,
     };
-    pub use crate::railway::drive_rating;
+    pub use crate::railway::{Stretch, drive_rating, lever_stretches};
+    pub use relayroom_timing::Drive;
 }

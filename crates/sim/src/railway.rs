@@ -21,6 +21,7 @@ use relayroom_netlist::{ChannelKey, PartKey};
 
 pub(crate) use block::{Crank, Field, Plunger};
 pub(crate) use lever::Lever;
+pub use lever::{Stretch, lever_stretches};
 pub(crate) use linkage::{Semaphore, WorkedPoints};
 pub(crate) use locking::Key;
 pub(crate) use mover::Mover;

@@ -37,7 +37,7 @@ mod variants;
 use relayroom_netlist::{Between, Circuit, Error, Result};
 use relayroom_pool::Cancel;
 
-pub use parameter::Parameter;
+pub use parameter::{Parameter, all as parameters, apply as variant};
 pub use report::{
     Grade, Judgement, Margin, Note, Race, RelayMargins, Report, Rival, Spread, Trial, Witness,
 };

@@ -18,7 +18,7 @@ use crate::script::Entry;
 use crate::working::Situation;
 
 /// No driver acts on a proceed aspect that is shown for less than this.
-pub(crate) const SIGHTING: Tick = SECOND;
+pub const SIGHTING: Tick = SECOND;
 
 /// A free train that needs room to stop.
 pub(crate) struct Brakes {
@@ -53,7 +53,8 @@ pub(crate) struct Drivers {
     committed: Vec<Commitment>,
 }
 
-fn is_clear(sim: &Simulation, signal: PieceEnd) -> bool {
+/// Whether no signal at this place stops a train.
+pub fn is_clear(sim: &Simulation, signal: PieceEnd) -> bool {
     let mut posts = sim.circuit().railway.layout.posts_into(signal);
     !posts.any(|post| sim.holds(post.stop))
 }

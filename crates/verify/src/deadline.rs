@@ -20,12 +20,15 @@ const GRACE: Duration = Duration::from_millis(200);
 
 /// When a search must stop: at a time, if it has one, or as soon as it is cancelled.
 #[derive(Clone, Default)]
-pub(crate) struct Deadline {
+pub struct Deadline {
+    /// The time.
     pub at: Option<Instant>,
+    /// The request to stop.
     pub cancel: Cancel,
 }
 
 impl Deadline {
+    /// Whether to stop now.
     pub fn has_passed(&self) -> bool {
         self.cancel.is_cancelled() || self.at.is_some_and(|at| Instant::now() >= at)
     }

@@ -9,22 +9,30 @@ use relayroom_netlist::{ChannelKey, Circuit, State};
 use crate::options::Options;
 
 /// A train's orders, by their places in [`Train::ORDERS`].
-pub(crate) mod order {
+pub mod order {
     use relayroom_netlist::State;
 
+    /// It goes on.
     pub const GO: State = 1;
+    /// It stops where it is.
     pub const STOP: State = 2;
+    /// It passes the next signal at stop.
     pub const OVERRUN: State = 3;
+    /// It runs the other way.
     pub const TURN_BACK: State = 4;
 }
 
 /// A train's states, by their places in [`Train::STATES`].
-mod train {
+pub mod train {
     use relayroom_netlist::State;
 
+    /// It is not on the track.
     pub const AWAY: State = 0;
+    /// It moves.
     pub const RUNNING: State = 1;
+    /// It stands at a signal.
     pub const WAITING: State = 2;
+    /// It stands by order, or at a buffer.
     pub const STOPPED: State = 3;
 }
 
@@ -101,17 +109,27 @@ fn manner(circuit: &Circuit, channel: ChannelKey) -> Manner {
     }
 }
 
+/// The inputs that are worked and those that are left alone, each by name. `free` and `fixed` are
+/// the user's exceptions.
+pub fn free_and_fixed(
+    circuit: &Circuit,
+    free: &[ChannelKey],
+    fixed: &[ChannelKey],
+) -> (Vec<ChannelKey>, Vec<ChannelKey>) {
+    let is_free = |channel: &ChannelKey| {
+        let left = circuit.channels[*channel].fixed || is_special(circuit, *channel);
+        (!left || free.contains(channel)) && !fixed.contains(channel)
+    };
+    let all = circuit.channels.keys();
+    let all = all.filter(|&channel| !circuit.channel_shape(channel).positions.is_empty());
+    let mut all: Vec<_> = all.collect();
+    all.sort_by_cached_key(|&channel| natural(&circuit.channel_name(channel)));
+    all.into_iter().partition(is_free)
+}
+
 impl Inputs {
     pub(crate) fn new(circuit: &Circuit, options: &Options) -> Inputs {
-        let is_free = |channel: &ChannelKey| {
-            let left = circuit.channels[*channel].fixed || is_special(circuit, *channel);
-            (!left || options.free.contains(channel)) && !options.fixed.contains(channel)
-        };
-        let all = circuit.channels.keys();
-        let all = all.filter(|&channel| !circuit.channel_shape(channel).positions.is_empty());
-        let mut all: Vec<_> = all.collect();
-        all.sort_by_cached_key(|&channel| natural(&circuit.channel_name(channel)));
-        let (free, fixed): (Vec<_>, Vec<_>) = all.into_iter().partition(is_free);
+        let (free, fixed) = free_and_fixed(circuit, &options.free, &options.fixed);
         let input = |channel| Input {
             channel,
             manner: manner(circuit, channel),

@@ -42,9 +42,11 @@ use std::time::Instant;
 use relayroom_netlist::Circuit;
 use relayroom_sim::Result;
 
-use deadline::Deadline;
+pub use braking::{SIGHTING, is_clear};
+pub use deadline::Deadline;
 pub use empty::{Emptiness, EmptyRule};
 pub use frame::{Frame, IndirectLock};
+pub use inputs::{free_and_fixed, order, train};
 pub use options::{MAX_OVERLAP, Options};
 pub use report::{Hazard, Report, Unfinished, Verdict};
 pub use search::End;

@@ -2,12 +2,13 @@
 
 use relayroom_netlist::part::states::{BLOWN, DARK, DOWN, INTACT, LIT, UP};
 use relayroom_netlist::part::{Fuse, Lamp, Thermal};
-use relayroom_netlist::{ChannelKey, Fault, State};
+use relayroom_netlist::{ChannelKey, Fault, State, StateSet};
 use relayroom_solver::{Law, Probe, Solver};
 use relayroom_timing::Tick;
 
 use super::warmth::{LEAST_HYSTERESIS, Sampling, Warmth};
 use super::{Behaviour, Context};
+use crate::diagram::Switched;
 use crate::plan::{Builder, Timer};
 use crate::state_vector::{Level, StateVector};
 
@@ -213,6 +214,15 @@ impl Heated {
 }
 
 impl Behaviour for Heated {
+    fn switched(&self, _: &[&Fault]) -> Vec<Switched> {
+        let whole = (
+            self.warmth.branch,
+            Law::Resistor { ohms: self.ohms },
+            Some(StateSet::only(INTACT)),
+        );
+        self.is_fuse().then_some(whole).into_iter().collect()
+    }
+
     fn start(&mut self, cx: &mut Context) {
         self.rearm(cx);
     }

@@ -5,6 +5,7 @@ use relayroom_netlist::part::{Capacitor, Choke, Line, Rectifier, Transformer};
 use relayroom_solver::{Branch, Law};
 
 use super::{Behaviour, Context};
+use crate::diagram::Switched;
 use crate::plan::{Builder, Junction, resistance};
 
 /// A part that never wakes.
@@ -89,13 +90,29 @@ impl Zener {
         });
         Zener { rectifiers }
     }
+
+    fn laws(&self, is_reversed: bool) -> [(Branch, Law); 2] {
+        [0, 1].map(|side| {
+            (
+                self.rectifiers[side].0,
+                self.rectifiers[side ^ usize::from(is_reversed)].1,
+            )
+        })
+    }
 }
 
 impl Behaviour for Zener {
+    fn switched(&self, faults: &[&Fault]) -> Vec<Switched> {
+        let is_reversed = faults.iter().any(|it| matches!(it, Fault::Reversed(..)));
+        self.laws(is_reversed)
+            .map(|(branch, law)| (branch, law, None))
+            .into()
+    }
+
     fn fault(&mut self, cx: &mut Context, fault: &Fault, is_reversed: bool) {
         if let Fault::Reversed(..) = fault {
-            for (side, &(branch, _)) in self.rectifiers.iter().enumerate() {
-                cx.set_law(branch, self.rectifiers[side ^ usize::from(is_reversed)].1);
+            for (branch, law) in self.laws(is_reversed) {
+                cx.set_law(branch, law);
             }
         }
     }

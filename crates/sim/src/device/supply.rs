@@ -2,12 +2,13 @@
 
 use std::f64::consts::SQRT_2;
 
-use relayroom_netlist::State;
 use relayroom_netlist::part::{Alternator, Battery, Charger, states::ON};
+use relayroom_netlist::{Fault, State, StateSet};
 use relayroom_solver::{Branch, Law};
 
 use super::passive::Passive;
 use super::{Behaviour, Context};
+use crate::diagram::Switched;
 use crate::plan::Builder;
 
 /// A supply that can be switched off, which disconnects it.
@@ -54,6 +55,10 @@ pub(super) fn charger(builder: &mut Builder, values: &Charger) -> Mains {
 }
 
 impl Behaviour for Mains {
+    fn switched(&self, _: &[&Fault]) -> Vec<Switched> {
+        vec![(self.branch, self.on, Some(StateSet::only(ON)))]
+    }
+
     fn set(&mut self, cx: &mut Context, channel: usize, state: State) -> Result<(), String> {
         cx.set_law(self.branch, if state == ON { self.on } else { Law::Open });
         cx.set_state(cx.part().channel(channel), state);

@@ -103,7 +103,7 @@ impl Wiring {
         }
     }
 
-    pub(super) fn changed(&self, plan: &Plan, changes: Changes) -> Wiring {
+    pub(crate) fn changed(&self, plan: &Plan, changes: Changes) -> Wiring {
         let present = match changes.cuts.is_empty() && changes.moved.is_empty() {
             true => Arc::clone(&self.sound),
             false => Arc::new(self.sound.parted(joined(plan, &changes))),

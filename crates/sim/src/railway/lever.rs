@@ -85,6 +85,34 @@ impl Quadrant {
     }
 }
 
+/// A mark on a lever's quadrant, or the travel from one mark to the next.
+#[derive(Clone, Copy, Debug)]
+pub struct Stretch {
+    /// That of the mark, or of the middle of the travel.
+    pub angle: f64,
+    /// How long the travel takes; none for a mark.
+    pub seconds: Option<f64>,
+    /// The positions that the locking takes the lever to be in.
+    pub stance: StateSet,
+}
+
+/// A lever's marks in order of angle, with the travel between each two.
+pub fn lever_stretches(values: &Values) -> Vec<Stretch> {
+    let quadrant = Quadrant::new(values);
+    let at = |angle, seconds| Stretch {
+        angle,
+        seconds,
+        stance: quadrant.stance(angle),
+    };
+    let onward = quadrant.marks.windows(2).flat_map(|it| {
+        let seconds = (it[1] - it[0]) * quadrant.seconds_per_degree;
+        [at(it[0].midpoint(it[1]), Some(seconds)), at(it[1], None)]
+    });
+    std::iter::once(at(quadrant.marks[0], None))
+        .chain(onward)
+        .collect()
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Lever {
     quadrant: Arc<Quadrant>,

@@ -3,10 +3,11 @@
 use std::hash::Hasher;
 
 use relayroom_netlist::railway::Section as Values;
-use relayroom_netlist::{ChannelKey, Fault, State};
+use relayroom_netlist::{ChannelKey, Fault, State, StateSet};
 use relayroom_solver::{Branch, Law};
 
 use crate::device::{Behaviour, Context};
+use crate::diagram::Switched;
 use crate::plan::{Builder, resistance};
 use crate::state_vector::StateVector;
 
@@ -126,6 +127,25 @@ impl Section {
 }
 
 impl Behaviour for Section {
+    fn switched(&self, faults: &[&Fault]) -> Vec<Switched> {
+        let Some(rails) = self.rails else {
+            return Vec::new();
+        };
+        let (mut ohms, mut rail) = (rails.shunt_ohms, rails.whole);
+        for fault in faults {
+            match **fault {
+                Fault::PoorShunt(_, poor) => ohms = poor,
+                Fault::BrokenRail(_) => rail = Law::Open,
+                _ => {}
+            }
+        }
+        let occupied = StateSet::only(Values::OCCUPIED);
+        vec![
+            (rails.shunt, resistance(ohms), Some(occupied)),
+            (rails.rail, rail, None),
+        ]
+    }
+
     fn told(&mut self, cx: &mut Context, _: ChannelKey, _: State) {
         self.shunt(cx);
     }

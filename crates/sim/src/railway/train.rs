@@ -1,7 +1,7 @@
 //! Trains: their orders, and what they do at signals, points, buffers and one another.
 
 use relayroom_netlist::railway::{Layout, PieceEnd, Section, Start, Train as Values};
-use relayroom_netlist::{ChannelKey, FaultKind, State, quoted};
+use relayroom_netlist::{ChannelKey, FaultKind, PartKey, State, quoted};
 use relayroom_timing::ticks;
 
 use super::run::{HAIR, Run, Span, Status};
@@ -92,6 +92,24 @@ impl Behaviour for Train {
 }
 
 impl Simulation {
+    /// The pieces under a train from its tail to its head: for each, the end by which the train
+    /// entered it, and the index of the end by which it will leave.
+    pub fn pieces_under(&self, train: PartKey) -> Vec<(PieceEnd, usize)> {
+        let runs = self
+            .world
+            .railway
+            .runs
+            .iter()
+            .filter(|run| run.train == train);
+        let entry = |it: &Span| PieceEnd {
+            piece: it.piece,
+            end: it.entry,
+        };
+        runs.flat_map(|run| &run.spans)
+            .map(|it| (entry(it), it.exit))
+            .collect()
+    }
+
     /// The places with a signal that lie within `metres` of a train's head, over the points as they
     /// lie, the nearest first. Each is the end by which the train would enter a piece.
     pub fn signals_ahead(&self, train: ChannelKey, metres: f64) -> Vec<PieceEnd> {

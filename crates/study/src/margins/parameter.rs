@@ -122,7 +122,8 @@ impl Parameter {
         }
     }
 
-    pub(super) fn parts(&self) -> impl Iterator<Item = PartKey> {
+    /// The parts that it is a value of. The temperature has none, and bears on all.
+    pub fn parts(&self) -> impl Iterator<Item = PartKey> {
         self.slots().iter().map(|it| it.0)
     }
 
@@ -169,7 +170,7 @@ fn slots_named(circuit: &Circuit, name: &str) -> Result<Vec<Slot>> {
 
 /// Those that the user asks for; then the file's `vary`, its parts' ranges and the assumed ones, in
 /// so far as nothing before covers them.
-pub(super) fn all(circuit: &Circuit, options: &Options) -> Result<Vec<Parameter>> {
+pub fn all(circuit: &Circuit, options: &Options) -> Result<Vec<Parameter>> {
     let mut all: Vec<Parameter> = Vec::new();
     let mut add = |mut new: Parameter| {
         let is_free = |slot: &Slot| {
@@ -294,11 +295,7 @@ pub(super) fn impossible(
 }
 
 /// A copy of the circuit with these values. The error is that a part cannot have them.
-pub(super) fn apply(
-    circuit: &Circuit,
-    parameters: &[Parameter],
-    values: &[f64],
-) -> Result<Circuit> {
+pub fn apply(circuit: &Circuit, parameters: &[Parameter], values: &[f64]) -> Result<Circuit> {
     let mut copy = with_values(circuit, parameters, values)?;
     let mut parts: Vec<_> = parameters.iter().flat_map(Parameter::parts).collect();
     parts.dedup();
