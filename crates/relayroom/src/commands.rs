@@ -15,6 +15,7 @@ mod faults;
 mod import;
 mod margins;
 mod merge;
+mod prove;
 mod run;
 #[cfg(feature = "serve")]
 mod serve;
@@ -45,6 +46,7 @@ commands! {
     Test => test,
     Explain => explain,
     Verify => verify,
+    Prove => prove,
     Draw => draw,
     #[cfg(feature = "serve")]
     Serve => serve,

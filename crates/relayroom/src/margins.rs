@@ -125,11 +125,11 @@ impl Study {
     }
 }
 
-fn between(range: RangeInclusive<f64>) -> Between {
+pub(crate) fn between(range: RangeInclusive<f64>) -> Between {
     Between(*range.start(), *range.end())
 }
 
-fn check(name: &str, Between(low, high): Between) -> Result<()> {
+pub(crate) fn check(name: &str, Between(low, high): Between) -> Result<()> {
     match low.is_finite() && high.is_finite() && low <= high {
         true => Ok(()),
         false => Err(Error::input(format!(

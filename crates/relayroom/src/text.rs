@@ -7,6 +7,8 @@ use serde::Serialize;
 
 use crate::Style;
 
+const WIDTH: usize = 100;
+
 /// Where a report is being written, and in what style.
 pub struct Text<'a> {
     out: &'a mut dyn fmt::Write,
@@ -20,6 +22,29 @@ impl Text<'_> {
 
     pub fn write_fmt(&mut self, text: fmt::Arguments) -> fmt::Result {
         self.out.write_fmt(text)
+    }
+
+    /// Sentences under a heading, and an empty line.
+    pub fn assumptions(&mut self, sentences: &[String]) -> fmt::Result {
+        let heading = self.style.bold("Assumptions");
+        writeln!(self, "{heading}")?;
+        sentences.iter().try_for_each(|it| self.bullet(it))?;
+        writeln!(self)
+    }
+
+    fn bullet(&mut self, text: &str) -> fmt::Result {
+        write!(self, "  -")?;
+        let mut column = 3;
+        for word in text.split(' ') {
+            let width = 1 + word.chars().count();
+            if column + width > WIDTH && column > 3 {
+                write!(self, "\n   ")?;
+                column = 3;
+            }
+            write!(self, " {word}")?;
+            column += width;
+        }
+        writeln!(self)
     }
 
     /// One of JSON Lines.

@@ -7,11 +7,11 @@ use std::fmt::Display;
 use std::num::NonZero;
 use std::time::Duration;
 
-use relayroom_netlist::{self as netlist, ChannelKey, normalized, quoted, unknown_name, unmatched};
+use relayroom_netlist as netlist;
 use relayroom_sim::ticks;
-use relayroom_study::faults;
 use relayroom_verify::{MAX_OVERLAP, Options, Verdict, verify};
 
+use crate::scope::{any_fault, has_clock, inputs, rules};
 use crate::text::{plain, styled};
 use crate::values::{seconds, texts};
 use crate::{Circuit, Control, Error, Result, Status, Style, replay};
@@ -117,39 +117,16 @@ impl Search {
             );
             return Err(netlist::Error::new(message));
         }
-        if options.max_time.is_some() && cfg!(all(target_family = "wasm", target_os = "unknown")) {
-            let error = netlist::Error::new("there is no clock here for max_time");
-            return Err(error.with_remedy("cancel the search from its progress instead"));
-        }
+        has_clock(options.max_time)?;
         options.free = inputs(circuit, &self.free)?;
         options.fixed = inputs(circuit, &self.fixed)?;
         for fault in &self.faults {
             options.faults.push(circuit.parse_fault(fault)?);
         }
         if self.any_fault {
-            let (faults, ruled_out) = faults::Options::default().list(circuit);
-            options.any_fault = faults;
-            for (kinds, parts) in faults::assumptions(circuit, &ruled_out) {
-                let parts: Vec<_> = parts.iter().map(|name| quoted(name)).collect();
-                (options.not_tried).push(format!(
-                    "Assumed proof against {kinds}: {}.",
-                    parts.join(", ")
-                ));
-            }
-            if circuit.cables.is_empty() {
-                options
-                    .not_tried
-                    .push(format!("Note: {}.", faults::NO_CABLES));
-            }
+            (options.any_fault, options.not_tried) = any_fault(circuit);
         }
-        for name in &self.rules {
-            let (name, known) = (
-                normalized(name),
-                circuit.rules.iter().map(|rule| &rule.name),
-            );
-            let index = known.clone().position(|known| *known == name);
-            (options.rules).push(index.ok_or_else(|| unknown_name("unknown rule", &name, known))?);
-        }
+        options.rules = rules(circuit, &self.rules)?;
         Ok(options)
     }
 }
@@ -196,24 +173,4 @@ impl Report {
         let hazards = self.hazards();
         replay::scenarios(circuit, hazards.iter().map(|it| (&*it.rule, &*it.steps)))
     }
-}
-
-/// The inputs that some names stand for. In a name, `*` is any text.
-fn inputs(circuit: &netlist::Circuit, patterns: &[String]) -> netlist::Result<Vec<ChannelKey>> {
-    let is_input = |channel: &ChannelKey| !circuit.channel_shape(*channel).positions.is_empty();
-    let mut all = Vec::new();
-    for pattern in patterns {
-        let mut found = circuit.channels_matching(pattern);
-        found.retain(is_input);
-        if found.is_empty() {
-            let known = circuit.channels.keys().filter(is_input);
-            let known = known.map(|channel| circuit.channel_name(channel));
-            return Err(match pattern.contains('*') {
-                true => unmatched("unknown input", pattern, known),
-                false => unknown_name("unknown input", pattern, known),
-            });
-        }
-        all.append(&mut found);
-    }
-    Ok(all)
 }

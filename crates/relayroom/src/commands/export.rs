@@ -1,16 +1,22 @@
 //! `relayroom export`: writes a circuit for another program.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use relayroom::{Status, export};
 
+use super::prove::Scope;
 use crate::shell::numbers::within;
 use crate::shell::{Input, Outcome, Output, Script};
 
 const EXAMPLE: &str = "Example:
   relayroom export spice point-machine.ron -o point-machine.cir
   ngspice -b point-machine.cir";
+
+const AIGER_EXAMPLE: &str = "Example:
+  relayroom export aiger point-machine.ron -o point-machine.aig
+  berkeley-abc -c 'read point-machine.aig; pdr -a'";
 
 /// Write a circuit for another program
 #[derive(clap::Args)]
@@ -23,6 +29,7 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Format {
     Spice(Spice),
+    Aiger(Aiger),
 }
 
 /// Write a circuit and one scenario as a deck for ngspice
@@ -48,8 +55,38 @@ struct Spice {
     all: bool,
 }
 
+/// Write the model that `prove` uses, for a model checker, with an output for each rule
+#[derive(clap::Args)]
+#[command(after_help = AIGER_EXAMPLE)]
+struct Aiger {
+    #[command(flatten)]
+    scope: Scope,
+
+    /// The file to write, in binary AIGER
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+
+    /// Count delays in ticks of this length [default: 1/32 of the least `longer_than`, or of 1 s]
+    #[arg(long, value_name = "SECONDS", value_parser = within(1e-6..=1e6))]
+    tick: Option<f64>,
+}
+
 pub fn run(args: Args) -> Outcome {
-    let Format::Spice(args) = args.format;
+    match args.format {
+        Format::Spice(args) => spice(args),
+        Format::Aiger(args) => aiger(args),
+    }
+}
+
+fn aiger(args: Aiger) -> Outcome {
+    let proof = args.scope.proof()?;
+    let mut out = Output::file_or_stdout(Some(&args.output))?;
+    out.write_all(&proof.aiger(args.tick.map(Duration::from_secs_f64))?)?;
+    out.finish()?;
+    Ok(Status::Held)
+}
+
+fn spice(args: Spice) -> Outcome {
     let circuit = args.input.load()?;
     let out = Output::file_or_stdout(args.output.as_deref())?;
     let mut spice = export::Spice::new().all(args.all);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use relayroom::margins::Study;
 
-use crate::shell::numbers::number;
+use crate::shell::numbers::{parameter, percent, range};
 use crate::shell::{Error, Input, Outcome, Output, Progress, Threads};
 
 /// Vary supplies, temperature, resistances and relays' times, or find one's working limits
@@ -89,27 +89,6 @@ pub struct Args {
     threads: Threads,
 }
 
-fn parameter(text: &str) -> Result<(String, Option<RangeInclusive<f64>>), String> {
-    // A part's name may hold an equals sign, but the name of a value after it cannot.
-    let given = text.rsplit_once('=');
-    let Some((name, range)) = given.filter(|(_, it)| {
-        !it.rsplit_once('.')
-            .is_some_and(|(_, last)| last.starts_with(char::is_alphabetic))
-    }) else {
-        return Ok((text.to_owned(), None));
-    };
-    let (low, high) = range.split_once("..").unwrap_or((range, range));
-    match (number(low)?, number(high)?) {
-        (low, high) if low <= high => Ok((name.to_owned(), Some(low..=high))),
-        _ => Err("give the lower number first, as in B.volts=20..28".into()),
-    }
-}
-
-fn range(text: &str) -> Result<(String, RangeInclusive<f64>), String> {
-    let (name, range) = parameter(text)?;
-    Ok((name, range.ok_or("give a range, as in B.volts=20..28")?))
-}
-
 /// A parameter and its value; none for `nominal`.
 type Setting = Option<(String, f64)>;
 
@@ -118,13 +97,6 @@ fn setting(text: &str) -> Result<Setting, String> {
         (name, None) if name == "nominal" => Ok(None),
         (name, Some(it)) if it.start() == it.end() => Ok(Some((name, *it.start()))),
         _ => Err("give one value, as in B.volts=20".into()),
-    }
-}
-
-fn percent(text: &str) -> Result<f64, String> {
-    match number(text)? {
-        percent @ 0.0..=50.0 => Ok(percent),
-        _ => Err("give a percentage from 0 to 50".into()),
     }
 }
 

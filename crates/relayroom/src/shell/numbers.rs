@@ -42,3 +42,34 @@ pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
         .flatten()
         .ok_or_else(|| "give a whole number, 1 or more".into())
 }
+
+/// `NAME`, `NAME=VALUE` or `NAME=LOW..HIGH`.
+pub fn parameter(text: &str) -> Result<(String, Option<RangeInclusive<f64>>), String> {
+    // A part's name may hold an equals sign, but the name of a value after it cannot.
+    let given = text.rsplit_once('=');
+    let Some((name, range)) = given.filter(|(_, it)| {
+        !it.rsplit_once('.')
+            .is_some_and(|(_, last)| last.starts_with(char::is_alphabetic))
+    }) else {
+        return Ok((text.to_owned(), None));
+    };
+    let (low, high) = range.split_once("..").unwrap_or((range, range));
+    match (number(low)?, number(high)?) {
+        (low, high) if low <= high => Ok((name.to_owned(), Some(low..=high))),
+        _ => Err("give the lower number first, as in B.volts=20..28".into()),
+    }
+}
+
+/// As [`parameter`], with a value or a range.
+pub fn range(text: &str) -> Result<(String, RangeInclusive<f64>), String> {
+    let (name, range) = parameter(text)?;
+    Ok((name, range.ok_or("give a range, as in B.volts=20..28")?))
+}
+
+/// How much a delay may scatter.
+pub fn percent(text: &str) -> Result<f64, String> {
+    match number(text)? {
+        percent @ 0.0..=50.0 => Ok(percent),
+        _ => Err("give a percentage from 0 to 50".into()),
+    }
+}

@@ -9,8 +9,6 @@ use relayroom_verify::{End, Frame, Report, Verdict};
 use crate::replay::Origin;
 use crate::text::Text;
 
-const WIDTH: usize = 100;
-
 pub fn write(out: &mut Text, circuit: &Circuit, origin: &Origin, report: &Report) -> fmt::Result {
     let style = out.style();
     for hazard in &report.hazards {
@@ -27,11 +25,7 @@ pub fn write(out: &mut Text, circuit: &Circuit, origin: &Origin, report: &Report
         write_frame(out, circuit, frame)?;
     }
     if report.verdict() != Verdict::Broken || report.end != End::Hazard {
-        writeln!(out, "{}", style.bold("Assumptions"))?;
-        for assumption in &report.assumptions {
-            bullet(out, assumption)?;
-        }
-        writeln!(out)?;
+        out.assumptions(&report.assumptions)?;
     }
     for empty in &report.empty_rules {
         let (rule, reason) = (&circuit.rules[empty.rule].name, empty.cause.text(circuit));
@@ -50,21 +44,6 @@ fn scenario(out: &mut Text, circuit: &Circuit, origin: &Origin, steps: &[Action]
     }
     let command = origin.command("run", &[("steps", &steps.join(", "))]);
     writeln!(out, "Replay: {command}\n")
-}
-
-fn bullet(out: &mut Text, text: &str) -> fmt::Result {
-    write!(out, "  -")?;
-    let mut column = 3;
-    for word in text.split(' ') {
-        let width = 1 + word.chars().count();
-        if column + width > WIDTH && column > 3 {
-            write!(out, "\n   ")?;
-            column = 3;
-        }
-        write!(out, " {word}")?;
-        column += width;
-    }
-    writeln!(out)
 }
 
 fn write_frame(out: &mut Text, circuit: &Circuit, frame: &Frame) -> fmt::Result {
