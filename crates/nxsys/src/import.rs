@@ -119,6 +119,7 @@ impl Import {
             types: &chosen,
             remarks: &[],
             rules: &[],
+            observers: &[],
             scenarios: &[],
         };
         let mut types = chosen.clone();
@@ -162,7 +163,7 @@ impl Import {
             }
         }
 
-        let (mut rules, cut_short) = rules::rules(&model, &track);
+        let rules::Rules { mut rules, observers, cut_short } = rules::rules(&model, &track);
         if !cut_short.is_empty() {
             import.complete = false;
             import.warn(
@@ -186,6 +187,7 @@ impl Import {
         let full = Netlist {
             types: &types,
             rules: &rules,
+            observers: &observers,
             scenarios: &scenarios,
             ..bare
         };

@@ -36,6 +36,8 @@ pub(crate) struct Signal {
     /// The way that its trains run on the panel.
     pub heading: Option<Point>,
     pub has_stop: bool,
+    /// It has one head, no green and no train stop, and so allows a move on sight.
+    pub is_dwarf: bool,
     pub place: Place,
 }
 
@@ -189,13 +191,17 @@ impl Panel {
             "T" => Some((0.0, -1.0)),
             _ => None,
         });
+        let has_stop = !after.iter().any(|form| form.symbol() == Some("NOSTOP"));
+        let lacks_green = |head: &Form| head.symbol().is_some_and(|it| !it.contains('G'));
+        let is_low = matches!(after.first().and_then(Form::list), Some([only]) if lacks_green(only));
         self.signals.push(Signal {
             number: lever
                 .or(plate.and_then(|pair| pair[1].whole()))
                 .unwrap_or(joint),
             joint,
             heading,
-            has_stop: !after.iter().any(|form| form.symbol() == Some("NOSTOP")),
+            has_stop,
+            is_dwarf: is_low && !has_stop,
             place: item.place,
         });
         Ok(())

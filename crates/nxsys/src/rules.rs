@@ -15,9 +15,44 @@ const PIECES: usize = 400;
 const FORKS: usize = 12;
 const RULES: usize = 20_000;
 
-/// The entries of `rules:`, and the signals that a limit left without all of theirs.
-pub(crate) fn rules(model: &Model, track: &Track) -> (Vec<String>, Vec<Id>) {
-    let (mut rules, mut cut_short) = (Vec::new(), Vec::new());
+pub(crate) struct Rules {
+    /// The entries of `rules:`.
+    pub rules: Vec<String>,
+    /// The entries of `parts:` that only they read.
+    pub observers: Vec<String>,
+    /// The signals that a limit left without all of theirs.
+    pub cut_short: Vec<Id>,
+}
+
+fn pair(part: &str, state: &str) -> String {
+    format!("({}, {})", quoted(part), quoted(state))
+}
+
+/// A part that is `withdrawn` when a signal has gone back in front of a train, until that has passed
+/// or gone away, or a timer of the signal's `AS` relay has run.
+fn observer(model: &Model, track: &Track, signal: u32) -> Option<String> {
+    let approach = track.approach_part(signal, model)?;
+    let beyond = model.sections[&track.pieces[track.posts.get(&signal)?.piece].section?];
+    let is = |part: Id, state| pair(&model.parts[part].name, state);
+    let relays = ["H", "HV"].into_iter().filter_map(|it| model.relay(signal, it));
+    let mut given: Vec<_> = relays.map(|it| is(it, "up")).collect();
+    if given.is_empty() || approach == beyond {
+        return None;
+    }
+    given.push(is(approach, "occupied"));
+    let name = format!("approach {signal}");
+    let mut withdrawn = vec![pair(&name, "not free"), is(approach, "occupied"), is(beyond, "clear")];
+    let feeds = model.relay(signal, "AS").map_or(&[][..], |it| &model.inputs[it]);
+    let timers = feeds.iter().filter(|&&it| matches!(model.parts[it].kind, Kind::Relay { seconds: Some(_), .. }));
+    withdrawn.extend(timers.map(|&it| is(it, "down")));
+    let (given, withdrawn) = (given.join(", "), withdrawn.join(", "));
+    Some(format!(
+        "\"{name}\": Signal(when: {{\"given\": [{given}], \"withdrawn\": [{withdrawn}]}}, otherwise: \"free\")"
+    ))
+}
+
+pub(crate) fn rules(model: &Model, track: &Track) -> Rules {
+    let (mut rules, mut observers, mut cut_short) = (Vec::new(), Vec::new(), Vec::new());
     for (&number, &id) in &model.signals {
         let Kind::Signal(aspects) = &model.parts[id].kind else {
             continue;
@@ -29,6 +64,7 @@ pub(crate) fn rules(model: &Model, track: &Track) -> (Vec<String>, Vec<Id>) {
             continue;
         }
         let call_on = aspects.iter().any(|(aspect, _)| *aspect == "call-on");
+        let observer = observer(model, track, number);
         let mut block = Block {
             model,
             track,
@@ -39,6 +75,8 @@ pub(crate) fn rules(model: &Model, track: &Track) -> (Vec<String>, Vec<Id>) {
             } else {
                 "not red"
             },
+            is_observed: observer.is_some(),
+            locks_a_switch: false,
             pieces: 0,
             is_cut_short: false,
             names: BTreeSet::new(),
@@ -50,9 +88,10 @@ pub(crate) fn rules(model: &Model, track: &Track) -> (Vec<String>, Vec<Id>) {
             let name = &model.parts[locking].name;
             block.forbid("without approach locking", "not red", &[], (name, "up"));
         }
+        observers.extend(observer.filter(|_| block.locks_a_switch));
         cut_short.extend(block.is_cut_short.then_some(id));
     }
-    (rules, cut_short)
+    Rules { rules, observers, cut_short }
 }
 
 /// The track from one signal to the next that faces the same way.
@@ -61,6 +100,8 @@ struct Block<'a> {
     track: &'a Track,
     signal: u32,
     proceed: &'static str,
+    is_observed: bool,
+    locks_a_switch: bool,
     pieces: usize,
     is_cut_short: bool,
     names: BTreeSet<String>,
@@ -77,7 +118,9 @@ impl Block<'_> {
             return;
         }
         let section = track.pieces[heading.piece].section;
-        if let Some(number) = section.filter(|_| section != behind) {
+        // A dwarf may lead into occupied track, as a call-on does.
+        let is_on_sight = track.dwarfs.contains(&self.signal);
+        if let Some(number) = section.filter(|_| section != behind && !is_on_sight) {
             let name = &model.parts[model.sections[&number]].name;
             self.forbid(
                 &format!("into {name} occupied"),
@@ -90,6 +133,9 @@ impl Block<'_> {
             let mut over = over.to_vec();
             if let Some((number, lie)) = way.lie {
                 let switch = &model.parts[model.switches[&number]];
+                if self.is_observed && over.iter().all(|it| it.0 != number) {
+                    self.hold(&switch.name, &over);
+                }
                 match over.iter().find(|(earlier, _)| *earlier == number) {
                     Some(&(_, earlier)) if way.facing && earlier != lie => continue,
                     Some(&(_, earlier)) if earlier == lie => {}
@@ -128,23 +174,31 @@ impl Block<'_> {
         }
     }
 
+    /// Approach locking.
+    fn hold(&mut self, switch: &str, over: &[(u32, u8)]) {
+        let name = format!("{switch} moves in front of a train at signal {}", self.signal);
+        let observer = pair(&format!("approach {}", self.signal), "withdrawn");
+        self.locks_a_switch = true;
+        self.add(name, [observer, pair(switch, "moving")], over, "");
+    }
+
     fn forbid(&mut self, hazard: &str, aspect: &str, over: &[(u32, u8)], state: (&str, &str)) {
         let signal = format!("signal {}", self.signal);
-        let pair = |part: &str, state: &str| format!("({}, {})", quoted(part), quoted(state));
-        let mut name = format!("{signal} clear {hazard}");
-        let mut when = vec![pair(&signal, aspect)];
+        let when = [pair(&signal, aspect), pair(state.0, state.1)];
+        let grace = format!(", longer_than: {GRACE_SECONDS}");
+        self.add(format!("{signal} clear {hazard}"), when, over, &grace);
+    }
+
+    fn add(&mut self, mut name: String, [first, last]: [String; 2], over: &[(u32, u8)], grace: &str) {
+        let mut when = vec![first];
         for (index, &(number, lie)) in over.iter().enumerate() {
             let switch = &self.model.parts[self.model.switches[&number]];
             let lead = if index == 0 { ", by" } else { "" };
             name += &format!("{lead} {number}{}", ["N", "R"][usize::from(lie)]);
             when.push(pair(&switch.name, switch.states()[usize::from(lie)]));
         }
-        when.push(pair(state.0, state.1));
-        let when = when.join(", ");
-        let rule = format!(
-            "{}: Never(when: [{when}], longer_than: {GRACE_SECONDS})",
-            quoted(&name)
-        );
+        when.push(last);
+        let rule = format!("{}: Never(when: [{}]{grace})", quoted(&name), when.join(", "));
         if self.names.insert(name) {
             self.rules.push(rule);
         }

@@ -48,6 +48,7 @@ pub(crate) struct Track {
     pub pieces: Vec<Piece>,
     /// By the signal's number.
     pub posts: BTreeMap<u32, Heading>,
+    pub dwarfs: BTreeSet<u32>,
     signals: BTreeMap<Heading, u32>,
 }
 
@@ -122,6 +123,7 @@ impl Track {
                 Some(heading) => {
                     track.posts.insert(signal.number, heading);
                     track.signals.insert(heading, signal.number);
+                    track.dwarfs.extend(signal.is_dwarf.then_some(signal.number));
                 }
                 None => notes.skip(
                     "the post of a signal that leads onto no track",

@@ -29,6 +29,7 @@ pub(crate) struct Netlist<'a> {
     pub types: &'a Types,
     pub remarks: &'a [String],
     pub rules: &'a [String],
+    pub observers: &'a [String],
     pub scenarios: &'a [Scenario],
 }
 
@@ -107,6 +108,10 @@ impl Netlist<'_> {
                 quoted(&self.model.parts[id].name)
             ));
         }
+        if !self.observers.is_empty() {
+            lines.extend([String::new(), "// For the rules only: a train has seen the signal clear".into()]);
+        }
+        lines.extend(self.observers.iter().map(|it| format!("{it},")));
         if !self.trains.is_empty() {
             lines.extend([String::new(), "// Trains".into()]);
         }

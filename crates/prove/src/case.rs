@@ -155,7 +155,7 @@ impl<'a> Case<'a> {
             ..
         } = self.setting;
         let mut hunt = Hunt::new((&self.models[0], &self.map, &self.ground), rules, seed);
-        let effort = HUNT_EFFORT * options.effort * share * tolerances.circuit.parts.len() as f64;
+        let effort = HUNT_EFFORT * options.effort * share * tolerances.circuit.parts.len().max(50) as f64;
         hunt.run(
             Walk::new(&variant.settled, &self.ground, steady),
             effort,

@@ -6,11 +6,12 @@
 use fastrand::Rng;
 use relayroom_netlist::part::Handling as Manner;
 use relayroom_netlist::part::states::PRESSED;
-use relayroom_netlist::{ChannelKey, Circuit, State, StateSet};
+use relayroom_netlist::{ChannelKey, Circuit, PartKey, State, StateSet};
 use relayroom_sim::{Simulation, Tick, ticks};
 use relayroom_verify::Deadline;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::aim::{Aim, Need};
 use crate::model::{Model, rings};
 use crate::walk::{Act, Ground, MILLISECOND, Stuck, Walk};
 
@@ -24,7 +25,10 @@ pub(crate) struct Map {
     /// By part: those that it reads, and those that it reads or is read by.
     links: [Vec<Vec<usize>>; 2],
     /// By part.
-    inputs: Vec<Vec<ChannelKey>>,
+    pub inputs: Vec<Vec<ChannelKey>>,
+    pub trains: Vec<ChannelKey>,
+    /// The state that a node of the model stands for.
+    pub states: FxHashMap<usize, (ChannelKey, State)>,
     /// No wait needs to be longer, in seconds.
     longest: f64,
     /// What a second of simulation costs beyond its events.
@@ -47,10 +51,17 @@ impl Map {
             .map(|it| it.seconds);
         let times = musts.chain(circuit.rules.iter().map(|it| it.longer_than));
         let hertz = circuit.parts.values().filter_map(|it| it.kind.hertz());
+        let is_train = |it: &ChannelKey| circuit.railway.layout.starts.contains_key(&circuit.channels[*it].part);
+        let states = circuit.channels.keys().flat_map(|channel| {
+            let own = (0..).zip(&model.states[channel.index()]);
+            own.map(move |(state, lit)| (lit.node(), (channel, state)))
+        });
         Map {
+            trains: free.iter().copied().filter(is_train).collect(),
+            states: states.filter(|it| it.0 > 0).collect(),
             links: [model.reads.clone(), both],
             inputs,
-            longest: 3.0 * times.fold(1.0, f64::max).min(1e5),
+            longest: 3.0 * times.fold(model.slowest.max(1.0), f64::max).min(1e5),
             cost: hertz.fold(0.0, f64::max),
         }
     }
@@ -87,6 +98,8 @@ pub(crate) struct Hunt<'a> {
     /// If there is one rule: its channels, whose states make each other change a different novelty.
     context: Vec<ChannelKey>,
     rng: Rng,
+    /// In events of the simulator.
+    spent: f64,
     camps: Vec<Camp>,
     seen: FxHashSet<u64>,
     nearest: FxHashMap<(Vec<usize>, bool), Vec<ChannelKey>>,
@@ -96,7 +109,7 @@ pub(crate) struct Hunt<'a> {
     pub reached: Vec<StateSet>,
 }
 
-fn mix(a: u64, b: u64) -> u64 {
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
     (a.rotate_left(23) ^ b).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
@@ -119,6 +132,7 @@ impl<'a> Hunt<'a> {
             rules: rules.to_vec(),
             context,
             rng: Rng::with_seed(seed),
+            spent: 0.0,
             camps: Vec::new(),
             seen: FxHashSet::default(),
             nearest: FxHashMap::default(),
@@ -282,6 +296,47 @@ impl<'a> Hunt<'a> {
             let pause = self.pause(&walk.sim);
             self.watch(walk, pause)?;
         }
+        Ok(())
+    }
+
+    /// Does what a rule's forbidden state lacks, one thing after another.
+    fn pursue(&mut self, walk: &mut Walk) -> Result<(), Stuck> {
+        let rule = self.rng.choice(&self.rules).copied().unwrap_or(0);
+        let (seed, is_patient) = (self.rng.u64(..), self.rng.u8(..4) > 0);
+        let (mut last, mut repeats) = (Need::Blocked, 0);
+        for _ in 0..24 {
+            let mut aim = Aim::new(self.model, self.map, walk, seed);
+            let need = aim.all(self.model.forbidden[rule].clone());
+            self.spent += aim.effort() as f64 / 20.0;
+            repeats = if std::mem::replace(&mut last, need) == need { repeats + 1 } else { 0 };
+            let second = 1000 * MILLISECOND;
+            let pause = match need {
+                _ if !self.rules.contains(&rule) => break,
+                Need::Set(input, position) if repeats == 0 => {
+                    walk.act(self.ground, Act::Set(input, position))?;
+                    if is_patient { (second, u32::MAX) } else { self.pause(&walk.sim) }
+                }
+                Need::Met if repeats < 4 => (second << (2 * repeats), u32::MAX),
+                Need::Train if repeats < 12 => {
+                    let is_train = |it: &(PartKey, Tick)| self.model.circuit.railway.layout.starts.contains_key(&it.0);
+                    let due = walk.sim.timers().filter(is_train).map(|it| it.1 - walk.sim.now()).min();
+                    (due.unwrap_or(second).next_multiple_of(MILLISECOND) + MILLISECOND, u32::MAX)
+                }
+                _ => break,
+            };
+            self.watch(walk, pause)?;
+        }
+        Ok(())
+    }
+
+    fn episode(&mut self, walk: &mut Walk, near: &[usize]) -> Result<(), Stuck> {
+        let manner = self.rng.u8(..4);
+        if manner == 1 || manner == 2 {
+            self.go_on(walk, near)?;
+        }
+        if manner != 1 {
+            self.pursue(walk)?;
+        }
         // A forbidden state that has begun is given time to last.
         let due = walk
             .sim
@@ -301,19 +356,19 @@ impl<'a> Hunt<'a> {
     pub fn run(&mut self, start: Walk, effort: f64, deadline: &Deadline) {
         (self.reached.iter_mut().zip(start.sim.states())).for_each(|(all, &it)| all.0 |= 1 << it);
         self.keep(&start, Vec::new(), 2.0);
-        let (mut spent, copying) = (0.0, 10.0 + self.model.circuit.parts.len() as f64 / 20.0);
-        while spent < effort && !self.rules.is_empty() && !deadline.has_passed() {
+        let copying = 10.0 + self.model.circuit.parts.len() as f64 / 20.0;
+        while self.spent < effort && !self.rules.is_empty() && !deadline.has_passed() {
             let some = [(); 3].map(|()| self.rng.usize(..self.camps.len()));
             let least = some
                 .into_iter()
                 .min_by(|&a, &b| self.camps[a].tries.total_cmp(&self.camps[b].tries));
-            let camp = &mut self.camps[least.filter(|_| self.rng.u8(..16) > 0).unwrap_or(0)];
+            let camp = &mut self.camps[least.filter(|_| self.rng.u8(..4) > 0).unwrap_or(0)];
             camp.tries += 1.0 / camp.worth;
             let (mut walk, near) = (camp.walk.clone(), camp.near.clone());
             let (events, began) = (walk.sim.event_count(), walk.sim.now());
-            _ = self.go_on(&mut walk, &near);
+            _ = self.episode(&mut walk, &near);
             let seconds = relayroom_sim::seconds(walk.sim.now() - began);
-            spent += (walk.sim.event_count() - events) as f64 + copying + seconds * self.map.cost;
+            self.spent += (walk.sim.event_count() - events) as f64 + copying + seconds * self.map.cost;
         }
     }
 }

@@ -108,17 +108,14 @@ pub(crate) fn grids(model: &Model, goal: Goal) -> Vec<Grid> {
     });
     let (own, least): (_, Vec<_>) = (goal.seconds(model), least.collect());
     let longest = least.iter().copied().fold(own, f64::max);
-    let (mut seconds, end) = match goal {
-        // A finer grid could not count the rule's own time.
-        Goal::Lasts(_) if own > 0.0 => (own / 4.001, own / MOST_TICKS as f64),
-        _ => (
-            longest / 4.001,
-            least.iter().copied().fold(longest, f64::min).max(1e-3) / 12.0,
-        ),
+    let end = least.iter().copied().fold(longest, f64::min).max(1e-3) / 12.0;
+    let mut seconds = match goal {
+        Goal::Lasts(_) if own > 0.0 => own / 4.001,
+        _ => longest / 4.001,
     };
     let mut grids = vec![Grid {
         seconds: f64::INFINITY,
-        most: 2,
+        most: 0,
     }];
     while seconds > end {
         grids.push(Grid {

@@ -27,6 +27,7 @@
 
 mod aig;
 mod aiger;
+mod aim;
 mod assumptions;
 mod breach;
 mod case;

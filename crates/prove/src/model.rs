@@ -84,6 +84,10 @@ pub(crate) struct Model {
     pub acts: Vec<Lit>,
     /// By behaviour: those that it depends on.
     pub reads: Vec<Vec<usize>>,
+    /// By latch or its negation: what lets it come to hold, where that is simply said.
+    pub causes: FxHashMap<Lit, Lit>,
+    /// The longest time constant of any flux or heat.
+    pub slowest: f64,
     pub shorted: Lit,
     /// By fault: that it is present.
     pub faults: Vec<Lit>,
@@ -146,6 +150,8 @@ impl Model {
             forbidden: Vec::new(),
             acts: vec![Lit::FALSE; count],
             reads: Vec::new(),
+            causes: FxHashMap::default(),
+            slowest: 0.0,
             shorted: Lit::FALSE,
             faults: Vec::new(),
         };
@@ -277,6 +283,7 @@ impl Builder<'_> {
         let (stays, comes) = (aig.or(wanted, !off), aig.and(wanted, on));
         let next = aig.either(latch, stays, comes);
         aig.set_next(latch, next);
+        self.model.causes.extend([(latch, on), (!latch, off)]);
     }
 
     /// A latch that may change in any step.

@@ -122,6 +122,9 @@ impl Builder<'_> {
         let may_clear = self.may_reach(&falling, -off.high, lateness, marks);
         let [may_set, may_clear] = [may_set, may_clear].map(|it| self.aig().or(it, unknown));
         self.allow(latch, may_set, may_clear);
+        let lags = feed.cases.iter().map(|it| it.lag.high);
+        let lags = lags.chain(feed.regimes.iter().map(|it| it.after / 4.0));
+        self.model.slowest = lags.filter(|it| it.is_finite()).fold(self.model.slowest, f64::max);
         if !feed.bound.is_finite() {
             self.behaviour().unbounded = Some("its current could not be bounded");
         }

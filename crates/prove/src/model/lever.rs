@@ -100,7 +100,7 @@ impl Builder<'_> {
             .map(|&it| self.aig().and(is_home, at[it]))
             .collect();
         let between = at.iter().map(|&it| self.model.aig.and(!is_home, it));
-        let places: Vec<_> = states.iter().copied().chain(between).collect();
+        let places: Vec<_> = self.model.states[channel.index()][..homes.len()].iter().copied().chain(between).collect();
         let angles = homes
             .iter()
             .copied()

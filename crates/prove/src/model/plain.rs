@@ -114,6 +114,13 @@ impl Builder<'_> {
         aspects
     }
 
+    /// Whether a part follows a signal other than itself.
+    pub(super) fn reads_signals(&self, key: PartKey) -> bool {
+        let read = self.circuit.railway.conditions(key).iter().flatten();
+        let mut read = read.map(|it| self.circuit.channels[it.channel].part);
+        read.any(|it| it != key && matches!(self.circuit.parts[it].kind, Kind::Signal(_)))
+    }
+
     /// A signal that has memory, or that something with memory reads, follows its parts a step
     /// late, as it does in the simulator.
     pub(super) fn signal(&mut self, key: PartKey, signal: &Signal) {
@@ -122,11 +129,12 @@ impl Builder<'_> {
         if !self.read_signals.contains(&channel) {
             return self.show(channel, aspects);
         }
-        let looks = self.aig().input();
+        let looks = if self.reads_signals(key) { self.aig().input() } else { Lit::TRUE };
         let follow = |(state, &aspect): (u8, &Lit)| {
             let latch = self.latch(self.starts_in(channel, state));
             let next = self.aig().either(looks, aspect, latch);
             self.aig().set_next(latch, next);
+            self.model.causes.extend([(latch, aspect), (!latch, !aspect)]);
             latch
         };
         let latches: Vec<_> = (0..).zip(&aspects).map(follow).collect();

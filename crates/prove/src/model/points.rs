@@ -120,6 +120,7 @@ impl Builder<'_> {
                 );
                 let may = self.aig().and(can_move, has_run);
                 self.require(passes, may);
+                self.model.causes.insert(mark, can_move);
             }
         }
         if volts.is_infinite() {
@@ -189,11 +190,26 @@ impl Builder<'_> {
             self.aig().or(called, unknown)
         });
         self.allow(goal, out, back);
+        // It answers at once, unless it has only just arrived, or reads a signal that is a step late.
+        let is_fresh = self.latch(false);
+        if !self.reads_signals(key) {
+            let aig = self.aig();
+            let is_called = aig.either(goal, calls[0], calls[1]);
+            let (must_go, may) = (aig.all([is_called, !travels, !is_fresh]), aig.next(goal));
+            let next = aig.either(must_go, !goal, may);
+            aig.set_next(goal, next);
+        }
         let has_travelled = self.since(!travels, seconds.low * 0.999);
         self.allow(travels, Lit::FALSE, has_travelled);
         let (sets_off, goes_on) = (self.changes(&[goal]), self.aig().next(travels));
         let next = self.aig().or(sets_off, goes_on);
         self.aig().set_next(travels, next);
+        let aig = self.aig();
+        let (lingers, arrives) = (aig.input(), aig.and(travels, !next));
+        let lingers = aig.and(lingers, is_fresh);
+        let next = aig.or(lingers, arrives);
+        aig.set_next(is_fresh, next);
+        self.must(is_fresh, 1e-6, Lit::FALSE);
         let travel = seconds.high * 1.001 + 1e-6;
         for (call, goal) in calls.into_iter().zip([!goal, goal]) {
             let aig = self.aig();
