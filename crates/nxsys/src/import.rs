@@ -163,7 +163,13 @@ impl Import {
             }
         }
 
-        let rules::Rules { mut rules, observers, cut_short } = rules::rules(&model, &track);
+        let rules::Entries {
+            mut rules,
+            observers,
+            cut_short,
+            ..
+        } = rules::rules(&model, &track);
+        let observers: Vec<_> = observers.into_iter().collect();
         if !cut_short.is_empty() {
             import.complete = false;
             import.warn(

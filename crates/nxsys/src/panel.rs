@@ -193,7 +193,8 @@ impl Panel {
         });
         let has_stop = !after.iter().any(|form| form.symbol() == Some("NOSTOP"));
         let lacks_green = |head: &Form| head.symbol().is_some_and(|it| !it.contains('G'));
-        let is_low = matches!(after.first().and_then(Form::list), Some([only]) if lacks_green(only));
+        let is_low =
+            matches!(after.first().and_then(Form::list), Some([only]) if lacks_green(only));
         self.signals.push(Signal {
             number: lever
                 .or(plate.and_then(|pair| pair[1].whole()))

@@ -1,8 +1,12 @@
-//! Rules that any interlocking should keep, drawn from the track and not from the relays.
+//! Rules that any interlocking should keep, drawn from the track.
+
+mod approach;
 
 use std::collections::BTreeSet;
 
 use relayroom_netlist::quoted;
+
+use approach::Approach;
 
 use crate::model::{Id, Kind, Model};
 use crate::track::{Heading, Track};
@@ -15,56 +19,69 @@ const PIECES: usize = 400;
 const FORKS: usize = 12;
 const RULES: usize = 20_000;
 
-pub(crate) struct Rules {
-    /// The entries of `rules:`.
+/// What is written for the rules.
+pub(crate) struct Entries<'a> {
+    model: &'a Model,
+    names: BTreeSet<String>,
+    /// Of `rules:`.
     pub rules: Vec<String>,
-    /// The entries of `parts:` that only they read.
-    pub observers: Vec<String>,
+    /// Of `parts:`, which only the rules read.
+    pub observers: BTreeSet<String>,
     /// The signals that a limit left without all of theirs.
     pub cut_short: Vec<Id>,
+}
+
+impl Entries<'_> {
+    /// `over` is how switches must lie for the rule to apply.
+    fn add(
+        &mut self,
+        mut name: String,
+        mut when: Vec<String>,
+        over: &[(u32, u8)],
+        has_grace: bool,
+    ) {
+        for (index, &(number, lie)) in over.iter().enumerate() {
+            let switch = &self.model.parts[self.model.switches[&number]];
+            let lead = if index == 0 { ", by" } else { "" };
+            name += &format!("{lead} {number}{}", ["N", "R"][usize::from(lie)]);
+            when.insert(
+                when.len() - 1,
+                pair(&switch.name, switch.states()[usize::from(lie)]),
+            );
+        }
+        let grace = has_grace.then(|| format!(", longer_than: {GRACE_SECONDS}"));
+        let (when, grace) = (when.join(", "), grace.unwrap_or_default());
+        let rule = format!("{}: Never(when: [{when}]{grace})", quoted(&name));
+        if self.names.insert(name) {
+            self.rules.push(rule);
+        }
+    }
 }
 
 fn pair(part: &str, state: &str) -> String {
     format!("({}, {})", quoted(part), quoted(state))
 }
 
-/// A part that is `withdrawn` when a signal has gone back in front of a train, until that has passed
-/// or gone away, or a timer of the signal's `AS` relay has run.
-fn observer(model: &Model, track: &Track, signal: u32) -> Option<String> {
-    let approach = track.approach_part(signal, model)?;
-    let beyond = model.sections[&track.pieces[track.posts.get(&signal)?.piece].section?];
-    let is = |part: Id, state| pair(&model.parts[part].name, state);
-    let relays = ["H", "HV"].into_iter().filter_map(|it| model.relay(signal, it));
-    let mut given: Vec<_> = relays.map(|it| is(it, "up")).collect();
-    if given.is_empty() || approach == beyond {
-        return None;
-    }
-    given.push(is(approach, "occupied"));
-    let name = format!("approach {signal}");
-    let mut withdrawn = vec![pair(&name, "not free"), is(approach, "occupied"), is(beyond, "clear")];
-    let feeds = model.relay(signal, "AS").map_or(&[][..], |it| &model.inputs[it]);
-    let timers = feeds.iter().filter(|&&it| matches!(model.parts[it].kind, Kind::Relay { seconds: Some(_), .. }));
-    withdrawn.extend(timers.map(|&it| is(it, "down")));
-    let (given, withdrawn) = (given.join(", "), withdrawn.join(", "));
-    Some(format!(
-        "\"{name}\": Signal(when: {{\"given\": [{given}], \"withdrawn\": [{withdrawn}]}}, otherwise: \"free\")"
-    ))
-}
-
-pub(crate) fn rules(model: &Model, track: &Track) -> Rules {
-    let (mut rules, mut observers, mut cut_short) = (Vec::new(), Vec::new(), Vec::new());
+pub(crate) fn rules<'a>(model: &'a Model, track: &Track) -> Entries<'a> {
+    let (names, rules, observers, cut_short) = Default::default();
+    let mut entries = Entries {
+        model,
+        names,
+        rules,
+        observers,
+        cut_short,
+    };
     for (&number, &id) in &model.signals {
         let Kind::Signal(aspects) = &model.parts[id].kind else {
             continue;
         };
         if aspects.is_empty() {
             continue;
-        } else if rules.len() > RULES {
-            cut_short.push(id);
+        } else if entries.rules.len() > RULES {
+            entries.cut_short.push(id);
             continue;
         }
         let call_on = aspects.iter().any(|(aspect, _)| *aspect == "call-on");
-        let observer = observer(model, track, number);
         let mut block = Block {
             model,
             track,
@@ -75,12 +92,10 @@ pub(crate) fn rules(model: &Model, track: &Track) -> Rules {
             } else {
                 "not red"
             },
-            is_observed: observer.is_some(),
-            locks_a_switch: false,
+            approach: Approach::new(model, track, number),
             pieces: 0,
             is_cut_short: false,
-            names: BTreeSet::new(),
-            rules: &mut rules,
+            entries: &mut entries,
         };
         if let Some(&post) = track.posts.get(&number) {
             block.follow(post, track.approach(number), &[]);
@@ -88,27 +103,26 @@ pub(crate) fn rules(model: &Model, track: &Track) -> Rules {
             let name = &model.parts[locking].name;
             block.forbid("without approach locking", "not red", &[], (name, "up"));
         }
-        observers.extend(observer.filter(|_| block.locks_a_switch));
-        cut_short.extend(block.is_cut_short.then_some(id));
+        if block.is_cut_short {
+            entries.cut_short.push(id);
+        }
     }
-    Rules { rules, observers, cut_short }
+    entries
 }
 
 /// The track from one signal to the next that faces the same way.
-struct Block<'a> {
+struct Block<'a, 'b> {
     model: &'a Model,
     track: &'a Track,
     signal: u32,
     proceed: &'static str,
-    is_observed: bool,
-    locks_a_switch: bool,
+    approach: Option<Approach<'a>>,
     pieces: usize,
     is_cut_short: bool,
-    names: BTreeSet<String>,
-    rules: &'a mut Vec<String>,
+    entries: &'a mut Entries<'b>,
 }
 
-impl Block<'_> {
+impl Block<'_, '_> {
     /// `over` is how the facing switches so far must lie for a train to get here.
     fn follow(&mut self, heading: Heading, behind: Option<u32>, over: &[(u32, u8)]) {
         let (model, track) = (self.model, self.track);
@@ -133,8 +147,10 @@ impl Block<'_> {
             let mut over = over.to_vec();
             if let Some((number, lie)) = way.lie {
                 let switch = &model.parts[model.switches[&number]];
-                if self.is_observed && over.iter().all(|it| it.0 != number) {
-                    self.hold(&switch.name, &over);
+                if let Some(approach) = &self.approach
+                    && over.iter().all(|it| it.0 != number)
+                {
+                    approach.hold(number, &over, self.entries);
                 }
                 match over.iter().find(|(earlier, _)| *earlier == number) {
                     Some(&(_, earlier)) if way.facing && earlier != lie => continue,
@@ -174,33 +190,10 @@ impl Block<'_> {
         }
     }
 
-    /// Approach locking.
-    fn hold(&mut self, switch: &str, over: &[(u32, u8)]) {
-        let name = format!("{switch} moves in front of a train at signal {}", self.signal);
-        let observer = pair(&format!("approach {}", self.signal), "withdrawn");
-        self.locks_a_switch = true;
-        self.add(name, [observer, pair(switch, "moving")], over, "");
-    }
-
     fn forbid(&mut self, hazard: &str, aspect: &str, over: &[(u32, u8)], state: (&str, &str)) {
         let signal = format!("signal {}", self.signal);
-        let when = [pair(&signal, aspect), pair(state.0, state.1)];
-        let grace = format!(", longer_than: {GRACE_SECONDS}");
-        self.add(format!("{signal} clear {hazard}"), when, over, &grace);
-    }
-
-    fn add(&mut self, mut name: String, [first, last]: [String; 2], over: &[(u32, u8)], grace: &str) {
-        let mut when = vec![first];
-        for (index, &(number, lie)) in over.iter().enumerate() {
-            let switch = &self.model.parts[self.model.switches[&number]];
-            let lead = if index == 0 { ", by" } else { "" };
-            name += &format!("{lead} {number}{}", ["N", "R"][usize::from(lie)]);
-            when.push(pair(&switch.name, switch.states()[usize::from(lie)]));
-        }
-        when.push(last);
-        let rule = format!("{}: Never(when: [{}]{grace})", quoted(&name), when.join(", "));
-        if self.names.insert(name) {
-            self.rules.push(rule);
-        }
+        let when = vec![pair(&signal, aspect), pair(state.0, state.1)];
+        self.entries
+            .add(format!("{signal} clear {hazard}"), when, over, true);
     }
 }

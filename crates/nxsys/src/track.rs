@@ -123,7 +123,9 @@ impl Track {
                 Some(heading) => {
                     track.posts.insert(signal.number, heading);
                     track.signals.insert(heading, signal.number);
-                    track.dwarfs.extend(signal.is_dwarf.then_some(signal.number));
+                    track
+                        .dwarfs
+                        .extend(signal.is_dwarf.then_some(signal.number));
                 }
                 None => notes.skip(
                     "the post of a signal that leads onto no track",

@@ -109,7 +109,10 @@ impl Netlist<'_> {
             ));
         }
         if !self.observers.is_empty() {
-            lines.extend([String::new(), "// For the rules only: a train has seen the signal clear".into()]);
+            lines.extend([
+                String::new(),
+                "// Only the rules read these, which remember what was locked".into(),
+            ]);
         }
         lines.extend(self.observers.iter().map(|it| format!("{it},")));
         if !self.trains.is_empty() {

@@ -41,7 +41,15 @@ pub(crate) struct Aim<'a> {
 impl<'a> Aim<'a> {
     pub fn new(model: &'a Model, map: &'a Map, walk: &'a Walk, seed: u64) -> Self {
         let (values, needs) = Default::default();
-        Aim { model, map, walk, seed, values, needs, depth: 0 }
+        Aim {
+            model,
+            map,
+            walk,
+            seed,
+            values,
+            needs,
+            depth: 0,
+        }
     }
 
     /// How many nodes it has looked at.
@@ -56,7 +64,11 @@ impl<'a> Aim<'a> {
     /// As far as the states of the simulation tell.
     fn value(&mut self, lit: Lit) -> Option<bool> {
         let node = lit.node();
-        let own = match (self.values.get(&node), self.map.states.get(&node), self.model.aig.nodes[node]) {
+        let own = match (
+            self.values.get(&node),
+            self.map.states.get(&node),
+            self.model.aig.nodes[node],
+        ) {
             (Some(&known), ..) => known,
             (_, Some(&(channel, state)), _) => Some(self.walk.sim.state_of(channel) == state),
             (.., Node::False) => Some(false),
@@ -110,10 +122,20 @@ impl<'a> Aim<'a> {
             Node::Alias(value) => self.need(value.is(wanted)),
             Node::And(a, b) if wanted => self.all(vec![a, b]),
             Node::And(a, b) => {
-                let ways = if self.draw(node, 2) == 0 { [!a, !b] } else { [!b, !a] };
-                ways.into_iter().map(|it| self.need(it)).find(|&it| it != Need::Blocked).unwrap_or(Need::Blocked)
+                let ways = if self.draw(node, 2) == 0 {
+                    [!a, !b]
+                } else {
+                    [!b, !a]
+                };
+                ways.into_iter()
+                    .map(|it| self.need(it))
+                    .find(|&it| it != Need::Blocked)
+                    .unwrap_or(Need::Blocked)
             }
-            Node::Latch { .. } => match (self.model.causes.get(&lit), &self.map.inputs[self.model.owners[&node]][..]) {
+            Node::Latch { .. } => match (
+                self.model.causes.get(&lit),
+                &self.map.inputs[self.model.owners[&node]][..],
+            ) {
                 (Some(&cause), _) => self.need(cause),
                 (None, &[input]) => self.other_position(input, node),
                 _ => Need::Met,
@@ -124,18 +146,27 @@ impl<'a> Aim<'a> {
     fn other_position(&self, input: ChannelKey, node: usize) -> Need {
         let (sim, shape) = (&self.walk.sim, self.model.circuit.channel_shape(input));
         let is_new = |&it: &State| {
-            shape.positions[it as usize] != shape.states[sim.state_of(input) as usize] && self.walk.allows(input, it)
+            shape.positions[it as usize] != shape.states[sim.state_of(input) as usize]
+                && self.walk.allows(input, it)
         };
         let others: Vec<_> = (0..shape.positions.len() as State).filter(is_new).collect();
-        others.get(self.draw(node, others.len())).map_or(Need::Met, |&it| Need::Set(input, it))
+        others
+            .get(self.draw(node, others.len()))
+            .map_or(Need::Met, |&it| Need::Set(input, it))
     }
 
     /// If it is the state of an input, or of a section that trains run over.
     fn of_state(&mut self, lit: Lit) -> Option<Need> {
         let (circuit, &(channel, state)) = (&self.model.circuit, self.map.states.get(&lit.node())?);
-        let (part, shape) = (circuit.channels[channel].part, circuit.channel_shape(channel));
+        let (part, shape) = (
+            circuit.channels[channel].part,
+            circuit.channel_shape(channel),
+        );
         if self.map.inputs[part.index()].contains(&channel) {
-            let position = shape.positions.iter().position(|it| *it == shape.states[state as usize]);
+            let position = shape
+                .positions
+                .iter()
+                .position(|it| *it == shape.states[state as usize]);
             return match (lit.is_negated(), position) {
                 (false, Some(position)) => Some(Need::Set(channel, position as State)),
                 (false, None) => None,
@@ -146,12 +177,18 @@ impl<'a> Aim<'a> {
         let trains = &self.map.trains;
         let is_on = |&&train: &&ChannelKey| {
             let pieces = self.walk.sim.pieces_under(circuit.channels[train].part);
-            pieces.iter().any(|it| circuit.railway.layout.pieces[it.0.piece].section == Some(part))
+            pieces
+                .iter()
+                .any(|it| circuit.railway.layout.pieces[it.0.piece].section == Some(part))
         };
-        Some(match ((state > 0) != lit.is_negated(), trains.iter().find(is_on)) {
-            (false, Some(&train)) => self.send(train, None),
-            _ => trains.get(self.draw(part.index(), trains.len())).map_or(Need::Blocked, |&it| self.send(it, Some(part))),
-        })
+        Some(
+            match ((state > 0) != lit.is_negated(), trains.iter().find(is_on)) {
+                (false, Some(&train)) => self.send(train, None),
+                _ => trains
+                    .get(self.draw(part.index(), trains.len()))
+                    .map_or(Need::Blocked, |&it| self.send(it, Some(part))),
+            },
+        )
     }
 
     /// The ends by which a train enters and leaves each piece, from an end to a section.
@@ -160,7 +197,13 @@ impl<'a> Aim<'a> {
         let (mut open, mut seen) = (VecDeque::from([(from, Vec::new())]), FxHashSet::default());
         while let Some((entry, way)) = open.pop_front() {
             let piece = &layout.pieces[entry.piece];
-            for end in (if entry.end == 0 { 1..piece.joints.len() } else { 0..1 }).filter(|&it| seen.insert((entry.piece, entry.end, it))) {
+            for end in (if entry.end == 0 {
+                1..piece.joints.len()
+            } else {
+                0..1
+            })
+            .filter(|&it| seen.insert((entry.piece, entry.end, it)))
+            {
                 let way = [&way[..], &[(entry, end)]].concat();
                 if piece.section == Some(section) {
                     return Some(way);
@@ -178,37 +221,54 @@ impl<'a> Aim<'a> {
         let head = sim.pieces_under(part).pop();
         let ahead = head.and_then(|(entry, end)| layout.beyond(PieceEnd { end, ..entry }));
         if let (train::AWAY, Some(section)) = (sim.state_of(train), section) {
-            let starts = (Train::ORDERS.len() as State..).zip(layout.starts.get(&part).into_iter().flatten());
+            let starts = (Train::ORDERS.len() as State..)
+                .zip(layout.starts.get(&part).into_iter().flatten());
             let length = |(order, start): (State, &Start)| {
                 let from = match *start {
-                    Start::At { head, behind } => PieceEnd { end: behind, ..head },
+                    Start::At { head, behind } => PieceEnd {
+                        end: behind,
+                        ..head
+                    },
                     Start::From(end) => end,
                 };
                 Some((self.route(from, section)?.len(), order))
             };
-            let mut near: Vec<_> = starts.filter(|it| self.walk.allows(train, it.0)).filter_map(length).collect();
+            let mut near: Vec<_> = starts
+                .filter(|it| self.walk.allows(train, it.0))
+                .filter_map(length)
+                .collect();
             near.sort_unstable();
             let index = self.draw(section.index(), 1 << self.draw(0, 3)) % near.len().max(1);
-            return near.get(index).map_or(Need::Blocked, |it| Need::Set(train, it.1));
+            return near
+                .get(index)
+                .map_or(Need::Blocked, |it| Need::Set(train, it.1));
         }
         let mut route = match (ahead, section) {
             (Some(ahead), Some(section)) => self.route(ahead, section).unwrap_or(vec![(ahead, 0)]),
             _ => ahead.map(|it| (it, 0)).into_iter().collect(),
         };
         // One signal at a time, with the facing points beyond it.
-        let signals = (0..route.len()).filter(|&it| layout.posts_into(route[it].0).next().is_some());
+        let signals =
+            (0..route.len()).filter(|&it| layout.posts_into(route[it].0).next().is_some());
         route.truncate({ signals }.nth(1).unwrap_or(usize::MAX));
         let mut wanted = Vec::new();
         for (entry, exit) in route {
             let states = |channel: ChannelKey| &self.model.states[channel.index()];
             for post in layout.posts_into(entry) {
-                wanted.extend(post.stop.states.iter().map(|it| !states(post.stop.channel)[it as usize]));
+                wanted.extend(
+                    post.stop
+                        .states
+                        .iter()
+                        .map(|it| !states(post.stop.channel)[it as usize]),
+                );
             }
             let facing = layout.pieces[entry.piece].blades.filter(|_| exit > 0);
             wanted.extend(facing.map(|it| states(it)[exit - 1]));
         }
         match (self.all(wanted), sim.state_of(train)) {
-            (Need::Met, train::STOPPED) if self.walk.allows(train, order::TURN_BACK) => Need::Set(train, order::TURN_BACK),
+            (Need::Met, train::STOPPED) if self.walk.allows(train, order::TURN_BACK) => {
+                Need::Set(train, order::TURN_BACK)
+            }
             (Need::Met, train::STOPPED) => Need::Set(train, order::GO),
             (Need::Met, _) => Need::Train,
             (need, _) => need,

@@ -155,7 +155,8 @@ impl<'a> Case<'a> {
             ..
         } = self.setting;
         let mut hunt = Hunt::new((&self.models[0], &self.map, &self.ground), rules, seed);
-        let effort = HUNT_EFFORT * options.effort * share * tolerances.circuit.parts.len().max(50) as f64;
+        let effort =
+            HUNT_EFFORT * options.effort * share * tolerances.circuit.parts.len().max(50) as f64;
         hunt.run(
             Walk::new(&variant.settled, &self.ground, steady),
             effort,
@@ -279,9 +280,7 @@ impl<'a> Case<'a> {
             .collect();
         let mut lasts_not = Vec::new();
         let quickly = |&rule: &usize| {
-            let follows = propagators
-                .iter()
-                .all(|it| it.proves(rule, deadline) == Ok(true));
+            let follows = propagators.iter().all(|it| it.proves(rule));
             let holds =
                 follows || self.induct(|_| Goal::Lasts(rule), 1, 0.01).is_proved == Ok(true);
             (

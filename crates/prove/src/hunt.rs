@@ -51,7 +51,13 @@ impl Map {
             .map(|it| it.seconds);
         let times = musts.chain(circuit.rules.iter().map(|it| it.longer_than));
         let hertz = circuit.parts.values().filter_map(|it| it.kind.hertz());
-        let is_train = |it: &ChannelKey| circuit.railway.layout.starts.contains_key(&circuit.channels[*it].part);
+        let is_train = |it: &ChannelKey| {
+            circuit
+                .railway
+                .layout
+                .starts
+                .contains_key(&circuit.channels[*it].part)
+        };
         let states = circuit.channels.keys().flat_map(|channel| {
             let own = (0..).zip(&model.states[channel.index()]);
             own.map(move |(state, lit)| (lit.node(), (channel, state)))
@@ -308,19 +314,37 @@ impl<'a> Hunt<'a> {
             let mut aim = Aim::new(self.model, self.map, walk, seed);
             let need = aim.all(self.model.forbidden[rule].clone());
             self.spent += aim.effort() as f64 / 20.0;
-            repeats = if std::mem::replace(&mut last, need) == need { repeats + 1 } else { 0 };
+            repeats = if std::mem::replace(&mut last, need) == need {
+                repeats + 1
+            } else {
+                0
+            };
             let second = 1000 * MILLISECOND;
             let pause = match need {
                 _ if !self.rules.contains(&rule) => break,
                 Need::Set(input, position) if repeats == 0 => {
                     walk.act(self.ground, Act::Set(input, position))?;
-                    if is_patient { (second, u32::MAX) } else { self.pause(&walk.sim) }
+                    if is_patient {
+                        (second, u32::MAX)
+                    } else {
+                        self.pause(&walk.sim)
+                    }
                 }
                 Need::Met if repeats < 4 => (second << (2 * repeats), u32::MAX),
                 Need::Train if repeats < 12 => {
-                    let is_train = |it: &(PartKey, Tick)| self.model.circuit.railway.layout.starts.contains_key(&it.0);
-                    let due = walk.sim.timers().filter(is_train).map(|it| it.1 - walk.sim.now()).min();
-                    (due.unwrap_or(second).next_multiple_of(MILLISECOND) + MILLISECOND, u32::MAX)
+                    let is_train = |it: &(PartKey, Tick)| {
+                        self.model.circuit.railway.layout.starts.contains_key(&it.0)
+                    };
+                    let due = walk
+                        .sim
+                        .timers()
+                        .filter(is_train)
+                        .map(|it| it.1 - walk.sim.now())
+                        .min();
+                    (
+                        due.unwrap_or(second).next_multiple_of(MILLISECOND) + MILLISECOND,
+                        u32::MAX,
+                    )
                 }
                 _ => break,
             };
@@ -368,7 +392,8 @@ impl<'a> Hunt<'a> {
             let (events, began) = (walk.sim.event_count(), walk.sim.now());
             _ = self.episode(&mut walk, &near);
             let seconds = relayroom_sim::seconds(walk.sim.now() - began);
-            self.spent += (walk.sim.event_count() - events) as f64 + copying + seconds * self.map.cost;
+            self.spent +=
+                (walk.sim.event_count() - events) as f64 + copying + seconds * self.map.cost;
         }
     }
 }

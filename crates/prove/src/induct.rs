@@ -75,6 +75,9 @@ impl Attempt<'_> {
                 return Ok(needed);
             }
             reach *= 2;
+            if reach >= 2 * rings.len() && tracing::enabled!(tracing::Level::DEBUG) {
+                tracing::debug!(run = run.story(self.model));
+            }
         }
         Ok(Vec::new())
     }

@@ -31,8 +31,8 @@ pub(crate) struct Must {
     pub guard: Lit,
     pub seconds: f64,
     pub effect: Lit,
-    /// A guard that holds at the start has always held.
-    pub was_at_rest: bool,
+    /// Nothing else keeps the effect from ending while the guard holds.
+    pub also_keeps: bool,
 }
 
 /// An input of the graph that stands for a measure of time.
@@ -86,6 +86,10 @@ pub(crate) struct Model {
     pub reads: Vec<Vec<usize>>,
     /// By latch or its negation: what lets it come to hold, where that is simply said.
     pub causes: FxHashMap<Lit, Lit>,
+    /// The latches that follow a flux or a heat, and change for no other cause than that.
+    pub levels: FxHashSet<usize>,
+    /// By literal: the clocks that hold whenever it does. The rest of the model ensures that.
+    pub needs: FxHashMap<Lit, Vec<Lit>>,
     /// The longest time constant of any flux or heat.
     pub slowest: f64,
     pub shorted: Lit,
@@ -151,6 +155,8 @@ impl Model {
             acts: vec![Lit::FALSE; count],
             reads: Vec::new(),
             causes: FxHashMap::default(),
+            levels: FxHashSet::default(),
+            needs: FxHashMap::default(),
             slowest: 0.0,
             shorted: Lit::FALSE,
             faults: Vec::new(),
@@ -330,15 +336,29 @@ impl Builder<'_> {
             .extend((lit != Lit::TRUE).then_some(lit));
     }
 
+    /// For an effect that cannot end while the guard holds.
     fn must(&mut self, guard: Lit, seconds: f64, effect: Lit) {
-        let was_at_rest = self.model.was_at_rest;
-        if guard != Lit::FALSE && effect != Lit::TRUE && seconds.is_finite() {
-            self.behaviour().musts.push(Must {
-                guard,
-                seconds,
-                effect,
-                was_at_rest,
-            });
+        self.add_must(Must {
+            guard,
+            seconds,
+            effect,
+            also_keeps: false,
+        });
+    }
+
+    /// For one that could.
+    fn must_keep(&mut self, guard: Lit, seconds: f64, effect: Lit) {
+        self.add_must(Must {
+            guard,
+            seconds,
+            effect,
+            also_keeps: true,
+        });
+    }
+
+    fn add_must(&mut self, must: Must) {
+        if must.guard != Lit::FALSE && must.effect != Lit::TRUE && must.seconds.is_finite() {
+            self.behaviour().musts.push(must);
         }
     }
 

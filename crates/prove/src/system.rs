@@ -208,28 +208,27 @@ impl Copier<'_> {
     }
 
     fn must(&mut self, owner: Option<usize>, must: &Must) {
-        let Must {
-            guard,
-            seconds,
-            effect,
-            was_at_rest,
-        } = *must;
-        let ticks = self.ticks(seconds).saturating_add(1);
-        let due = if seconds == 0.0 {
-            let guard = self.copy(guard);
-            self.system.aig.and(guard, self.still)
-        } else if ticks < self.grid.most {
-            let [nearly, surely] =
-                [0, 1].map(|it| self.lasted(owner, guard, ticks + it, was_at_rest));
-            let now = self.system.aig.and(nearly, self.system.tick);
-            self.system.aig.or(now, surely)
-        } else {
+        let ticks = self.ticks(must.seconds).saturating_add(1);
+        if must.seconds > 0.0 && ticks >= self.grid.most {
             return;
+        }
+        let [guard, effect] = [must.guard, must.effect].map(|it| self.copy(it));
+        let (is_pending, tick) = (self.system.aig.and(guard, !effect), self.system.tick);
+        let is_late = if must.seconds == 0.0 {
+            self.system.aig.and(is_pending, self.still)
+        } else if must.also_keeps {
+            let [nearly, surely] =
+                [0, 1].map(|it| self.count(owner, guard, ticks + it, self.model.was_at_rest));
+            let aig = &mut self.system.aig;
+            let now = aig.and(nearly, tick);
+            let is_due = aig.or(now, surely);
+            aig.and(is_due, !effect)
+        } else {
+            // At rest nothing is pending, so that these latches are mostly off.
+            let nearly = self.count(owner, is_pending, ticks, false);
+            self.system.aig.and(nearly, tick)
         };
-        let effect = self.copy(effect);
-        self.system
-            .constraints
-            .push((self.system.aig.implies(due, effect), owner));
+        self.system.constraints.push((!is_late, owner));
     }
 
     fn finish(&mut self) {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use relayroom_verify::Deadline;
 
 use crate::aig::Lit;
+use crate::model::Model;
 use crate::sat::{Sat, Step, Term};
 use crate::system::System;
 
@@ -54,6 +55,35 @@ impl<'a> Unrolled<'a> {
             sat.require(switch(owner).map(|it| !it).into_iter().chain([holds]));
         }
         self.steps.push(step);
+    }
+
+    /// The changes of state in the solver's last answer, for the log.
+    pub fn story(&self, model: &Model) -> String {
+        let (circuit, mut story) = (&model.circuit, String::new());
+        let holds = |step: &Step, lit| step.get(lit).map(|it| self.sat.holds(it));
+        for pair in self.steps.windows(2) {
+            story += if holds(&pair[0], self.system.tick) == Some(true) {
+                " TICK |"
+            } else {
+                " |"
+            };
+            for channel in circuit.channels.keys() {
+                for (state, &lit) in (0..).zip(&model.states[channel.index()]) {
+                    let values = self
+                        .system
+                        .copy_of(lit)
+                        .map(|lit| [0, 1].map(|it| holds(&pair[it], lit)));
+                    if values == Some([Some(false), Some(true)]) {
+                        story += &format!(
+                            " {}={}",
+                            circuit.channel_name(channel),
+                            circuit.state_name(channel, state)
+                        );
+                    }
+                }
+            }
+        }
+        story
     }
 
     /// A literal in a step that there is.

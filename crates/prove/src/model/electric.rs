@@ -5,8 +5,8 @@ use relayroom_netlist::part::{Relay, RelayStyle};
 use relayroom_netlist::{ChannelKey, Fault, Kind, PartKey, State};
 use relayroom_sim::models::{DARK_SHARE, FILAMENT_SECONDS, WARMING_SECONDS, relay_constants};
 
-use super::Builder;
 use super::level::Thresholds;
+use super::{Builder, Must};
 use crate::aig::Lit;
 use crate::network::{Feed, HOTTEST, Network};
 use crate::range::Range;
@@ -140,7 +140,7 @@ impl Builder<'_> {
         let [forward, backward] = self.either_way(&feed, at, start, Lit::FALSE);
         let states: Vec<_> = part.channels().map(|it| self.anything(it)).collect();
         let quiet = self.aig().and(!forward, !backward);
-        self.must(quiet, self.hum + travel, states[0][0][DOWN as usize]);
+        self.must_keep(quiet, self.hum + travel, states[0][0][DOWN as usize]);
         self.behaviour().unbounded =
             Some("it is known only to drop when its alternating feed is cut");
     }
@@ -173,9 +173,20 @@ impl Builder<'_> {
             let others = states.iter().enumerate().filter(|it| it.0 != state);
             let elsewhere = self.model.aig.any(others.map(|it| *it.1));
             let has_travelled = self.since(elsewhere, travel.low * 0.999);
+            self.model
+                .needs
+                .entry(states[state])
+                .or_default()
+                .push(has_travelled);
             arrives.push(self.aig().and(aim, has_travelled));
             turns.push(self.aig().and(aim, !next[state]));
-            self.must(aim, strokes * travel.high + bounce + 1e-6, !moving);
+            let seconds = strokes * travel.high + bounce + 1e-6;
+            self.add_must(Must {
+                guard: aim,
+                seconds,
+                effect: !moving,
+                also_keeps: bounce > 0.0,
+            });
         }
         let (turns, arrives) = (self.aig().any(turns), self.aig().any(arrives));
         self.allow(moving, Lit::of(bounce > 0.0), arrives);
@@ -282,14 +293,11 @@ impl Builder<'_> {
         } else {
             self.first
         };
-        let start = if now.abs() >= at.off.low || unknown != Lit::FALSE {
+        let start = if now.abs() >= at.off.low {
             1f64.copysign(now)
         } else {
             0.0
         };
-        // A feed that is not known is taken to be there, and nothing is made of that in the first step.
-        let was_at_rest = self.model.was_at_rest;
-        self.model.was_at_rest &= unknown == Lit::FALSE;
         let [forward, backward] = self.either_way(&feed, at, start, unknown);
         let fed = self.aig().or(forward, backward);
         let [was_fed, was_unfed] = [fed, !fed].map(|it| self.aig().and(it, !unknown));
@@ -309,7 +317,8 @@ impl Builder<'_> {
             Kind::Impulse(_) => {
                 let seconds = range!(all, key, Impulse(it) => it.seconds);
                 let is_due = after(was_unfed, seconds, fed);
-                let is_done = self.latch(start != 0.0 && self.model.was_at_rest);
+                let is_done =
+                    self.latch(start != 0.0 && self.model.was_at_rest && unknown == Lit::FALSE);
                 let may = self.aig().and(is_due, !is_done);
                 self.allow(up, may, may);
                 let (changes, still_done) = (self.changes(&[up]), self.aig().and(is_done, fed));
@@ -320,14 +329,12 @@ impl Builder<'_> {
                 let longest = range!(all, key, Flasher(it) => it.pattern.iter().map(|seconds| seconds * it.stretch).reduce(f64::max));
                 self.allow(up, fed, Lit::TRUE);
                 self.must(!fed, 0.0, !up);
-                self.model.was_at_rest = false;
                 for phase in [up, !up] {
                     let guard = self.aig().and(fed, phase);
                     self.must(guard, longest.high * 1.001 + 1e-6, Lit::FALSE);
                 }
             }
         }
-        self.model.was_at_rest = was_at_rest;
         self.show(channel, vec![!up, Lit::FALSE, up]);
     }
 }

@@ -37,9 +37,15 @@ fn joined<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> (Vec<Lit>, Range
 }
 
 impl Builder<'_> {
-    /// Makes `goal` hold in time while a level is surely driven beyond `threshold`. Gives the level
-    /// that it surely has reached after a longer time, and that it has.
-    fn force(&mut self, feed: &Feed, threshold: f64, lateness: f64, goal: Lit) -> (f64, Lit) {
+    /// Makes `goal` hold in time while a level is surely driven beyond `threshold`. While `goal` holds
+    /// the level is above `other`. Gives levels that it surely has reached later on, and that it has.
+    fn force(
+        &mut self,
+        feed: &Feed,
+        (threshold, other): (f64, f64),
+        lateness: f64,
+        goal: Lit,
+    ) -> Vec<(f64, Lit)> {
         let is_sure = |it: &&Case| it.drive.low > threshold + MARGIN * threshold.abs();
         let seconds = |drive: Range, lag: Range, to: f64| {
             rise(lag.high, feed.bound.low, to, drive.low) * (1.0 + ROUNDING) + lateness
@@ -47,7 +53,7 @@ impl Builder<'_> {
         let sure = feed.cases.iter().filter(is_sure);
         let (guards, drive, lag) = joined(sure.clone());
         if guards.is_empty() && feed.regimes.is_empty() {
-            return (threshold, Lit::FALSE);
+            return Vec::new();
         }
         let (guard, slowest) = (self.aig().any(guards), seconds(drive, lag, threshold));
         self.must(guard, slowest, goal);
@@ -65,14 +71,19 @@ impl Builder<'_> {
             if guards.iter().any(|it| !known.contains(it)) {
                 let any = self.aig().any(guards);
                 let guard = self.aig().and(regime.guard, any);
-                self.must(guard, regime.after + seconds(drive, lag, threshold), goal);
+                self.must_keep(guard, regime.after + seconds(drive, lag, threshold), goal);
             }
         }
         if known.is_empty() || lateness > 0.0 {
-            return (threshold, Lit::FALSE);
+            return Vec::new();
         }
         let full = threshold + FULL * (drive.low - threshold);
-        (full, self.held(guard, seconds(drive, lag, full)))
+        let (half, is_on) = (other.midpoint(drive.low), self.aig().and(guard, goal));
+        let to_half = rise(lag.high, other, half, drive.low) * (1.0 + ROUNDING);
+        vec![
+            (full, self.held(guard, seconds(drive, lag, full))),
+            (half, self.held(is_on, to_half)),
+        ]
     }
 
     /// That a level may rise to `threshold` in the step. Each of `marks` is a level that it had not
@@ -82,7 +93,7 @@ impl Builder<'_> {
         feed: &Feed,
         threshold: f64,
         lateness: f64,
-        marks: [(f64, Lit); 2],
+        marks: Vec<(f64, Lit)>,
     ) -> Lit {
         let can = feed
             .cases
@@ -108,23 +119,23 @@ impl Builder<'_> {
             return Lit::FALSE;
         }
         let (latch, falling) = (self.latch(start), feed.clone().map(|it| -it, |it| it));
-        let (high, is_full) = self.force(feed, on.high, lateness, latch);
-        let (low, is_empty) = self.force(&falling, -off.low, lateness, !latch);
+        let mut highs = self.force(feed, (on.high, off.low), lateness, latch);
+        let mut lows = self.force(&falling, (-off.low, -on.high), lateness, !latch);
         // It has come from the other threshold, at least, since it last changed.
-        let [was_on, was_off] = [latch, !latch].map(|it| self.aig().and(it, !unknown));
-        let may_set = self.may_reach(
-            feed,
-            on.low,
-            lateness,
-            [(-low, is_empty), (off.high, was_on)],
-        );
-        let marks = [(-high, is_full), (-on.low, was_off)];
-        let may_clear = self.may_reach(&falling, -off.high, lateness, marks);
+        lows.push((-off.high, self.aig().and(latch, !unknown)));
+        highs.push((on.low, self.aig().and(!latch, !unknown)));
+        let [lows, highs] =
+            [lows, highs].map(|it| it.into_iter().map(|it| (-it.0, it.1)).collect());
+        let may_set = self.may_reach(feed, on.low, lateness, lows);
+        let may_clear = self.may_reach(&falling, -off.high, lateness, highs);
         let [may_set, may_clear] = [may_set, may_clear].map(|it| self.aig().or(it, unknown));
         self.allow(latch, may_set, may_clear);
+        self.model.levels.insert(latch.node());
         let lags = feed.cases.iter().map(|it| it.lag.high);
         let lags = lags.chain(feed.regimes.iter().map(|it| it.after / 4.0));
-        self.model.slowest = lags.filter(|it| it.is_finite()).fold(self.model.slowest, f64::max);
+        self.model.slowest = lags
+            .filter(|it| it.is_finite())
+            .fold(self.model.slowest, f64::max);
         if !feed.bound.is_finite() {
             self.behaviour().unbounded = Some("its current could not be bounded");
         }

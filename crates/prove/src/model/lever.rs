@@ -100,7 +100,11 @@ impl Builder<'_> {
             .map(|&it| self.aig().and(is_home, at[it]))
             .collect();
         let between = at.iter().map(|&it| self.model.aig.and(!is_home, it));
-        let places: Vec<_> = self.model.states[channel.index()][..homes.len()].iter().copied().chain(between).collect();
+        let places: Vec<_> = self.model.states[channel.index()][..homes.len()]
+            .iter()
+            .copied()
+            .chain(between)
+            .collect();
         let angles = homes
             .iter()
             .copied()
@@ -178,6 +182,11 @@ impl Builder<'_> {
                 ] {
                     let (arrives, has_travelled) = (self.rises(reached), self.since(left, seconds));
                     self.require(arrives, has_travelled);
+                    self.model
+                        .needs
+                        .entry(reached)
+                        .or_default()
+                        .push(has_travelled);
                 }
             }
         }

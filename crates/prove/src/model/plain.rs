@@ -129,12 +129,18 @@ impl Builder<'_> {
         if !self.read_signals.contains(&channel) {
             return self.show(channel, aspects);
         }
-        let looks = if self.reads_signals(key) { self.aig().input() } else { Lit::TRUE };
+        let looks = if self.reads_signals(key) {
+            self.aig().input()
+        } else {
+            Lit::TRUE
+        };
         let follow = |(state, &aspect): (u8, &Lit)| {
             let latch = self.latch(self.starts_in(channel, state));
             let next = self.aig().either(looks, aspect, latch);
             self.aig().set_next(latch, next);
-            self.model.causes.extend([(latch, aspect), (!latch, !aspect)]);
+            self.model
+                .causes
+                .extend([(latch, aspect), (!latch, !aspect)]);
             latch
         };
         let latches: Vec<_> = (0..).zip(&aspects).map(follow).collect();

@@ -150,8 +150,8 @@ impl Builder<'_> {
             self.aig().any(supplies.iter().map(|it| it.guard)),
             self.aig().or(motion[0], motion[4]),
         );
-        self.must(!fed, self.hum + 1e-6, unfed);
-        self.must(!fed, coast, motion[0]);
+        self.must_keep(!fed, self.hum + 1e-6, unfed);
+        self.must_keep(!fed, coast, motion[0]);
     }
 
     pub(super) fn mover(&mut self, key: PartKey, mover: &Mover) {
