@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 
 use relayroom_netlist::railway::{PieceEnd, Start, Train};
-use relayroom_netlist::{ChannelKey, PartKey, State};
+use relayroom_netlist::{ChannelKey, State};
 use relayroom_verify::{order, train};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,6 +16,9 @@ use crate::walk::Walk;
 
 /// No chain of causes is followed further.
 const DEEPEST: usize = 600;
+
+/// Whether a way over a piece, from one end to another, is where a train is wanted.
+type Goal<'a> = &'a dyn Fn(PieceEnd, usize) -> bool;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Need {
@@ -90,7 +93,9 @@ impl<'a> Aim<'a> {
         for lit in lits {
             match (self.need(lit), first) {
                 (Need::Blocked, _) => return Need::Blocked,
-                (need, Need::Met) | (need @ Need::Set(..), Need::Train) => first = need,
+                (need, Need::Met) => first = need,
+                // Two trains may need one lever in turn.
+                (need @ Need::Set(..), Need::Train) if self.draw(0, 2) == 0 => first = need,
                 _ => {}
             }
         }
@@ -131,6 +136,19 @@ impl<'a> Aim<'a> {
                     .map(|it| self.need(it))
                     .find(|&it| it != Need::Blocked)
                     .unwrap_or(Need::Blocked)
+            }
+            Node::Latch { .. } if wanted && self.model.spans.contains_key(&node) => {
+                let ((train, entry, exit), sim) = (self.model.spans[&node], &self.walk.sim);
+                let is_there = sim
+                    .pieces_under(self.model.circuit.channels[train].part)
+                    .contains(&(entry, exit));
+                match (is_there, sim.state_of(train)) {
+                    (true, train::RUNNING) if self.draw(train.index(), 2) == 0 => {
+                        Need::Set(train, order::STOP)
+                    }
+                    (true, _) => Need::Met,
+                    (false, _) => self.send(train, Some(&|from, to| (from, to) == (entry, exit))),
+                }
             }
             Node::Latch { .. } => match (
                 self.model.causes.get(&lit),
@@ -175,24 +193,26 @@ impl<'a> Aim<'a> {
         }
         circuit.parts[part].kind.nature().rail_metres?;
         let trains = &self.map.trains;
+        let is_in =
+            |entry: PieceEnd| circuit.railway.layout.pieces[entry.piece].section == Some(part);
         let is_on = |&&train: &&ChannelKey| {
             let pieces = self.walk.sim.pieces_under(circuit.channels[train].part);
-            pieces
-                .iter()
-                .any(|it| circuit.railway.layout.pieces[it.0.piece].section == Some(part))
+            pieces.iter().any(|it| is_in(it.0))
         };
         Some(
             match ((state > 0) != lit.is_negated(), trains.iter().find(is_on)) {
                 (false, Some(&train)) => self.send(train, None),
                 _ => trains
                     .get(self.draw(part.index(), trains.len()))
-                    .map_or(Need::Blocked, |&it| self.send(it, Some(part))),
+                    .map_or(Need::Blocked, |&it| {
+                        self.send(it, Some(&|entry, _| is_in(entry)))
+                    }),
             },
         )
     }
 
-    /// The ends by which a train enters and leaves each piece, from an end to a section.
-    fn route(&self, from: PieceEnd, section: PartKey) -> Option<Vec<(PieceEnd, usize)>> {
+    /// The ends by which a train enters and leaves each piece, from an end to a goal.
+    fn route(&self, from: PieceEnd, goal: Goal) -> Option<Vec<(PieceEnd, usize)>> {
         let layout = &self.model.circuit.railway.layout;
         let (mut open, mut seen) = (VecDeque::from([(from, Vec::new())]), FxHashSet::default());
         while let Some((entry, way)) = open.pop_front() {
@@ -205,7 +225,7 @@ impl<'a> Aim<'a> {
             .filter(|&it| seen.insert((entry.piece, entry.end, it)))
             {
                 let way = [&way[..], &[(entry, end)]].concat();
-                if piece.section == Some(section) {
+                if goal(entry, end) {
                     return Some(way);
                 }
                 open.extend(layout.beyond(PieceEnd { end, ..entry }).map(|it| (it, way)));
@@ -214,13 +234,13 @@ impl<'a> Aim<'a> {
         None
     }
 
-    /// What a train needs to come to a section, or else just to go on.
-    fn send(&mut self, train: ChannelKey, section: Option<PartKey>) -> Need {
+    /// What a train needs to come to a goal, or else just to go on.
+    fn send(&mut self, train: ChannelKey, goal: Option<Goal>) -> Need {
         let (circuit, sim) = (&self.model.circuit, &self.walk.sim);
         let (layout, part) = (&circuit.railway.layout, circuit.channels[train].part);
         let head = sim.pieces_under(part).pop();
         let ahead = head.and_then(|(entry, end)| layout.beyond(PieceEnd { end, ..entry }));
-        if let (train::AWAY, Some(section)) = (sim.state_of(train), section) {
+        if let (train::AWAY, Some(goal)) = (sim.state_of(train), goal) {
             let starts = (Train::ORDERS.len() as State..)
                 .zip(layout.starts.get(&part).into_iter().flatten());
             let length = |(order, start): (State, &Start)| {
@@ -231,20 +251,20 @@ impl<'a> Aim<'a> {
                     },
                     Start::From(end) => end,
                 };
-                Some((self.route(from, section)?.len(), order))
+                Some((self.route(from, goal)?.len(), order))
             };
             let mut near: Vec<_> = starts
                 .filter(|it| self.walk.allows(train, it.0))
                 .filter_map(length)
                 .collect();
             near.sort_unstable();
-            let index = self.draw(section.index(), 1 << self.draw(0, 3)) % near.len().max(1);
+            let index = self.draw(part.index(), 1 << self.draw(0, 3)) % near.len().max(1);
             return near
                 .get(index)
                 .map_or(Need::Blocked, |it| Need::Set(train, it.1));
         }
-        let mut route = match (ahead, section) {
-            (Some(ahead), Some(section)) => self.route(ahead, section).unwrap_or(vec![(ahead, 0)]),
+        let mut route = match (ahead, goal) {
+            (Some(ahead), Some(goal)) => self.route(ahead, goal).unwrap_or(vec![(ahead, 0)]),
             _ => ahead.map(|it| (it, 0)).into_iter().collect(),
         };
         // One signal at a time, with the facing points beyond it.

@@ -1,12 +1,15 @@
-//! Decides rules under one set of faults.
+//! A circuit under one set of faults, and the ways in which a rule can be tried in it.
 
-use std::collections::BTreeMap;
+mod emptiness;
+mod stages;
+
 use std::convert::Infallible;
+use std::ops::Range;
 
 use fastrand::Rng;
-use relayroom_netlist::{Condition, Fault, PartKey, StateSet, quoted};
+use relayroom_netlist::{Fault, PartKey, StateSet, quoted};
 use relayroom_sim::Result;
-use relayroom_verify::{Deadline, Emptiness};
+use relayroom_verify::Deadline;
 
 use crate::aig::Lit;
 use crate::assumptions::list;
@@ -15,8 +18,7 @@ use crate::hunt::{Hunt, Map};
 use crate::induct::{self, Outcome};
 use crate::model::{Handling, Model};
 use crate::options::Options;
-use crate::propagate::Propagator;
-use crate::report::{Breach, OUT_OF_TIME, Verdict};
+use crate::report::{Breach, OUT_OF_TIME};
 use crate::sat::{Budget, Stop};
 use crate::system::Goal;
 use crate::tolerances::{Tolerances, Variant};
@@ -26,9 +28,10 @@ use crate::walk::{Ground, Walk};
 const PROOF_EFFORT: f64 = 1e8;
 /// The simulator's events for one hunt, for each part of the circuit.
 const HUNT_EFFORT: f64 = 1000.0;
-/// How many hunts go after all rules together, and how many variants one rule is hunted in.
-const HUNTS: u64 = 4;
+/// How many variants one rule is hunted in.
 const VARIANTS: usize = 12;
+
+const ALL_GRIDS: Range<usize> = 0..usize::MAX;
 
 /// What all cases share.
 pub(crate) struct Setting<'a> {
@@ -83,8 +86,8 @@ impl<'a> Case<'a> {
         })
     }
 
-    /// Proves a goal from every start, on so many of its grids.
-    fn induct(&self, goal: impl Fn(&Model) -> Goal, grids: usize, share: f64) -> Outcome {
+    /// Proves a goal from every start, on some of its grids.
+    fn induct(&self, goal: impl Fn(&Model) -> Goal, grids: Range<usize>, share: f64) -> Outcome {
         let Setting {
             options, deadline, ..
         } = self.setting;
@@ -96,15 +99,14 @@ impl<'a> Case<'a> {
         };
         let each = self.models.iter().map(|model| {
             let all = induct::grids(model, goal(model));
-            induct::prove(model, goal(model), &all[..grids.min(all.len())], &budget)
+            induct::prove(
+                model,
+                goal(model),
+                &all[grids.start.min(all.len())..grids.end.min(all.len())],
+                &budget,
+            )
         });
-        let proved = Outcome {
-            is_proved: Ok(true),
-            kept: Default::default(),
-        };
-        { each }
-            .find(|it| it.is_proved != Ok(true))
-            .unwrap_or(proved)
+        { each }.find(|it| !it.holds()).unwrap_or(Outcome::PROVED)
     }
 
     fn reason(&self, outcome: &Outcome) -> String {
@@ -128,7 +130,7 @@ impl<'a> Case<'a> {
     /// Why nothing can be proved, if that is so.
     fn obstacle(&self) -> Option<String> {
         let is_safe = || {
-            self.induct(|it| Goal::Holds(it.shorted), usize::MAX, 1.0)
+            self.induct(|it| Goal::Holds(it.shorted), ALL_GRIDS, 1.0)
                 .is_proved
         };
         let is_shorted =
@@ -203,186 +205,9 @@ impl<'a> Case<'a> {
 
     /// Whether a rule's forbidden state is seen to keep coming back.
     pub fn flickers(&self, rule: usize) -> bool {
-        self.induct(|_| Goal::Flickers(rule), usize::MAX, 0.1)
+        self.induct(|_| Goal::Flickers(rule), ALL_GRIDS, 0.1)
             .is_proved
             != Ok(true)
             && self.hunt_rule(rule, &[rule]).is_some()
-    }
-
-    /// What keeps a rule from ever applying, of what the walks have not seen.
-    fn emptiness(&self, rule: usize, reached: &[StateSet]) -> Option<Emptiness> {
-        let circuit = &self.setting.tolerances.circuit;
-        let rule = &circuit.rules[rule];
-        let never = |conditions: &[Condition]| {
-            let is_seen = |it: &Condition| reached[it.channel.index()].0 & it.states.0 != 0;
-            let states = conditions
-                .iter()
-                .flat_map(|it| it.states.iter().map(|state| (it.channel, state)));
-            let is_out_of_reach = |(channel, state): (relayroom_netlist::ChannelKey, u8)| {
-                let goal = |it: &Model| Goal::Holds(it.states[channel.index()][usize::from(state)]);
-                self.induct(goal, 1, 0.002).is_proved == Ok(true)
-            };
-            !conditions.iter().any(is_seen) && { states }.all(is_out_of_reach)
-        };
-        // A rule about a single part, such as a derailment, is meant never to apply.
-        let first = rule.when.first()?.channel;
-        rule.when
-            .iter()
-            .chain(&rule.unless)
-            .find(|it| it.channel != first)?;
-        let mut wanted = rule.when.iter().map(|it| Condition {
-            states: rule.states_when(circuit, it.channel),
-            ..*it
-        });
-        let unexcused = rule.unless.iter().map(|it| Condition {
-            states: it
-                .states
-                .complement(circuit.channel_shape(it.channel).states.len()),
-            ..*it
-        });
-        let is_excused = || !rule.unless.is_empty() && never(&unexcused.collect::<Vec<_>>());
-        let missed = wanted.find(|&it| never(&[it])).map(Emptiness::NeverReached);
-        missed.or_else(|| is_excused().then_some(Emptiness::NeverUnexcused))
-    }
-
-    /// `tell` hears how many of the rules have been dealt with.
-    pub fn decide(
-        &self,
-        rules: &[usize],
-        tell: &(dyn Fn(usize) + Sync),
-    ) -> BTreeMap<usize, Verdict> {
-        let (
-            Setting {
-                tolerances,
-                deadline,
-                ..
-            },
-            threads,
-        ) = (self.setting, self.threads);
-        let steady = if self.faults.is_empty() {
-            &[]
-        } else {
-            &self.setting.steady[..]
-        };
-        let (obstacle, mut verdicts) = (self.obstacle(), BTreeMap::new());
-        let is_steady = |rule: usize, share| match steady.contains(&rule) {
-            true => self.induct(|_| Goal::Flickers(rule), usize::MAX, share),
-            false => Outcome {
-                is_proved: Ok(true),
-                kept: Default::default(),
-            },
-        };
-
-        let propagators: Vec<_> = self
-            .models
-            .iter()
-            .map(|it| Propagator::new(it, deadline))
-            .collect();
-        let mut lasts_not = Vec::new();
-        let quickly = |&rule: &usize| {
-            let follows = propagators.iter().all(|it| it.proves(rule));
-            let holds =
-                follows || self.induct(|_| Goal::Lasts(rule), 1, 0.01).is_proved == Ok(true);
-            (
-                rule,
-                holds,
-                holds && is_steady(rule, 0.01).is_proved == Ok(true),
-            )
-        };
-        in_parallel(
-            if obstacle.is_none() { rules } else { &[] },
-            threads,
-            quickly,
-            |(rule, holds, is_proved)| {
-                lasts_not.extend(holds.then_some(rule));
-                verdicts.extend(is_proved.then_some((rule, Verdict::Proved)));
-                tell(verdicts.len());
-            },
-        );
-        tracing::debug!(proved = verdicts.len(), "quickly");
-
-        let left = |verdicts: &BTreeMap<_, _>| -> Vec<_> {
-            rules
-                .iter()
-                .copied()
-                .filter(|it| !verdicts.contains_key(it))
-                .collect()
-        };
-        let (hunted, mut reached) = (
-            left(&verdicts),
-            vec![StateSet(0); tolerances.circuit.channels.len()],
-        );
-        let together =
-            |&seed: &u64| self.hunt(&tolerances.starts[0], (&hunted, steady), seed, 0.25);
-        let hunts = if self.faults.is_empty() { HUNTS } else { 1 };
-        in_parallel(
-            &(0..hunts).collect::<Vec<_>>(),
-            threads,
-            together,
-            |(breaches, own)| {
-                reached
-                    .iter_mut()
-                    .zip(own)
-                    .for_each(|(all, own)| all.0 |= own.0);
-                for (rule, breach) in breaches {
-                    let is_better = |known: &Verdict| matches!(known, Verdict::Broken(it) if it.steps.len() > breach.steps.len());
-                    if verdicts.get(&rule).is_none_or(is_better) {
-                        verdicts.insert(rule, Verdict::Broken(breach));
-                    }
-                }
-                tell(verdicts.len());
-            },
-        );
-        tracing::debug!(decided = verdicts.len(), "hunted");
-
-        let slowly = |&rule: &usize| {
-            let attempt = |share| match &obstacle {
-                Some(obstacle) => Verdict::Open(obstacle.clone()),
-                None => {
-                    let lasts = (!lasts_not.contains(&rule))
-                        .then(|| self.induct(|_| Goal::Lasts(rule), usize::MAX, share));
-                    let outcome = lasts
-                        .filter(|it| it.is_proved != Ok(true))
-                        .unwrap_or_else(|| is_steady(rule, share));
-                    if outcome.is_proved == Ok(true) {
-                        Verdict::Proved
-                    } else {
-                        Verdict::Open(self.reason(&outcome))
-                    }
-                }
-            };
-            let verdict = match attempt(0.1) {
-                Verdict::Open(_) => self
-                    .hunt_rule(rule, steady)
-                    .map_or_else(|| attempt(1.0), Verdict::Broken),
-                verdict => verdict,
-            };
-            tracing::debug!(rule = tolerances.circuit.rules[rule].name, ?verdict);
-            (rule, verdict)
-        };
-        in_parallel(&left(&verdicts), threads, slowly, |(rule, verdict)| {
-            verdicts.insert(rule, verdict);
-            tell(verdicts.len());
-        });
-
-        let proved = verdicts
-            .iter()
-            .filter(|it| self.faults.is_empty() && *it.1 == Verdict::Proved);
-        let (proved, circuit): (Vec<_>, _) =
-            (proved.map(|it| *it.0).collect(), &tolerances.circuit);
-        let empty = |&rule: &usize| {
-            let void = circuit.rules[rule].void(circuit).map(Emptiness::Void);
-            let text = |it| match it {
-                Emptiness::NeverUnexcused => "its `unless` always holds".into(),
-                it => it.text(circuit),
-            };
-            let cause = void.or_else(|| self.emptiness(rule, &reached))?;
-            Some((
-                rule,
-                Verdict::Open(format!("it says nothing, for {}", text(cause))),
-            ))
-        };
-        in_parallel(&proved, threads, empty, |it| verdicts.extend(it));
-        verdicts
     }
 }

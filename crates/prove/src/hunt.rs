@@ -310,7 +310,7 @@ impl<'a> Hunt<'a> {
         let rule = self.rng.choice(&self.rules).copied().unwrap_or(0);
         let (seed, is_patient) = (self.rng.u64(..), self.rng.u8(..4) > 0);
         let (mut last, mut repeats) = (Need::Blocked, 0);
-        for _ in 0..24 {
+        for _ in 0..40 {
             let mut aim = Aim::new(self.model, self.map, walk, seed);
             let need = aim.all(self.model.forbidden[rule].clone());
             self.spent += aim.effort() as f64 / 20.0;
@@ -329,6 +329,18 @@ impl<'a> Hunt<'a> {
                     } else {
                         self.pause(&walk.sim)
                     }
+                }
+                // It has been refused, so something else is put back that may lock it.
+                Need::Set(..) if self.rng.u8(..8) > 0 && !self.model.circuit.railway.locking.is_empty() => {
+                    let (circuit, sim) = (&self.model.circuit, &walk.sim);
+                    let start = |it: ChannelKey| circuit.channel_shape(it).initial;
+                    let is_lever = |it: ChannelKey| circuit.parts[circuit.channels[it].part].kind.nature().is_lockable;
+                    let moved = self.map.inputs.iter().flatten().copied();
+                    let moved: Vec<_> = moved.filter(|&it| is_lever(it) && sim.state_of(it) != start(it)).collect();
+                    let Some(lever) = self.rng.choice(moved) else { break };
+                    walk.act(self.ground, Act::Set(lever, start(lever)))?;
+                    last = Need::Blocked;
+                    (2 * second, u32::MAX)
                 }
                 Need::Met if repeats < 4 => (second << (2 * repeats), u32::MAX),
                 Need::Train if repeats < 12 => {

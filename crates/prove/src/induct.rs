@@ -13,6 +13,8 @@ use crate::unroll::Unrolled;
 
 /// The most ticks that are counted.
 pub(crate) const MOST_TICKS: usize = 40;
+/// What a node in one step of an unrolled system costs to build and to search, in propagations.
+const EFFORT_OF_NODE: u64 = 60;
 /// Each grid is this many times finer than the last.
 const FINER: f64 = 3.0;
 
@@ -21,6 +23,17 @@ pub(crate) struct Outcome {
     pub is_proved: Result<bool, Stop>,
     /// The behaviours that were taken in.
     pub kept: BTreeSet<usize>,
+}
+
+impl Outcome {
+    pub const PROVED: Outcome = Outcome {
+        is_proved: Ok(true),
+        kept: BTreeSet::new(),
+    };
+
+    pub fn holds(&self) -> bool {
+        self.is_proved == Ok(true)
+    }
 }
 
 struct Attempt<'a> {
@@ -46,10 +59,13 @@ impl Attempt<'_> {
             let lookup: BTreeSet<_> = optional.iter().collect();
             let is_kept = |it| self.kept.contains(&it) || lookup.contains(&it);
             let system = System::new(self.model, (&[self.goal], &[]), grid, &is_kept);
+            if system.aig.nodes.len() * steps > (budget.effort / EFFORT_OF_NODE) as usize {
+                return Err(Stop::Effort);
+            }
             let mut run = Unrolled::new(&system, optional.iter().copied(), budget.deadline);
             for _ in 0..=steps {
                 run.add_step();
-                budget.spend(&run.sat, 10 * system.aig.nodes.len() as u64)?;
+                budget.spend(&run.sat, EFFORT_OF_NODE / 2 * system.aig.nodes.len() as u64)?;
             }
             let bad = run.term(steps, system.bads[0]);
             run.sat.require([bad]);
@@ -132,22 +148,28 @@ pub(crate) fn grids(model: &Model, goal: Goal) -> Vec<Grid> {
 
 /// Each grid has the whole of the budget's effort.
 pub(crate) fn prove(model: &Model, goal: Goal, grids: &[Grid], budget: &Budget) -> Outcome {
-    let mut attempt = Attempt {
-        model,
-        goal,
+    let mut outcome = Outcome {
+        is_proved: Ok(false),
         kept: BTreeSet::new(),
     };
-    let (mut is_proved, mut all) = (Ok(false), BTreeSet::new());
     for &grid in grids {
-        attempt.kept.clear();
-        is_proved = attempt.on(grid, &mut Budget { ..*budget });
-        all.extend(&attempt.kept);
-        if is_proved != Ok(false) {
-            break;
+        let mut attempt = Attempt {
+            model,
+            goal,
+            kept: BTreeSet::new(),
+        };
+        let is_proved = attempt.on(grid, &mut Budget { ..*budget });
+        outcome.kept.extend(attempt.kept);
+        match is_proved {
+            Ok(true) | Err(Stop::Time) => {
+                return Outcome {
+                    is_proved,
+                    ..outcome
+                };
+            }
+            Ok(false) => {}
+            Err(_) => outcome.is_proved = is_proved,
         }
     }
-    Outcome {
-        is_proved,
-        kept: all,
-    }
+    outcome
 }

@@ -14,6 +14,7 @@ mod points;
 mod train;
 mod wiring;
 
+use relayroom_netlist::railway::PieceEnd;
 use relayroom_netlist::{ChannelKey, Circuit, Condition, Fault, Kind, Part, PartKey, Rule, State};
 use relayroom_sim::{Result, Simulation};
 use relayroom_verify::Deadline;
@@ -90,6 +91,8 @@ pub(crate) struct Model {
     pub levels: FxHashSet<usize>,
     /// By literal: the clocks that hold whenever it does. The rest of the model ensures that.
     pub needs: FxHashMap<Lit, Vec<Lit>>,
+    /// By latch: the train, and the way over a piece on which it says that train is.
+    pub spans: FxHashMap<usize, (ChannelKey, PieceEnd, usize)>,
     /// The longest time constant of any flux or heat.
     pub slowest: f64,
     pub shorted: Lit,
@@ -157,6 +160,7 @@ impl Model {
             causes: FxHashMap::default(),
             levels: FxHashSet::default(),
             needs: FxHashMap::default(),
+            spans: FxHashMap::default(),
             slowest: 0.0,
             shorted: Lit::FALSE,
             faults: Vec::new(),

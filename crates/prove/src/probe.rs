@@ -14,12 +14,17 @@ use crate::model::{Clock, Model};
 /// The most moments at which something is learnt or lost.
 const MOMENTS: usize = 80;
 
+/// The time of the instant, which leaves room to look back from it.
+const START: Tick = 1 << 40;
+
 /// What all runs on a model share.
 pub(crate) struct Prober<'a> {
     model: &'a Model,
     /// By behaviour: its latches and clocks, and those that read it.
     pub nodes: Vec<Vec<usize>>,
     readers: Vec<Vec<usize>>,
+    /// By behaviour: that while the first holds, the second has not for so long.
+    pasts: Vec<Vec<(Lit, Lit, Tick)>>,
 }
 
 /// What holds throughout.
@@ -28,6 +33,7 @@ pub(crate) struct Given<'a> {
     pub formulas: &'a [Lit],
 }
 
+#[derive(Clone)]
 struct Run<'a> {
     prober: &'a Prober<'a>,
     given: &'a Given<'a>,
@@ -64,10 +70,19 @@ impl<'a> Prober<'a> {
         for (reader, read) in model.reads.iter().enumerate() {
             read.iter().for_each(|&it| readers[it].push(reader));
         }
+        let mut pasts = vec![Vec::new(); nodes.len()];
+        for (&lit, clocks) in &model.needs {
+            for node in clocks.iter().map(|it| it.node()) {
+                if let Some(&Clock::Since(last, seconds)) = model.clocks.get(&node) {
+                    pasts[model.owners[&node]].push((lit, last, ticks(seconds)));
+                }
+            }
+        }
         Prober {
             model,
             nodes,
             readers,
+            pasts,
         }
     }
 
@@ -83,7 +98,7 @@ impl<'a> Prober<'a> {
         let mut run = Run {
             prober: self,
             given,
-            now: 0,
+            now: START,
             pinned: None,
             known,
             active,
@@ -92,7 +107,8 @@ impl<'a> Prober<'a> {
             values: memo,
         };
         values.iter().for_each(|&it| run.learn(it));
-        run.note(0);
+        run.note(START);
+        run.look_back();
         match then {
             Then::Nothing => {}
             Then::Stays(value) => {
@@ -108,11 +124,11 @@ impl<'a> Prober<'a> {
         }
         for _ in 0..MOMENTS {
             run.forget();
-            let next = run.next().filter(|&it| it <= horizon)?;
+            let next = run.next().filter(|&it| it - START <= horizon)?;
             let effects = run.due(next);
             run.note(next);
             if effects.iter().any(|&it| run.value(it) == Some(false)) {
-                return Some(next);
+                return Some(next - START);
             }
             run.now = next;
             let is_latch = |it: &Lit| matches!(self.model.aig.nodes[it.node()], Node::Latch { .. });
@@ -126,7 +142,7 @@ impl<'a> Prober<'a> {
                 .iter()
                 .any(|&it| run.value(it) == Some(false))
             {
-                return Some(next);
+                return Some(next - START);
             }
         }
         None
@@ -189,6 +205,50 @@ impl<'a> Run<'a> {
         }
         self.values.insert(node, own);
         own.map(|it| it != lit.is_negated())
+    }
+
+    /// What holds now may show that something has not for a while, and so that a guard has.
+    fn look_back(&mut self) {
+        let (model, mut absent) = (self.prober.model, Vec::new());
+        for &(lit, last, span) in self
+            .active
+            .clone()
+            .into_iter()
+            .flat_map(|it| &self.prober.pasts[it])
+        {
+            absent.extend((self.value(lit) == Some(true) && span <= START).then_some((last, span)));
+        }
+        let (values, known) = (FxHashSet::default(), BTreeSet::new());
+        let given = Given {
+            values: &values,
+            formulas: &[],
+        };
+        let mut before = Run {
+            given: &given,
+            known,
+            last: FxHashMap::default(),
+            ..self.clone()
+        };
+        absent.sort_by_key(|it| it.1);
+        for (index, &(_, span)) in absent
+            .iter()
+            .enumerate()
+            .filter(|it| it.0 == 0 || absent[it.0 - 1].1 < it.1.1)
+        {
+            before.values = absent[index..]
+                .iter()
+                .map(|it| (it.0.node(), Some(it.0.is_negated())))
+                .collect();
+            for must in self
+                .active
+                .iter()
+                .flat_map(|&it| &model.behaviours[it].musts)
+            {
+                if before.value(must.guard) == Some(true) {
+                    self.since.insert(must.guard, START - span);
+                }
+            }
+        }
     }
 
     /// Leaves only the latches that nothing can change for now.

@@ -6,6 +6,7 @@
 //! down, and that holds the switch. A breach then names the link that failed.
 
 use super::{Entries, pair};
+use crate::logic::Network;
 use crate::model::{Id, Kind, Model};
 use crate::track::Track;
 
@@ -54,18 +55,10 @@ impl<'a> Approach<'a> {
     /// has passed or gone away, or a timer of `AS` has run. Gives its name.
     fn observe(&self, entries: &mut Entries) -> String {
         let (model, name) = (self.model, format!("approach {}", self.signal));
-        let mut given = vec![
-            self.is(self.home, "up"),
+        let mut waits = vec![
             self.is(self.sections[0], "occupied"),
-        ];
-        let mut withdrawn = vec![
-            pair(&name, "not free"),
-            given[1].clone(),
             self.is(self.sections[1], "clear"),
         ];
-        let last = model.relay(self.signal, "HV").filter(|&it| it != self.home);
-        given.extend(last.map(|it| self.is(it, "up")));
-        given.extend(self.locking.map(|it| self.is(it, "down")));
         let feeds = self.locking.iter().flat_map(|&it| &model.inputs[it]);
         let timers = feeds.filter(|&&it| {
             matches!(
@@ -76,7 +69,19 @@ impl<'a> Approach<'a> {
                 }
             )
         });
-        withdrawn.extend(timers.map(|&it| self.is(it, "down")));
+        waits.extend(timers.map(|&it| self.is(it, "down")));
+        let mut given = vec![self.is(self.home, "up")];
+        let last = model.relay(self.signal, "HV").filter(|&it| it != self.home);
+        given.extend(last.map(|it| self.is(it, "up")));
+        given.extend(self.locking.map(|it| self.is(it, "down")));
+        // A train that has only just come is given the time that its track repeater takes.
+        for (section, state) in self.sections.into_iter().zip(["down", "up"]) {
+            let feeds = self.locking.iter().flat_map(|&it| &model.inputs[it]);
+            let repeats = |&&it: &&Id| matches!(model.parts[it].kind, Kind::Relay { feed: Network::Contact(of, true), seconds: None, .. } if of == (section, 0));
+            given.extend(feeds.filter(repeats).map(|&it| self.is(it, state)));
+        }
+        given.extend(waits.clone());
+        let withdrawn = [vec![pair(&name, "not free")], waits].concat();
         entries.observers.insert(observer(
             &name,
             &[("given", given), ("withdrawn", withdrawn)],

@@ -266,6 +266,9 @@ impl<'a> Builder<'a> {
             on: latches(),
             head: latches(),
         };
+        let spans = run.on.iter().zip(&ways.spans);
+        (self.model.spans)
+            .extend(spans.map(|(on, it)| (on.node(), (channel, it.entry, it.exit.end))));
         let speed = 1.001 * range!(self.tolerances, key, Train(it) => it.metres_per_second).high;
         let length = range!(self.tolerances, key, Train(it) => it.metres).low;
 

@@ -1,0 +1,167 @@
+//! Takes the rules through the ways of deciding them, the cheapest first, so that a limit of time
+//! leaves as few open as can be.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use relayroom_netlist::StateSet;
+
+use super::{ALL_GRIDS, Case, in_parallel};
+use crate::induct::Outcome;
+use crate::propagate::Propagator;
+use crate::report::{OUT_OF_TIME, Verdict};
+use crate::system::Goal;
+
+/// How many hunts go after all rules together, when there is no fault.
+const HUNTS: u64 = 4;
+
+struct Stages<'a> {
+    case: &'a Case<'a>,
+    /// The rules that must not flicker either.
+    steady: &'a [usize],
+    /// By rule: it is open until it is decided.
+    verdicts: BTreeMap<usize, Verdict>,
+    /// The rules whose forbidden states are known not to last.
+    brief: Vec<usize>,
+    tell: &'a (dyn Fn(usize) + Sync),
+}
+
+impl Stages<'_> {
+    fn left(&self) -> Vec<usize> {
+        let open = self
+            .verdicts
+            .iter()
+            .filter(|it| matches!(it.1, Verdict::Open(_)));
+        open.map(|it| *it.0).collect()
+    }
+
+    /// Tries each rule that is left.
+    fn each(&mut self, work: impl Fn(usize) -> Option<Verdict> + Sync) {
+        let left = self.left();
+        let mut done = self.verdicts.len() - left.len();
+        in_parallel(
+            &left,
+            self.case.threads,
+            |&rule| (rule, work(rule)),
+            |(rule, verdict)| {
+                done += usize::from(matches!(
+                    verdict,
+                    Some(Verdict::Proved | Verdict::Broken(_))
+                ));
+                self.verdicts.extend(verdict.map(|it| (rule, it)));
+                (self.tell)(done);
+            },
+        );
+        tracing::debug!(done, "rules are decided");
+    }
+
+    fn induct(&mut self, grids: Range<usize>, share: f64) {
+        let (case, steady, brief) = (self.case, self.steady, self.brief.clone());
+        self.each(|rule| {
+            let goals = [
+                (Goal::Lasts(rule), !brief.contains(&rule)),
+                (Goal::Flickers(rule), steady.contains(&rule)),
+            ];
+            let mut outcomes = goals
+                .into_iter()
+                .filter(|it| it.1)
+                .map(|it| case.induct(|_| it.0, grids.clone(), share));
+            let failure = outcomes.find(|it| !it.holds());
+            Some(failure.map_or(Verdict::Proved, |it: Outcome| {
+                Verdict::Open(case.reason(&it))
+            }))
+        });
+    }
+
+    fn propagate(&mut self) {
+        let (case, steady) = (self.case, self.steady);
+        let all: Vec<_> = case
+            .models
+            .iter()
+            .map(|it| Propagator::new(it, &case.setting.deadline))
+            .collect();
+        self.each(|rule| {
+            all.iter()
+                .all(|it| it.proves(rule))
+                .then_some(Verdict::Proved)
+        });
+        for rule in steady {
+            if let Some(verdict @ Verdict::Proved) = self.verdicts.get_mut(rule) {
+                *verdict = Verdict::Open(OUT_OF_TIME.into());
+                self.brief.push(*rule);
+            }
+        }
+    }
+
+    /// Gives the states that the hunts have reached.
+    fn hunt_together(&mut self) -> Vec<StateSet> {
+        let (case, steady, left) = (self.case, self.steady, self.left());
+        let start = &case.setting.tolerances.starts[0];
+        let seeds: Vec<_> = (0..if case.faults.is_empty() { HUNTS } else { 1 }).collect();
+        let mut reached = vec![StateSet(0); start.settled.states().len()];
+        let hunt = |&seed: &u64| case.hunt(start, (&left, steady), seed, 0.25);
+        in_parallel(&seeds, case.threads, hunt, |(breaches, own)| {
+            reached
+                .iter_mut()
+                .zip(own)
+                .for_each(|(all, own)| all.0 |= own.0);
+            for (rule, breach) in breaches {
+                if !matches!(&self.verdicts[&rule], Verdict::Broken(it) if it.steps.len() <= breach.steps.len())
+                {
+                    self.verdicts.insert(rule, Verdict::Broken(breach));
+                }
+            }
+        });
+        reached
+    }
+}
+
+impl Case<'_> {
+    /// `tell` hears how many of the rules have been decided.
+    pub fn decide(
+        &self,
+        rules: &[usize],
+        tell: &(dyn Fn(usize) + Sync),
+    ) -> BTreeMap<usize, Verdict> {
+        let obstacle = self.obstacle();
+        let open = Verdict::Open(obstacle.clone().unwrap_or(OUT_OF_TIME.into()));
+        let mut stages = Stages {
+            case: self,
+            steady: if self.faults.is_empty() {
+                &[]
+            } else {
+                &self.setting.steady
+            },
+            verdicts: rules.iter().map(|&it| (it, open.clone())).collect(),
+            brief: Vec::new(),
+            tell,
+        };
+        let (can_prove, steady) = (obstacle.is_none(), stages.steady);
+        if can_prove {
+            stages.propagate();
+            stages.induct(0..1, 0.04);
+        }
+        let reached = stages.hunt_together();
+        // It is asked now of every rule that may yet be proved, so that no limit of time comes between.
+        let unbroken = stages
+            .verdicts
+            .iter()
+            .filter(|it| self.faults.is_empty() && !matches!(it.1, Verdict::Broken(_)));
+        let (unbroken, mut empty): (Vec<_>, _) = (unbroken.map(|it| *it.0).collect(), Vec::new());
+        let emptiness = |&rule: &usize| Some((rule, self.emptiness(rule, &reached)?));
+        in_parallel(&unbroken, self.threads, emptiness, |it| empty.extend(it));
+        if can_prove {
+            stages.induct(1..3, 0.12);
+        }
+        stages.each(|rule| self.hunt_rule(rule, steady).map(Verdict::Broken));
+        if can_prove {
+            stages.induct(ALL_GRIDS, 0.25);
+        }
+        let is_proved = |it: &(usize, String)| stages.verdicts[&it.0] == Verdict::Proved;
+        empty.retain(is_proved);
+        stages
+            .verdicts
+            .extend(empty.into_iter().map(|it| (it.0, Verdict::Open(it.1))));
+        stages.verdicts
+    }
+}
