@@ -143,7 +143,7 @@ impl<'a> Case<'a> {
     }
 
     /// The breaches that one hunt finds, and the states that it reaches.
-    fn hunt(
+    pub fn hunt(
         &self,
         variant: &Variant,
         (rules, steady): (&[usize], &[usize]),

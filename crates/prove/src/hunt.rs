@@ -331,13 +331,24 @@ impl<'a> Hunt<'a> {
                     }
                 }
                 // It has been refused, so something else is put back that may lock it.
-                Need::Set(..) if self.rng.u8(..8) > 0 && !self.model.circuit.railway.locking.is_empty() => {
+                Need::Set(..)
+                    if self.rng.u8(..8) > 0 && !self.model.circuit.railway.locking.is_empty() =>
+                {
                     let (circuit, sim) = (&self.model.circuit, &walk.sim);
                     let start = |it: ChannelKey| circuit.channel_shape(it).initial;
-                    let is_lever = |it: ChannelKey| circuit.parts[circuit.channels[it].part].kind.nature().is_lockable;
+                    let is_lever = |it: ChannelKey| {
+                        circuit.parts[circuit.channels[it].part]
+                            .kind
+                            .nature()
+                            .is_lockable
+                    };
                     let moved = self.map.inputs.iter().flatten().copied();
-                    let moved: Vec<_> = moved.filter(|&it| is_lever(it) && sim.state_of(it) != start(it)).collect();
-                    let Some(lever) = self.rng.choice(moved) else { break };
+                    let moved: Vec<_> = moved
+                        .filter(|&it| is_lever(it) && sim.state_of(it) != start(it))
+                        .collect();
+                    let Some(lever) = self.rng.choice(moved) else {
+                        break;
+                    };
                     walk.act(self.ground, Act::Set(lever, start(lever)))?;
                     last = Need::Blocked;
                     (2 * second, u32::MAX)

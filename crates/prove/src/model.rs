@@ -360,7 +360,9 @@ impl Builder<'_> {
         });
     }
 
-    fn add_must(&mut self, must: Must) {
+    fn add_must(&mut self, mut must: Must) {
+        // The simulator's times are whole nanoseconds.
+        must.seconds += if must.seconds > 0.0 { 3e-9 } else { 0.0 };
         if must.guard != Lit::FALSE && must.effect != Lit::TRUE && must.seconds.is_finite() {
             self.behaviour().musts.push(must);
         }

@@ -66,6 +66,7 @@ mod zone;
 pub use error::Error;
 pub use gauge::{Factor, Gauge};
 pub use member::Probe;
+pub use model::nodal::{LEAST_OHMS, LEAST_SLUG_SECONDS};
 pub use network::{Branch, Core, Law, Network, Node};
 pub use solver::Solver;
 pub use zone::common_hertz;

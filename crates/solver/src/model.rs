@@ -5,7 +5,7 @@
 //! Models depend only on a subnet's [`LocalNetwork`], so equal subnets share one.
 //! See `docs/solver.md#modes`.
 
-mod nodal;
+pub(crate) mod nodal;
 
 use std::cell::RefCell;
 use std::sync::Arc;

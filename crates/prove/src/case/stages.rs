@@ -117,6 +117,31 @@ impl Stages<'_> {
 }
 
 impl Case<'_> {
+    /// The rules that the proofs would pass, were no breach looked for.
+    #[cfg(test)]
+    pub fn provable(&self, rules: &[usize]) -> Vec<usize> {
+        let verdicts = rules
+            .iter()
+            .map(|&it| (it, Verdict::Open(String::new())))
+            .collect();
+        let mut stages = Stages {
+            case: self,
+            steady: &[],
+            verdicts,
+            brief: Vec::new(),
+            tell: &|_| {},
+        };
+        if !rules.is_empty() && self.obstacle().is_none() {
+            stages.propagate();
+            stages.induct(ALL_GRIDS, 0.25);
+        }
+        let proved = stages
+            .verdicts
+            .into_iter()
+            .filter(|it| it.1 == Verdict::Proved);
+        proved.map(|it| it.0).collect()
+    }
+
     /// `tell` hears how many of the rules have been decided.
     pub fn decide(
         &self,

@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use relayroom_netlist::{ElementKey, Kind, PartKey};
 use relayroom_sim::DiagramBranch;
 use relayroom_sim::models::relay_constants;
-use relayroom_solver::Law;
+use relayroom_solver::{LEAST_OHMS, LEAST_SLUG_SECONDS, Law};
 
 use crate::range::Range;
 use crate::tolerances::{Numbers, Tolerances, range};
@@ -92,7 +92,20 @@ impl Store {
                 has_gap: has_gap.high > 0.0,
             }
         };
-        tolerances.cores.iter().map(core).collect()
+        let with_least_slug = |mut store: Store| {
+            let least = |all: Range, least: f64| Range::new(all.low, all.high.max(least));
+            let siemens = LEAST_SLUG_SECONDS / store.size.low;
+            store.slug = store
+                .slug
+                .map(|it| (least(it.0, siemens), least(it.1, LEAST_SLUG_SECONDS)));
+            store
+        };
+        tolerances
+            .cores
+            .iter()
+            .map(core)
+            .map(with_least_slug)
+            .collect()
     }
 }
 
@@ -138,6 +151,8 @@ impl Element {
             }
             _ => (Sort::Wild, Range::ZERO),
         };
+        let least = if sort == Sort::Plain { 0.0 } else { LEAST_OHMS };
+        let ohms = Range::new(ohms.low.max(least), ohms.high.max(least));
         let mut element = Element {
             branch: index,
             part: branch.part,

@@ -13,7 +13,8 @@ use crate::range::Range;
 
 /// The most ranges and diodes in one circuit, each of which doubles the work.
 const MOST_CHOICES: usize = 11;
-const LEAST_OHMS: f64 = 1e-6;
+/// Each branch has this much more, so that no loop is without any.
+const SPARE_OHMS: f64 = 1e-7;
 /// Of a diode that blocks, and of a motor at an unknown speed.
 const MOST_OHMS: f64 = 1e9;
 /// A core without a slug is solved with one that conducts this share of what its winding does.
@@ -191,7 +192,7 @@ impl Solved {
                     volts[(edge, place(store))] = 1.0;
                 }
             }
-            let series = DMatrix::from_diagonal(&DVector::from(ohms).add_scalar(LEAST_OHMS));
+            let series = DMatrix::from_diagonal(&DVector::from(ohms).add_scalar(SPARE_OHMS));
             let impedance =
                 &loops * (series + &turns * &slugs * turns.transpose()) * loops.transpose();
             let amps = loops.transpose() * impedance.lu().solve(&(-&loops * volts))?;

@@ -10,9 +10,9 @@ use crate::sparse::{Pattern, System};
 use relayroom_graph::Sets;
 
 /// The series resistance of a capacitor, and the least of a rectifier, winding or wave.
-pub(crate) const LEAST_OHMS: f64 = 1e-4;
+pub const LEAST_OHMS: f64 = 1e-4;
 /// A coil without any slug would answer an opening contact with an infinite voltage.
-pub(crate) const LEAST_SLUG_SECONDS: f64 = 1e-7;
+pub const LEAST_SLUG_SECONDS: f64 = 1e-7;
 
 /// Each matrix has a column per store, then one per port, then one of constants.
 pub(super) struct Solved {
