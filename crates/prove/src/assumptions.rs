@@ -84,7 +84,7 @@ pub(crate) fn state(tolerances: &Tolerances, options: &Options) -> Vec<String> {
         0 => "There is no fault.".into(),
         at_once => format!(
             "Any {} of {count} faults may begin at any time. Only a dead or low supply or a poor shunt \
-             may end. A forbidden state that keeps coming back breaks its rule, unless it can do so \
+             may end. A forbidden state that comes back without end breaks its rule, unless it can do so \
              without any fault.",
             if at_once == 1 { "one" } else { "two" }
         ),

@@ -3,6 +3,7 @@
 mod emptiness;
 mod stages;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 use std::ops::Range;
 
@@ -15,11 +16,12 @@ use crate::aig::Lit;
 use crate::assumptions::list;
 use crate::breach::Shortener;
 use crate::hunt::{Hunt, Map};
-use crate::induct::{self, Outcome};
+use crate::induct::{self, Outcome, Plan};
 use crate::model::{Handling, Model};
 use crate::options::Options;
 use crate::report::{Breach, OUT_OF_TIME};
 use crate::sat::{Budget, Stop};
+use crate::settle::settling;
 use crate::system::Goal;
 use crate::tolerances::{Tolerances, Variant};
 use crate::walk::{Ground, Walk};
@@ -41,6 +43,29 @@ pub(crate) struct Setting<'a> {
     pub deadline: Deadline,
     /// The rules whose forbidden states must not keep coming back under a fault.
     pub steady: Vec<usize>,
+    /// By rule: how it was proved without a fault, which is tried first under one.
+    pub plans: BTreeMap<usize, Plan>,
+    /// The rules are broken already, so only more ways to break them are wanted.
+    pub only_hunts: bool,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(tolerances: &'a Tolerances, options: &'a Options, deadline: Deadline) -> Self {
+        let (handling, steady, plans) = (
+            options.handling(&tolerances.circuit),
+            Vec::new(),
+            BTreeMap::new(),
+        );
+        Setting {
+            tolerances,
+            options,
+            handling,
+            deadline,
+            steady,
+            plans,
+            only_hunts: false,
+        }
+    }
 }
 
 pub(crate) struct Case<'a> {
@@ -88,30 +113,50 @@ impl<'a> Case<'a> {
 
     /// Proves a goal from every start, on some of its grids.
     fn induct(&self, goal: impl Fn(&Model) -> Goal, grids: Range<usize>, share: f64) -> Outcome {
+        let plans = |model: &Model| {
+            let all = induct::grids(model, goal(model))
+                .into_iter()
+                .take(grids.end)
+                .skip(grids.start);
+            all.map(|grid| Plan {
+                grid,
+                kept: BTreeSet::new(),
+            })
+            .collect()
+        };
+        self.induct_by(&goal, plans, share)
+    }
+
+    fn induct_by(
+        &self,
+        goal: impl Fn(&Model) -> Goal,
+        plans: impl Fn(&Model) -> Vec<Plan>,
+        share: f64,
+    ) -> Outcome {
         let Setting {
             options, deadline, ..
         } = self.setting;
         let effort = (PROOF_EFFORT * options.effort * share) as u64;
-        let budget = Budget {
-            effort,
-            bytes: options.max_bytes / 3,
-            deadline,
-        };
-        let each = self.models.iter().map(|model| {
-            let all = induct::grids(model, goal(model));
-            induct::prove(
-                model,
-                goal(model),
-                &all[grids.start.min(all.len())..grids.end.min(all.len())],
-                &budget,
-            )
-        });
-        { each }.find(|it| !it.holds()).unwrap_or(Outcome::PROVED)
+        let (budget, mut outcome) = (
+            Budget {
+                effort,
+                bytes: options.max_bytes / 3,
+                deadline,
+            },
+            Outcome::PROVED,
+        );
+        for model in &self.models {
+            if outcome.holds() {
+                outcome = induct::prove(model, goal(model), plans(model), &budget);
+            }
+        }
+        outcome
     }
 
     fn reason(&self, outcome: &Outcome) -> String {
         let model = &self.models[0];
-        let unbounded = outcome.kept.iter().filter_map(|&part| {
+        let kept: BTreeSet<_> = outcome.plans.iter().flat_map(|it| &it.kept).collect();
+        let unbounded = kept.into_iter().filter_map(|&part| {
             let why = model.behaviours[part].unbounded?;
             Some(format!(
                 "{} ({why})",
@@ -157,8 +202,10 @@ impl<'a> Case<'a> {
             ..
         } = self.setting;
         let mut hunt = Hunt::new((&self.models[0], &self.map, &self.ground), rules, seed);
-        let effort =
-            HUNT_EFFORT * options.effort * share * tolerances.circuit.parts.len().max(50) as f64;
+        let effort = HUNT_EFFORT
+            * options.effort
+            * share
+            * tolerances.circuit.parts.len().clamp(50, 300) as f64;
         hunt.run(
             Walk::new(&variant.settled, &self.ground, steady),
             effort,
@@ -196,18 +243,31 @@ impl<'a> Case<'a> {
         });
         let variants = tolerances.starts.iter().cloned().chain(random);
         variants.zip(0..).find_map(|(variant, nth)| {
-            let share = if nth == 0 { 1.0 } else { 1.0 / VARIANTS as f64 };
+            let share = if self.faults.is_empty() { 1.0 } else { 0.3 }
+                * if nth == 0 { 1.0 } else { 1.0 / VARIANTS as f64 };
             let (mut found, _) =
                 self.hunt(&variant, (&[rule], steady), (rule as u64) << 8 | nth, share);
             Some(found.pop()?.1)
         })
     }
 
+    /// Those of some rules whose parts are not sure to come to rest.
+    fn restless(&self, rules: &[usize]) -> Vec<usize> {
+        let mut restless = Vec::new();
+        for model in self.models.iter().filter(|_| !rules.is_empty()) {
+            let settled = settling(model, &self.setting.deadline);
+            let owners = |rule: usize| model.owners_of(model.forbidden[rule].clone());
+            restless.extend(
+                rules
+                    .iter()
+                    .filter(|&&rule| owners(rule).iter().any(|&it| !settled[it])),
+            );
+        }
+        restless
+    }
+
     /// Whether a rule's forbidden state is seen to keep coming back.
     pub fn flickers(&self, rule: usize) -> bool {
-        self.induct(|_| Goal::Flickers(rule), ALL_GRIDS, 0.1)
-            .is_proved
-            != Ok(true)
-            && self.hunt_rule(rule, &[rule]).is_some()
+        !self.restless(&[rule]).is_empty() && self.hunt_rule(rule, &[rule]).is_some()
     }
 }

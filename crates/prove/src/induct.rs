@@ -18,17 +18,25 @@ const EFFORT_OF_NODE: u64 = 60;
 /// Each grid is this many times finer than the last.
 const FINER: f64 = 3.0;
 
+/// Where an attempt begins, or has ended.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub grid: Grid,
+    /// The behaviours that are taken in.
+    pub kept: BTreeSet<usize>,
+}
+
 pub(crate) struct Outcome {
     /// Whether it is proved; if not, the model fails on every grid.
     pub is_proved: Result<bool, Stop>,
-    /// The behaviours that were taken in.
-    pub kept: BTreeSet<usize>,
+    /// How each attempt ended.
+    pub plans: Vec<Plan>,
 }
 
 impl Outcome {
     pub const PROVED: Outcome = Outcome {
         is_proved: Ok(true),
-        kept: BTreeSet::new(),
+        plans: Vec::new(),
     };
 
     pub fn holds(&self) -> bool {
@@ -53,9 +61,19 @@ impl Attempt<'_> {
         rings
             .iter_mut()
             .for_each(|it| it.retain(|it| !self.kept.contains(it)));
-        let mut reach = 1;
-        while reach < 2 * rings.len() {
-            let optional = rings[..reach.min(rings.len())].concat();
+        let reaches = std::iter::successors(Some(1), |it| Some(2 * it))
+            .take_while(|&it| it < 2 * rings.len());
+        // Each ring is tried first without what is large in it.
+        let mut tries: Vec<_> = (reaches.flat_map(|it| [(it, false), (it, true)]))
+            .map(|(reach, with_large)| {
+                let mut owners = rings[..reach.min(rings.len())].concat();
+                owners.retain(|&it| with_large || !self.model.behaviours[it].is_large());
+                owners
+            })
+            .collect();
+        tries.dedup();
+        let last = tries.len();
+        for (optional, nth) in tries.into_iter().zip(1..) {
             let lookup: BTreeSet<_> = optional.iter().collect();
             let is_kept = |it| self.kept.contains(&it) || lookup.contains(&it);
             let system = System::new(self.model, (&[self.goal], &[]), grid, &is_kept);
@@ -90,8 +108,7 @@ impl Attempt<'_> {
                 }
                 return Ok(needed);
             }
-            reach *= 2;
-            if reach >= 2 * rings.len() && tracing::enabled!(tracing::Level::DEBUG) {
+            if nth == last && tracing::enabled!(tracing::Level::DEBUG) {
                 tracing::debug!(run = run.story(self.model));
             }
         }
@@ -146,20 +163,19 @@ pub(crate) fn grids(model: &Model, goal: Goal) -> Vec<Grid> {
     grids
 }
 
-/// Each grid has the whole of the budget's effort.
-pub(crate) fn prove(model: &Model, goal: Goal, grids: &[Grid], budget: &Budget) -> Outcome {
+/// Each plan has the whole of the budget's effort.
+pub(crate) fn prove(model: &Model, goal: Goal, plans: Vec<Plan>, budget: &Budget) -> Outcome {
     let mut outcome = Outcome {
         is_proved: Ok(false),
-        kept: BTreeSet::new(),
+        plans: Vec::new(),
     };
-    for &grid in grids {
-        let mut attempt = Attempt {
-            model,
-            goal,
-            kept: BTreeSet::new(),
-        };
+    for Plan { grid, kept } in plans {
+        let mut attempt = Attempt { model, goal, kept };
         let is_proved = attempt.on(grid, &mut Budget { ..*budget });
-        outcome.kept.extend(attempt.kept);
+        outcome.plans.push(Plan {
+            grid,
+            kept: attempt.kept,
+        });
         match is_proved {
             Ok(true) | Err(Stop::Time) => {
                 return Outcome {

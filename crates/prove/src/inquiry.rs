@@ -22,16 +22,10 @@ pub fn prove(circuit: &Circuit, options: &Options, progress: Progress) -> Result
     let (deadline, rules) = (options.deadline(), options.chosen(circuit));
     progress("rules", 0, rules.len());
     let tolerances = &Tolerances::new(circuit, options, &deadline)?;
-    let handling = options.handling(circuit);
-    let mut setting = Setting {
-        tolerances,
-        options,
-        handling,
-        deadline,
-        steady: Vec::new(),
-    };
-    let sound = Case::new(&setting, &[], options.threads)?;
-    let verdicts = sound.decide(&rules, &|done| progress("rules", done, rules.len()));
+    let mut setting = Setting::new(tolerances, options, deadline.clone());
+    let tell = |done| progress("rules", done, rules.len());
+    let (verdicts, plans) = Case::new(&setting, &[], options.threads)?.decide(&rules, &tell);
+    setting.plans = plans;
     let ruling = |(rule, verdict)| Ruling {
         rule,
         verdict,
@@ -43,19 +37,23 @@ pub fn prove(circuit: &Circuit, options: &Options, progress: Progress) -> Result
         cuts: Vec::new(),
         assumptions: assumptions::state(tolerances, options),
     };
-    if options.at_once > 0 {
-        let holding = report
-            .rulings
-            .iter()
-            .filter(|it| !matches!(it.verdict, Verdict::Broken(_)));
-        let (rules, mut steady): (Vec<_>, _) = (holding.map(|it| it.rule).collect(), Vec::new());
-        let is_steady = |&rule: &usize| {
-            (circuit.rules[rule].longer_than > 0.0 && !sound.flickers(rule)).then_some(rule)
-        };
-        in_parallel(&rules, options.threads, is_steady, |it| steady.extend(it));
-        drop(sound);
-        setting.steady = steady;
-        under_faults(&setting, &rules, &mut report, progress);
+    if options.at_once == 0 {
+        return Ok(report);
+    }
+    let those = |is_meant: &dyn Fn(&Verdict) -> bool| -> Vec<_> {
+        let meant = report.rulings.iter().filter(|it| is_meant(&it.verdict));
+        meant.map(|it| it.rule).collect()
+    };
+    let unbroken = those(&|it| !matches!(it, Verdict::Broken(_)));
+    let marginal = those(&|it| matches!(it, Verdict::Broken(breach) if !breach.values.is_empty()));
+    under_faults(&mut setting, &unbroken, &mut report, progress)?;
+    if !marginal.is_empty() {
+        let nominal = Tolerances::nominal(circuit)?;
+        let mut setting = Setting::new(&nominal, options, deadline);
+        setting.only_hunts = true;
+        under_faults(&mut setting, &marginal, &mut report, progress)?;
+        let text = "A rule that other values break without any fault is only searched for faults that break it with nominal values, so there may be more.";
+        report.assumptions.push(text.into());
     }
     Ok(report)
 }
@@ -72,12 +70,31 @@ fn under(setting: &Setting, faults: &[Fault], rules: &[usize]) -> BTreeMap<usize
         return open(OUT_OF_TIME);
     }
     match Case::new(setting, faults, 1) {
-        Ok(case) => case.decide(rules, &|_| {}),
+        Ok(case) => case.decide(rules, &|_| {}).0,
         Err(error) => open(error.message()),
     }
 }
 
-fn under_faults(setting: &Setting, rules: &[usize], report: &mut Report, progress: Progress) {
+/// The rules whose forbidden states are not seen to keep coming back without a fault.
+fn steady(setting: &Setting, rules: &[usize]) -> Result<Vec<usize>> {
+    let (sound, mut steady) = (Case::new(setting, &[], 1)?, Vec::new());
+    let is_timed = |rule: usize| setting.tolerances.circuit.rules[rule].longer_than > 0.0;
+    let work = |&rule: &usize| (is_timed(rule) && !sound.flickers(rule)).then_some(rule);
+    in_parallel(rules, setting.options.threads, work, |it| steady.extend(it));
+    Ok(steady)
+}
+
+fn under_faults(
+    setting: &mut Setting,
+    rules: &[usize],
+    report: &mut Report,
+    progress: Progress,
+) -> Result<()> {
+    if rules.is_empty() {
+        return Ok(());
+    }
+    setting.steady = steady(setting, rules)?;
+    let setting = &*setting;
     let (options, circuit) = (setting.options, &setting.tolerances.circuit);
     let (faults, count) = (&options.faults, options.faults.len());
     let mut rulings: BTreeMap<_, _> = report.rulings.iter_mut().map(|it| (it.rule, it)).collect();
@@ -113,10 +130,12 @@ fn under_faults(setting: &Setting, rules: &[usize], report: &mut Report, progres
                 for (rule, verdict) in verdicts {
                     match (verdict, rulings.get_mut(&rule)) {
                         (Verdict::Broken(breach), _) => cuts.push(Cut { rule, breach }),
-                        (Verdict::Open(why), Some(ruling)) if why == OUT_OF_TIME => {
+                        (Verdict::Open(why), Some(ruling))
+                            if why == OUT_OF_TIME && setting.deadline.has_passed() =>
+                        {
                             ruling.untried += 1
                         }
-                        (Verdict::Open(why), Some(ruling)) => {
+                        (Verdict::Open(why), Some(ruling)) if !setting.only_hunts => {
                             reasons.entry(rule).or_insert(why);
                             ruling.undecided.push(set.clone());
                         }
@@ -152,7 +171,9 @@ fn under_faults(setting: &Setting, rules: &[usize], report: &mut Report, progres
         ruling
             .undecided
             .retain(|set| !report.cuts.iter().any(|it| covers(it, rule, set)));
-        if let Some(cut) = report.cuts.iter().find(|it| it.rule == rule) {
+        if let Verdict::Broken(_) = ruling.verdict {
+            continue;
+        } else if let Some(cut) = report.cuts.iter().find(|it| it.rule == rule) {
             ruling.verdict = Verdict::Broken(cut.breach.clone());
         } else if let (Verdict::Proved, Some(set)) = (&ruling.verdict, ruling.undecided.first()) {
             let set: Vec<_> = set.iter().map(|it| circuit.fault_text(it)).collect();
@@ -163,4 +184,6 @@ fn under_faults(setting: &Setting, rules: &[usize], report: &mut Report, progres
         }
     }
     report.cuts.retain(|it| !it.breach.faults.is_empty());
+    report.cuts.sort_by_key(|it| it.rule);
+    Ok(())
 }

@@ -45,6 +45,7 @@ mod propagate;
 mod range;
 mod report;
 mod sat;
+mod settle;
 mod system;
 #[cfg(test)]
 mod tests;

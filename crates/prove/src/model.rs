@@ -53,8 +53,23 @@ pub(crate) struct Behaviour {
     /// True of its own latches in each state.
     pub always: Vec<Lit>,
     pub musts: Vec<Must>,
+    /// What follows from the rest, but would be hard to see.
+    pub corollaries: Vec<Must>,
+    /// What must each hold now and then, of some list, if it is to go on changing by itself.
+    pub to_and_fro: Vec<Vec<Lit>>,
     /// Why it is left freer than its kind would be, if it is.
     pub unbounded: Option<&'static str>,
+}
+
+impl Behaviour {
+    pub fn all_musts(&self) -> impl Iterator<Item = &Must> {
+        self.musts.iter().chain(&self.corollaries)
+    }
+
+    /// Whether it has so much to it, as a train has, that it is left out wherever it can be.
+    pub fn is_large(&self) -> bool {
+        self.always.len() > 40
+    }
 }
 
 /// What is done to a circuit.
@@ -98,6 +113,8 @@ pub(crate) struct Model {
     pub shorted: Lit,
     /// By fault: that it is present.
     pub faults: Vec<Lit>,
+    /// Those that cannot end are all present.
+    pub is_faulty: Lit,
 }
 
 struct Builder<'a> {
@@ -164,6 +181,7 @@ impl Model {
             slowest: 0.0,
             shorted: Lit::FALSE,
             faults: Vec::new(),
+            is_faulty: Lit::TRUE,
         };
         let follows = |it: &(_, &Part)| matches!(it.1.kind, Kind::Mover(_) | Kind::Signal(_));
         let followers = circuit.parts.iter().filter(follows);

@@ -282,7 +282,7 @@ impl<'a> Run<'a> {
         let musts = self
             .active
             .iter()
-            .flat_map(|&it| &self.prober.model.behaviours[it].musts);
+            .flat_map(|&it| self.prober.model.behaviours[it].all_musts());
         musts
             .map(|it| (it.guard, ticks(it.seconds) + 1, it.effect))
             .collect()

@@ -19,8 +19,6 @@ use crate::model::{Model, Must, rings};
 use crate::probe::{Given, Prober, Then};
 use crate::sat::Stop;
 
-/// What always holds of a part is left out if it is longer than this, as it is of a train.
-const MOST_ALWAYS: usize = 100;
 /// So many of the parts nearest to a rule are probed.
 const PROBED: usize = 60;
 
@@ -54,7 +52,7 @@ fn delay(must: &Must) -> Tick {
 
 impl<'a> Propagator<'a> {
     pub fn new(model: &'a Model, deadline: &'a Deadline) -> Propagator<'a> {
-        let musts = model.behaviours.iter().flat_map(|it| &it.musts);
+        let musts = model.behaviours.iter().flat_map(|it| it.all_musts());
         let musts: Vec<_> = musts
             .map(|it| (it, model.aig.support([it.guard])))
             .collect();
@@ -64,11 +62,7 @@ impl<'a> Propagator<'a> {
                 .iter()
                 .for_each(|&it| readers.entry(it).or_default().push(index));
         }
-        for behaviour in model
-            .behaviours
-            .iter()
-            .filter(|it| it.always.len() <= MOST_ALWAYS)
-        {
+        for behaviour in model.behaviours.iter().filter(|it| !it.is_large()) {
             for node in model.aig.support(behaviour.always.iter().copied()) {
                 always.entry(node).or_default().extend(&behaviour.always);
             }
@@ -188,7 +182,7 @@ impl Supposition<'_> {
         let mut found = Vec::new();
         for &owner in owners
             .iter()
-            .filter(|&&it| model.behaviours[it].always.len() <= MOST_ALWAYS)
+            .filter(|&&it| !model.behaviours[it].is_large())
         {
             for must in &model.behaviours[owner].musts {
                 let is_open = self.facts.value(must.effect.node()).is_none()

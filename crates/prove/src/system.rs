@@ -183,8 +183,11 @@ impl Copier<'_> {
         if ticks > self.grid.most {
             return Lit::FALSE;
         }
+        // Where it makes no difference they start empty, and can then be those of a must.
+        let is_off = matches!(self.model.aig.nodes[guard.node()], Node::Latch { .. })
+            && !self.model.aig.starts(guard);
         let guard = self.copy(guard);
-        self.count(owner, guard, ticks, was_so)
+        self.count(owner, guard, ticks, was_so && !is_off)
     }
 
     fn count(&mut self, owner: Option<usize>, guard: Lit, ticks: usize, was_so: bool) -> Lit {
@@ -244,7 +247,11 @@ impl Copier<'_> {
                     .iter()
                     .filter(|_| is_kept)
                     .map(|&it| (it, Some(owner)));
-                for (lit, owner) in steps.chain(behaviour.always.iter().map(|&it| (it, None))) {
+                let always = behaviour
+                    .always
+                    .iter()
+                    .filter(|_| is_kept || !behaviour.is_large());
+                for (lit, owner) in steps.chain(always.map(|&it| (it, None))) {
                     let lit = self.copy(lit);
                     self.system.constraints.push((lit, owner));
                 }
@@ -282,7 +289,9 @@ impl Copier<'_> {
                     aig.all([still, holds, !held]),
                 );
                 aig.set_next(held, next);
-                let mut counts = begins;
+                // What happens with fewer faults is another case.
+                let is_faulty = self.copy(self.model.is_faulty);
+                let mut counts = self.system.aig.and(begins, is_faulty);
                 for _ in 0..3 {
                     let seen = self.latch(false, None);
                     let aig = &mut self.system.aig;

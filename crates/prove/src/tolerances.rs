@@ -87,23 +87,31 @@ fn colours(circuit: &Circuit, parameters: &[Parameter]) -> (Vec<u32>, Vec<u64>) 
 }
 
 impl Tolerances {
-    /// The error is that the nominal circuit cannot be powered, or that a range is wrong.
-    pub fn new(circuit: &Circuit, options: &Options, deadline: &Deadline) -> Result<Tolerances> {
+    /// With every value as it is written. The error is that the circuit cannot be powered.
+    pub fn nominal(circuit: &Circuit) -> Result<Tolerances> {
         let (settled, diagram) = (Simulation::settled(circuit)?, Diagram::new(circuit, &[])?);
-        let mut parameters = margins::parameters(circuit, &options.ranges)?;
-        parameters.retain(|it| it.range.0 < it.range.1 || it.range.0 != it.nominal);
-        let values = parameters.iter().map(|it| it.nominal).collect();
         let numbers = diagram.branches.iter().map(|it| [Numbers::of(it.law); 2]);
         let cores = diagram.cores.iter();
-        let mut all = Tolerances {
+        Ok(Tolerances {
             circuit: circuit.clone(),
-            starts: vec![Variant { values, settled }],
+            starts: vec![Variant {
+                values: Vec::new(),
+                settled,
+            }],
             kinds: (circuit.parts.values().map(|it| vec![it.kind.clone()])).collect(),
             numbers: numbers.collect(),
             cores: (cores.map(|it| (it.0, Range::at(it.1), Range::at(it.2)))).collect(),
-            parameters,
+            parameters: Vec::new(),
             trouble: None,
-        };
+        })
+    }
+
+    /// The error may also be that a range is wrong.
+    pub fn new(circuit: &Circuit, options: &Options, deadline: &Deadline) -> Result<Tolerances> {
+        let mut all = Tolerances::nominal(circuit)?;
+        all.parameters = margins::parameters(circuit, &options.ranges)?;
+        (all.parameters).retain(|it| it.range.0 < it.range.1 || it.range.0 != it.nominal);
+        all.starts[0].values = all.parameters.iter().map(|it| it.nominal).collect();
         all.trouble = all.take_corners(options.threads, deadline).err();
         Ok(all)
     }

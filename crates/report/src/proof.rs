@@ -31,7 +31,7 @@ pub fn proof_report(circuit: &Circuit, report: &Report) -> Page {
         let why = match (verdict, report.cuts_of(*rule).len()) {
             (Verdict::Proved, _) => String::new(),
             (Verdict::Open(reason), _) => escape(reason),
-            (Verdict::Broken(breach), 0) => replay(circuit, breach),
+            (Verdict::Broken(breach), _) if breach.faults.is_empty() => replay(circuit, breach),
             (_, sets) => format!(
                 r##"<a href="#tree-{rule}">{} of faults</a>"##,
                 count(sets, "set")

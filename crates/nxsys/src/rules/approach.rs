@@ -32,13 +32,15 @@ fn observer(name: &str, aspects: &[(&str, Vec<String>)]) -> String {
 }
 
 impl<'a> Approach<'a> {
-    /// None if nothing tells whether a train approaches.
+    /// None if nothing tells whether a train approaches, or if it is a dwarf without approach locking,
+    /// whose trains can stop on sight.
     pub fn new(model: &'a Model, track: &Track, signal: u32) -> Option<Self> {
         let beyond = track.pieces[track.posts.get(&signal)?.piece].section?;
         let sections = [track.approach_part(signal, model)?, model.sections[&beyond]];
         let home = model.relay(signal, "H").or(model.relay(signal, "HV"))?;
         let locking = model.relay(signal, "AS");
-        (sections[0] != sections[1]).then_some(Approach {
+        let is_on_sight = locking.is_none() && track.dwarfs.contains(&signal);
+        (sections[0] != sections[1] && !is_on_sight).then_some(Approach {
             model,
             signal,
             home,

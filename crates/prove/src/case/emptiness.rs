@@ -23,6 +23,10 @@ impl Case<'_> {
             };
             !conditions.iter().any(is_seen) && { states }.all(is_out_of_reach)
         };
+        // A fault may bring about what nothing else does.
+        if self.setting.options.at_once > 0 {
+            return None;
+        }
         // A rule about a single part, such as a derailment, is meant never to apply.
         let first = rule.when.first()?.channel;
         rule.when

@@ -3,11 +3,12 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use relayroom_netlist::StateSet;
 
 use super::{ALL_GRIDS, Case, in_parallel};
-use crate::induct::Outcome;
+use crate::induct::{Outcome, Plan};
 use crate::propagate::Propagator;
 use crate::report::{OUT_OF_TIME, Verdict};
 use crate::system::Goal;
@@ -19,10 +20,12 @@ struct Stages<'a> {
     case: &'a Case<'a>,
     /// The rules that must not flicker either.
     steady: &'a [usize],
+    /// Those of them whose parts are not sure to come to rest.
+    restless: Vec<usize>,
     /// By rule: it is open until it is decided.
     verdicts: BTreeMap<usize, Verdict>,
-    /// The rules whose forbidden states are known not to last.
-    brief: Vec<usize>,
+    /// The rules whose forbidden states are known not to last, and how, if it was by induction.
+    brief: BTreeMap<usize, Option<Plan>>,
     tell: &'a (dyn Fn(usize) + Sync),
 }
 
@@ -52,29 +55,38 @@ impl Stages<'_> {
                 (self.tell)(done);
             },
         );
-        tracing::debug!(done, "rules are decided");
+        tracing::info!(done, "rules are decided");
     }
 
     fn induct(&mut self, grids: Range<usize>, share: f64) {
-        let (case, steady, brief) = (self.case, self.steady, self.brief.clone());
+        let (case, restless) = (self.case, self.restless.clone());
+        let brief = Mutex::new(std::mem::take(&mut self.brief));
+        let known = || brief.lock().unwrap_or_else(PoisonError::into_inner);
         self.each(|rule| {
-            let goals = [
-                (Goal::Lasts(rule), !brief.contains(&rule)),
-                (Goal::Flickers(rule), steady.contains(&rule)),
-            ];
-            let mut outcomes = goals
-                .into_iter()
-                .filter(|it| it.1)
-                .map(|it| case.induct(|_| it.0, grids.clone(), share));
-            let failure = outcomes.find(|it| !it.holds());
-            Some(failure.map_or(Verdict::Proved, |it: Outcome| {
-                Verdict::Open(case.reason(&it))
-            }))
+            let prove = |goal| case.induct(|_| goal, grids.clone(), share);
+            let (goal, is_brief) = (Goal::Lasts(rule), known().contains_key(&rule));
+            let mut outcome = match case.setting.plans.get(&rule).filter(|_| grids.start > 0) {
+                _ if is_brief => Outcome::PROVED,
+                Some(plan) => case.induct_by(|_| goal, |_| vec![plan.clone()], 2.0 * share),
+                None => prove(goal),
+            };
+            if outcome.holds() {
+                known().entry(rule).or_insert(outcome.plans.pop());
+                if restless.contains(&rule) {
+                    outcome = prove(Goal::Flickers(rule));
+                }
+            }
+            Some(if outcome.holds() {
+                Verdict::Proved
+            } else {
+                Verdict::Open(case.reason(&outcome))
+            })
         });
+        self.brief = known().clone();
     }
 
     fn propagate(&mut self) {
-        let (case, steady) = (self.case, self.steady);
+        let case = self.case;
         let all: Vec<_> = case
             .models
             .iter()
@@ -85,21 +97,34 @@ impl Stages<'_> {
                 .all(|it| it.proves(rule))
                 .then_some(Verdict::Proved)
         });
-        for rule in steady {
+        for rule in &self.restless {
             if let Some(verdict @ Verdict::Proved) = self.verdicts.get_mut(rule) {
                 *verdict = Verdict::Open(OUT_OF_TIME.into());
-                self.brief.push(*rule);
+                self.brief.insert(*rule, None);
             }
         }
     }
 
     /// Gives the states that the hunts have reached.
     fn hunt_together(&mut self) -> Vec<StateSet> {
-        let (case, steady, left) = (self.case, self.steady, self.left());
+        let (case, steady, mut left) = (self.case, self.steady, self.left());
+        // What comes to rest may still come back often enough first.
+        left.extend(
+            steady
+                .iter()
+                .filter(|it| self.verdicts.get(it) == Some(&Verdict::Proved)),
+        );
         let start = &case.setting.tolerances.starts[0];
         let seeds: Vec<_> = (0..if case.faults.is_empty() { HUNTS } else { 1 }).collect();
         let mut reached = vec![StateSet(0); start.settled.states().len()];
-        let hunt = |&seed: &u64| case.hunt(start, (&left, steady), seed, 0.25);
+        let hunt = |&seed: &u64| {
+            case.hunt(
+                start,
+                (&left, steady),
+                seed,
+                0.25 + left.len() as f64 / 40.0,
+            )
+        };
         in_parallel(&seeds, case.threads, hunt, |(breaches, own)| {
             reached
                 .iter_mut()
@@ -127,8 +152,9 @@ impl Case<'_> {
         let mut stages = Stages {
             case: self,
             steady: &[],
+            restless: Vec::new(),
             verdicts,
-            brief: Vec::new(),
+            brief: BTreeMap::new(),
             tell: &|_| {},
         };
         if !rules.is_empty() && self.obstacle().is_none() {
@@ -142,26 +168,28 @@ impl Case<'_> {
         proved.map(|it| it.0).collect()
     }
 
-    /// `tell` hears how many of the rules have been decided.
+    /// Also gives the plans that proved them. `tell` hears how many of the rules have been decided.
     pub fn decide(
         &self,
         rules: &[usize],
         tell: &(dyn Fn(usize) + Sync),
-    ) -> BTreeMap<usize, Verdict> {
+    ) -> (BTreeMap<usize, Verdict>, BTreeMap<usize, Plan>) {
         let obstacle = self.obstacle();
         let open = Verdict::Open(obstacle.clone().unwrap_or(OUT_OF_TIME.into()));
+        let steady = if self.faults.is_empty() {
+            &[]
+        } else {
+            &self.setting.steady[..]
+        };
         let mut stages = Stages {
             case: self,
-            steady: if self.faults.is_empty() {
-                &[]
-            } else {
-                &self.setting.steady
-            },
+            steady,
+            restless: self.restless(steady),
             verdicts: rules.iter().map(|&it| (it, open.clone())).collect(),
-            brief: Vec::new(),
+            brief: BTreeMap::new(),
             tell,
         };
-        let (can_prove, steady) = (obstacle.is_none(), stages.steady);
+        let can_prove = obstacle.is_none() && !self.setting.only_hunts;
         if can_prove {
             stages.propagate();
             stages.induct(0..1, 0.04);
@@ -176,7 +204,7 @@ impl Case<'_> {
         let emptiness = |&rule: &usize| Some((rule, self.emptiness(rule, &reached)?));
         in_parallel(&unbroken, self.threads, emptiness, |it| empty.extend(it));
         if can_prove {
-            stages.induct(1..3, 0.12);
+            stages.induct(1..if self.faults.is_empty() { 3 } else { 5 }, 0.12);
         }
         stages.each(|rule| self.hunt_rule(rule, steady).map(Verdict::Broken));
         if can_prove {
@@ -187,6 +215,10 @@ impl Case<'_> {
         stages
             .verdicts
             .extend(empty.into_iter().map(|it| (it.0, Verdict::Open(it.1))));
-        stages.verdicts
+        let plans = stages
+            .brief
+            .into_iter()
+            .filter_map(|it| Some((it.0, it.1?)));
+        (stages.verdicts, plans.collect())
     }
 }

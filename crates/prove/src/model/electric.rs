@@ -106,6 +106,7 @@ impl Builder<'_> {
             Kind::Timer(_) | Kind::Flasher(_) | Kind::Impulse(_) => self.time_relay(key, network),
             _ => {
                 part.channels().for_each(|it| drop(self.anything(it)));
+                self.behaviour().to_and_fro.push(vec![Lit::TRUE]);
                 self.behaviour().unbounded = Some("parts of its kind are not modelled");
             }
         }
@@ -140,6 +141,7 @@ impl Builder<'_> {
         let [forward, backward] = self.either_way(&feed, at, start, Lit::FALSE);
         let states: Vec<_> = part.channels().map(|it| self.anything(it)).collect();
         let quiet = self.aig().and(!forward, !backward);
+        self.behaviour().to_and_fro.push(vec![!quiet]);
         self.must_keep(quiet, self.hum + travel, states[0][0][DOWN as usize]);
         self.behaviour().unbounded =
             Some("it is known only to drop when its alternating feed is cut");
@@ -328,6 +330,7 @@ impl Builder<'_> {
             _ => {
                 let longest = range!(all, key, Flasher(it) => it.pattern.iter().map(|seconds| seconds * it.stretch).reduce(f64::max));
                 self.allow(up, fed, Lit::TRUE);
+                self.behaviour().to_and_fro.push(vec![fed]);
                 self.must(!fed, 0.0, !up);
                 for phase in [up, !up] {
                     let guard = self.aig().and(fed, phase);

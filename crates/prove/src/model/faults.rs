@@ -14,6 +14,9 @@ impl Builder<'_> {
             let changes = self.changes(&[present]);
             self.note_act(changes);
             self.model.faults.push(present);
+            if !fault.may_end() {
+                self.model.is_faulty = self.model.aig.and(self.model.is_faulty, present);
+            }
         }
     }
 

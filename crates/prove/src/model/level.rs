@@ -128,6 +128,13 @@ impl Builder<'_> {
             [lows, highs].map(|it| it.into_iter().map(|it| (-it.0, it.1)).collect());
         let may_set = self.may_reach(feed, on.low, lateness, lows);
         let may_clear = self.may_reach(&falling, -off.high, lateness, highs);
+        let ways = [(!latch, may_set), (latch, may_clear)].map(|it| self.aig().and(it.0, it.1));
+        let own = self.behaviour();
+        let forced = own
+            .musts
+            .iter()
+            .filter(|it| it.effect.node() == latch.node());
+        (own.to_and_fro).push(forced.map(|it| !it.guard).chain(ways).collect());
         let [may_set, may_clear] = [may_set, may_clear].map(|it| self.aig().or(it, unknown));
         self.allow(latch, may_set, may_clear);
         self.model.levels.insert(latch.node());

@@ -138,6 +138,8 @@ impl Builder<'_> {
             let latch = self.latch(self.starts_in(channel, state));
             let next = self.aig().either(looks, aspect, latch);
             self.aig().set_next(latch, next);
+            let ways = [(!latch, aspect), (latch, !aspect)].map(|it| self.aig().and(it.0, it.1));
+            self.behaviour().to_and_fro.push(ways.into());
             self.model
                 .causes
                 .extend([(latch, aspect), (!latch, !aspect)]);

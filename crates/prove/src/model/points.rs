@@ -4,7 +4,7 @@ use relayroom_netlist::railway::{Mover, PointMachine};
 use relayroom_netlist::{Fault, PartKey};
 use relayroom_sim::models::{Drive, drive_rating};
 
-use super::Builder;
+use super::{Builder, Must};
 use crate::aig::Lit;
 use crate::network::Network;
 use crate::tolerances::range;
@@ -78,11 +78,13 @@ impl Builder<'_> {
         } else {
             self.first
         };
+        let mut ways = [Lit::FALSE; 2];
         for (way, to_reverse) in [false, true].into_iter().enumerate() {
             let driving = supplies
                 .iter()
                 .filter(|it| it.ways[way] && (it.amps / amps).powi(2) > load / 2.0);
             let driven = self.aig().any(driving.map(|it| it.guard));
+            ways[way] = driven;
             let lately = if self.hum > 0.0 {
                 !self.held(!driven, self.hum)
             } else {
@@ -123,6 +125,7 @@ impl Builder<'_> {
                 self.model.causes.insert(mark, can_move);
             }
         }
+        self.behaviour().to_and_fro.push(ways.into());
         if volts.is_infinite() {
             self.behaviour().unbounded = Some("its motor's current could not be bounded");
         }
@@ -180,6 +183,7 @@ impl Builder<'_> {
             self.note_act(changes);
             calls = [!asked, asked];
         }
+        self.behaviour().to_and_fro.push(calls.into());
         let seconds = range!(self.tolerances, key, Mover(it) => it.seconds);
         let jammed = self.is_present(|it| *it == Fault::Obstruct(key));
         let (goal, travels) = (self.latch(start), self.latch(is_under_way));
@@ -211,13 +215,20 @@ impl Builder<'_> {
         aig.set_next(is_fresh, next);
         self.must(is_fresh, 1e-6, Lit::FALSE);
         let travel = seconds.high * 1.001 + 1e-6;
+        let is_bound = self.aig().and(travels, !jammed);
+        self.must(is_bound, travel, Lit::FALSE);
         for (call, goal) in calls.into_iter().zip([!goal, goal]) {
             let aig = self.aig();
             let (called, bound) = (aig.and(call, !jammed), aig.and(goal, !jammed));
-            let stays_behind = aig.and(!goal, !travels);
-            self.must(called, travel, goal);
-            self.must(call, 1e-6, !stays_behind);
-            self.must(bound, travel, !travels);
+            let stays_behind = aig.all([call, !goal, !travels]);
+            self.must(stays_behind, 1e-6, Lit::FALSE);
+            let must = |(guard, effect)| Must {
+                guard,
+                seconds: travel + 1e-5,
+                effect,
+                also_keeps: false,
+            };
+            (self.behaviour().corollaries).extend([(called, goal), (bound, !travels)].map(must));
         }
         let trailed = self.trailed(key);
         let zones = self.aig().first_of(&[trailed, travels, goal]);

@@ -19,13 +19,7 @@ fn breaches(name: &str, circuit: &Circuit, stride: usize) -> usize {
         Deadline::default(),
     );
     let tolerances = &Tolerances::new(circuit, options, &deadline).unwrap();
-    let setting = Setting {
-        tolerances,
-        options,
-        handling: options.handling(circuit),
-        deadline,
-        steady: Vec::new(),
-    };
+    let setting = Setting::new(tolerances, options, deadline);
     let (rules, faults): (_, Vec<_>) = (
         options.chosen(circuit),
         circuit

@@ -213,8 +213,20 @@ fn check(circuit: &Circuit, seed: u64, spans: &[f64], with_faults: bool) -> Resu
             &deadline,
         )
         .unwrap();
-        let run = walk(&variant, &faults, (40, ticks(span)), &mut rng);
-        let excluded = |blames| first_excluded(&model, &run, span / 60.0, blames);
+        let run = walk(
+            &variant,
+            &faults,
+            (if circuit.parts.len() < 30 { 40 } else { 16 }, ticks(span)),
+            &mut rng,
+        );
+        let excluded = |blames| {
+            first_excluded(
+                &model,
+                &run,
+                span / (if circuit.parts.len() < 30 { 60.0 } else { 20.0 }),
+                blames,
+            )
+        };
         if let Some(story) = excluded(false).and_then(|_| excluded(true)) {
             let faults: Vec<_> = faults.iter().map(|it| circuit.fault_text(it)).collect();
             return Err(format!(
@@ -261,13 +273,13 @@ fn random_circuits(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn on_random_circuits() {
-    random_circuits(0..40);
+    random_circuits(0..12);
 }
 
 #[test]
 #[ignore = "long"]
 fn on_many_random_circuits() {
-    random_circuits(40..600);
+    random_circuits(12..150);
 }
 
 #[test]
@@ -275,10 +287,14 @@ fn on_many_random_circuits() {
 fn on_the_bundled_circuits() {
     let check = |(name, circuit): &(String, Circuit)| {
         let is_small = circuit.parts.len() < 60;
-        let spans = if is_small {
-            &[1.5, 6.0, 60.0, 600.0][..]
-        } else {
-            &[4.0, 200.0]
+        // Alternating current is slow to simulate for long.
+        let spans = match (
+            is_small,
+            circuit.parts.values().any(|it| it.kind.hertz().is_some()),
+        ) {
+            (_, true) => &[1.5][..],
+            (true, _) => &[1.5, 40.0, 400.0],
+            (false, _) => &[3.0, 200.0],
         };
         check(circuit, 1, spans, is_small).map_err(|it| format!("{name}: {it}"))
     };

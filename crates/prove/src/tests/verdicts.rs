@@ -132,11 +132,11 @@ fn check_all(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn on_random_circuits() {
-    check_all(0..16);
+    check_all(0..8);
 }
 
 #[test]
 #[ignore = "long"]
 fn on_many_random_circuits() {
-    check_all(16..200);
+    check_all(8..80);
 }

@@ -53,14 +53,15 @@ pub fn write(out: &mut Text, report: &Report) -> fmt::Result {
                 writeln!(out, "    no action at all")?;
             }
             replay(out, report, (rule, &breach), "")?;
-        } else {
+        }
+        if !cuts.is_empty() {
             writeln!(out, "{broken} {}, by each of these:", quoted(rule))?;
             for breach in cuts.iter().map(|it| report.breach(&it.breach)) {
                 writeln!(out, "    {}", breach.faults.join(" and "))?;
                 replay(out, report, (rule, &breach), "        ")?;
             }
-            undecided(out, report, ruling)?;
         }
+        undecided(out, report, ruling)?;
         writeln!(out)?;
     }
     let [proved, broken, open] = inner.counts();
