@@ -1,9 +1,11 @@
 //! `cargo bench` runs every benchmark and prints its ratio beside its target.
-//! `cargo bench -- chains memory` runs only those named. The first four and `ac-rectified` need ngspice.
+//! `cargo bench -- chains memory` runs only those named. The first four and `ac-rectified` need ngspice,
+//! and those of `prove` but the first need the NXSYS plants in `../shared`.
 
 mod alternating;
 mod circuits;
 mod measure;
+mod proofs;
 mod study;
 
 use std::path::{Path, PathBuf};
@@ -18,7 +20,7 @@ const RUN: &[&str] = &["run", "--json"];
 
 type Benchmark = fn(&Path);
 
-const BENCHMARKS: [(&str, Benchmark); 16] = [
+const BENCHMARKS: [(&str, Benchmark); 20] = [
     ("chains", chains),
     ("pairs", pairs),
     ("mesh", mesh),
@@ -33,6 +35,10 @@ const BENCHMARKS: [(&str, Benchmark); 16] = [
     ("ac-throw", alternating::one_throw),
     ("ac-rhythms", alternating::rhythms),
     ("ac-scale", alternating::scale),
+    ("prove-loop", proofs::passing_loop),
+    ("prove-progman", proofs::progman),
+    ("prove-plants", proofs::plants),
+    ("prove-bridged", proofs::bridged),
     ("study", study::study),
     ("study-memory", study::study_memory),
 ];

@@ -25,10 +25,14 @@ fn start(args: &[&str], file: &Path) -> Child {
 }
 
 fn finish(mut child: Child, args: &[&str]) {
-    // A fault study that finds a dangerous fault ends with 1.
+    // A study or proof that breaks a rule ends with 1, and a proof that leaves one open with 3.
     let status = child.wait().expect("relayroom ends");
     assert!(
-        status.success() || (args[0] == "faults" && status.code() == Some(1)),
+        status.success()
+            || matches!(
+                (args[0], status.code()),
+                ("faults" | "prove", Some(1)) | ("prove", Some(3))
+            ),
         "relayroom ended with {status}"
     );
 }

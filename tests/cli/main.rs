@@ -17,6 +17,7 @@ mod kinds;
 mod library;
 mod margins;
 mod outputs;
+mod prove;
 mod run;
 #[cfg(feature = "serve")]
 mod serve;

@@ -10,7 +10,7 @@ fn shell() -> Shell {
 
 /// Asserts that the steps of a line of JSON break its rule when they are run.
 #[track_caller]
-fn assert_replays(shell: &Shell, name: &str, line: &Value) -> String {
+pub fn assert_replays(shell: &Shell, name: &str, line: &Value) -> String {
     let steps = line["steps"].as_array().unwrap().iter();
     let steps = Vec::from_iter(steps.map(|it| it.as_str().unwrap())).join(", ");
     shell

@@ -394,3 +394,45 @@ fn meters_read_a_sine_and_the_catalogue_is_searched() -> Result<()> {
     assert!(!found.source().is_empty() && !found.note().is_empty());
     Ok(())
 }
+
+#[test]
+fn a_proof_gives_verdicts_cuts_and_a_model() -> Result<()> {
+    use relayroom::prove::{Proof, Verdict};
+
+    let text = r#"Circuit(format: 1,
+        parts: {"B": Battery(volts: 12), "S": Switch(positions: ["on", "off"]),
+                "K": Relay(ohms: 500, pickup_volts: 5, release_volts: 2, rated_volts: 12,
+                           pickup_seconds: 0.1, release_seconds: 0.1)},
+        paths: [[Plus("B"), At("S", "on"), Coil("K"), Minus("B")]],
+        rules: {"drops": Never(when: [("K", "up"), ("S", "off")], longer_than: 0.5)})"#;
+    let circuit = Loader::new().files(|_| Ok(text.into())).load("a.ron")?;
+    let none: [&str; 0] = [];
+    let proof = Proof::new(&circuit)
+        .rules(["drops"])
+        .free(none)
+        .fixed(none)
+        .stop_dead(false)
+        .vary("B.volts", 10.0..=14.0)
+        .stated(false)
+        .scatter(10.0)
+        .effort(1.0)
+        .max_time(Duration::from_secs(3600))
+        .max_megabytes(100);
+    let report = proof.run(&Control::new())?;
+    assert_eq!(report.status(), Status::Held);
+    assert_eq!(Vec::from_iter(report.verdicts()), [("drops", Verdict::Proved)]);
+    assert!(report.assumptions().any(|it| it.contains("B.volts from 10 to 14")));
+    assert!(proof.aiger(Some(Duration::from_millis(50)))?.starts_with(b"aig "));
+
+    let report = proof.faults(1).among([r#"Weld("S on")"#]).run(&Control::new())?;
+    let (rule, cut) = report.cuts().next().unwrap();
+    assert_eq!((rule, cut.faults.len(), cut.steps.len()), ("drops", 1, 3));
+    assert!(cut.values.is_empty() && cut.at >= Duration::from_millis(500));
+    assert!(matches!(report.verdicts().next(), Some((_, Verdict::Broken(_)))));
+    assert_ne!(Verdict::Open(String::new()), Verdict::Proved);
+    has(report.text(Style::new()), "BROKEN");
+    has(report.json(), r#""broken":1"#);
+    has(report.html(), "Weld");
+    has(report.replays("a.ron"), "Inject");
+    Ok(())
+}

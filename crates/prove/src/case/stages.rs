@@ -73,7 +73,11 @@ impl Stages<'_> {
             if outcome.holds() {
                 known().entry(rule).or_insert(outcome.plans.pop());
                 if restless.contains(&rule) {
-                    outcome = prove(Goal::Flickers(rule));
+                    outcome = case.induct(
+                        |_| Goal::Flickers(rule),
+                        grids.start..grids.end.min(3),
+                        share,
+                    );
                 }
             }
             Some(if outcome.holds() {

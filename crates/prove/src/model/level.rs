@@ -134,7 +134,13 @@ impl Builder<'_> {
             .musts
             .iter()
             .filter(|it| it.effect.node() == latch.node());
-        (own.to_and_fro).push(forced.map(|it| !it.guard).chain(ways).collect());
+        (own.to_and_fro).push(
+            forced
+                .map(|it| !it.guard)
+                .chain(ways)
+                .chain([feed.is_live])
+                .collect(),
+        );
         let [may_set, may_clear] = [may_set, may_clear].map(|it| self.aig().or(it, unknown));
         self.allow(latch, may_set, may_clear);
         self.model.levels.insert(latch.node());

@@ -1,5 +1,7 @@
 //! What the network gives to one core, lamp or motor.
 
+use std::collections::BTreeSet;
+
 use relayroom_netlist::PartKey;
 use rustc_hash::FxHashMap;
 
@@ -38,6 +40,8 @@ pub(crate) struct Feed {
     /// One of them holds at every moment.
     pub cases: Vec<Case>,
     pub regimes: Vec<Regime>,
+    /// A supply feeds it, or a store that can pass energy on to it.
+    pub is_live: Lit,
 }
 
 /// A circuit that a motor is in.
@@ -109,6 +113,33 @@ impl Network {
         self.of_part.get(&part).map_or(&[], Vec::as_slice)
     }
 
+    fn has_supply(&self, circuit: usize) -> bool {
+        let mut own =
+            (self.bounds.circuits[circuit].elements.iter()).map(|&it| &self.bounds.elements[it]);
+        own.any(|it| it.is_supply() || it.sort == Sort::Diode && it.volts.low < 0.0)
+    }
+
+    fn is_live(&self, aig: &mut Aig, circuits: &[usize]) -> Lit {
+        let bounds = &self.bounds;
+        let stores = circuits.iter().flat_map(|&it| &bounds.circuits[it].stores);
+        let islands: BTreeSet<_> = stores.map(|&it| self.island_of[it]).collect();
+        let near = islands
+            .into_iter()
+            .flat_map(|it| &bounds.islands[it].circuits);
+        let can_drive = |&it: &usize| {
+            bounds.elements[it].is_stiff
+                || bounds.elements[it].volts != Range::ZERO
+                    && bounds.elements[it].sort != Sort::Diode
+        };
+        let live = near.chain(circuits).filter(|&&it| {
+            let circuit = &bounds.circuits[it];
+            self.has_supply(it)
+                || circuit.solved.is_none()
+                || circuit.elements.iter().any(can_drive)
+        });
+        aig.any(live.map(|&it| bounds.circuits[it].guard))
+    }
+
     /// The time in which these stores settle about `origin`, and the levels that they then have.
     fn settle(&self, stores: &[usize], origin: &[f64], decay: Decay) -> (f64, Vec<Range>) {
         let (all, mut levels) = (&self.bounds.stores, self.bounds.levels.clone());
@@ -147,14 +178,11 @@ impl Network {
     /// An island, after none of it has been fed for a while.
     fn dead_island(&self, aig: &mut Aig, store: usize) -> Option<Settled> {
         let (bounds, island) = (&self.bounds, &self.bounds.islands[self.island_of[store]]);
-        let has_supply = |&it: &usize| {
-            let mut own = bounds.circuits[it]
-                .elements
-                .iter()
-                .map(|&it| &bounds.elements[it]);
-            own.any(|it| it.is_supply() || it.sort == Sort::Diode && it.volts.low < 0.0)
-        };
-        let (live, dead): (Vec<_>, Vec<_>) = island.circuits.iter().copied().partition(has_supply);
+        let (live, dead): (Vec<_>, Vec<_>) = island
+            .circuits
+            .iter()
+            .copied()
+            .partition(|&it| self.has_supply(it));
         let decay = bounds.decay(island, &dead)?;
         let (after, levels) = self.settle(&island.stores, &vec![0.0; island.stores.len()], decay);
         let respond = |it: usize| (it, bounds.circuits[it].respond(&bounds.stores, &levels));
@@ -204,6 +232,7 @@ impl Network {
             }
         };
         Feed {
+            is_live: self.is_live(aig, &circuits),
             bound: Range::over(cases.iter().map(|it| it.drive)),
             regimes: island.into_iter().chain(each).map(regime).collect(),
             cases,

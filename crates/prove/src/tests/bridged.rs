@@ -34,6 +34,7 @@ fn breaches(name: &str, circuit: &Circuit, stride: usize) -> usize {
         let mut search = relayroom_verify::Options::default();
         (search.all, search.max_runs, search.overlap, search.faults) =
             (true, 60, 0, faults.to_vec());
+        search.max_time = Some(std::time::Duration::from_secs(3));
         search.threads = 1.try_into().unwrap();
         let hazards =
             relayroom_verify::verify(circuit, &search, &|_| {}).map_or(Vec::new(), |it| it.hazards);
@@ -82,10 +83,16 @@ fn in_the_smallest_circuits() {
     assert!(check(0..10, 1) > 20);
 }
 
-/// `RELAYROOM_STRIDE=1` tries every contact of the large circuits too.
 #[test]
 #[ignore = "long"]
-fn in_the_others() {
-    let stride = std::env::var("RELAYROOM_STRIDE").map_or(40, |it| it.parse().unwrap());
-    assert!(check(10..60, 1) + check(60..usize::MAX, stride) > 100);
+fn in_circuits_of_up_to_60_parts() {
+    assert!(check(10..60, 1) > 80);
+}
+
+/// This is too long for `.ci/run`. `RELAYROOM_STRIDE=40` tries only every fortieth contact.
+#[test]
+#[ignore = "hours"]
+fn in_the_largest_circuits() {
+    let stride = std::env::var("RELAYROOM_STRIDE").map_or(1, |it| it.parse().unwrap());
+    assert!(check(60..usize::MAX, stride) > 0);
 }
