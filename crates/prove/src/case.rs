@@ -153,9 +153,12 @@ impl<'a> Case<'a> {
         outcome
     }
 
-    fn reason(&self, outcome: &Outcome) -> String {
+    fn reason(&self, rule: usize, outcome: &Outcome) -> String {
         let model = &self.models[0];
-        let kept: BTreeSet<_> = outcome.plans.iter().flat_map(|it| &it.kept).collect();
+        let kept = outcome.plans.iter().flat_map(|it| &it.kept);
+        let kept = kept.flat_map(|it| model.reads[*it].iter().chain([it]));
+        let own = model.owners_of(model.forbidden[rule].clone());
+        let kept: BTreeSet<_> = kept.chain(&own).collect();
         let unbounded = kept.into_iter().filter_map(|&part| {
             let why = model.behaviours[part].unbounded?;
             Some(format!(

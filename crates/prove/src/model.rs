@@ -9,6 +9,7 @@ mod faults;
 mod influence;
 mod level;
 mod lever;
+mod linkage;
 mod plain;
 mod points;
 mod train;
@@ -239,6 +240,8 @@ impl Builder<'_> {
                 Kind::PointMachine(it) => self.point_machine(key, it, strokes[&key], &network),
                 Kind::Mover(it) => self.mover(key, it),
                 Kind::Signal(it) => self.signal(key, it),
+                Kind::WorkedPoints(_) => self.worked_points(key),
+                Kind::Semaphore(it) => self.semaphore(key, it),
                 Kind::Section(_) => self.section(key),
                 Kind::TimeRelease(_) => self.time_release(key),
                 Kind::Switch(_) | Kind::Button(_) | Kind::Alternator(_) | Kind::Charger(_) => {

@@ -35,6 +35,9 @@ const STIFF_OHMS: f64 = 0.02;
 /// It is not after all if it can drop more than this share of the highest supply.
 const MOST_SAG: f64 = 0.3;
 
+/// Circuits are left unsolved once the solutions hold this many numbers.
+const MOST_NUMBERS: usize = 20_000_000;
+
 /// The network with one set of faults.
 pub(crate) struct Wiring {
     /// When it is so.
@@ -217,12 +220,16 @@ impl Network {
             for (wiring, edges) in wirings.iter().zip(&parts.edges) {
                 cutter.cut(edges.clone(), wiring.present, &mut found);
             }
-            let leaves = cutter.leaves;
+            let (leaves, mut size) = (cutter.leaves, 0);
             let (mut circuits, mut shorts, mut soft) = (Vec::new(), Vec::new(), Vec::new());
             for (leaf, guard) in found.into_iter().filter(|it| it.1 != Lit::FALSE) {
                 match &leaves[leaf] {
                     Leaf::Closed(edges) => {
-                        let solved = Solved::new(edges, &parts.elements, &parts.stores);
+                        let has_room = size < MOST_NUMBERS && !deadline.has_passed();
+                        let solved = has_room
+                            .then(|| Solved::new(edges, &parts.elements, &parts.stores))
+                            .flatten();
+                        size += solved.as_ref().map_or(0, Solved::size);
                         let elements = edges.iter().filter_map(|it| it.element).collect();
                         circuits.push(parts.closed(elements, solved, guard));
                     }
@@ -241,7 +248,7 @@ impl Network {
             }
             if soft.is_empty() {
                 let own = (parts.elements.clone(), parts.stores.clone());
-                let bounds = Bounds::new(own, circuits, parts.tied());
+                let bounds = Bounds::new(own, circuits, parts.tied(), deadline);
                 let sag = |&it: &usize| (bounds.totals[it] * parts.elements[it].ohms.high).size();
                 soft.extend((0..parts.elements.len()).filter(|it| sag(it) > most_sag));
                 if soft.is_empty() {

@@ -83,7 +83,7 @@ impl Stages<'_> {
             Some(if outcome.holds() {
                 Verdict::Proved
             } else {
-                Verdict::Open(case.reason(&outcome))
+                Verdict::Open(case.reason(rule, &outcome))
             })
         });
         self.brief = known().clone();

@@ -148,7 +148,7 @@ impl Builder<'_> {
     }
 
     /// An armature that makes for the state whose `aims` hold, given its pulls.
-    fn armature(
+    pub(super) fn armature(
         &mut self,
         channel: ChannelKey,
         pulls: [Lit; 2],

@@ -94,6 +94,10 @@ impl Builder<'_> {
             (0..homes.len() as State).map(|position| among(&|_, it| it.stance.contains(position)));
         self.frame.stances.insert(channel, stances.collect());
         self.always(is_home, at_home);
+        // It does not pass through a position at the end of its quadrant.
+        for end in [0, count - 1].into_iter().filter(|it| homes.contains(it)) {
+            self.always(at[end], is_home);
+        }
 
         let mut states: Vec<_> = homes
             .iter()
@@ -116,6 +120,9 @@ impl Builder<'_> {
         if is_free {
             let (moves, comes_home) = (self.changes(&beyond), self.changes(&[is_home]));
             self.frame.moves.insert(channel, moves);
+            // A pull that cannot move it is refused.
+            let leaves = self.rises(!is_home);
+            self.require(leaves, moves);
             [moves, comes_home]
                 .into_iter()
                 .for_each(|it| self.note_act(it));

@@ -17,7 +17,7 @@ pub(super) type Stroke = [Lit; 4];
 const STEPPED: f64 = 1.25;
 
 impl Builder<'_> {
-    fn trailed(&mut self, key: PartKey) -> Lit {
+    pub(super) fn trailed(&mut self, key: PartKey) -> Lit {
         let forced = self.forced.get(&key).copied().unwrap_or(Lit::FALSE);
         let by_fault = self.is_present(|it| *it == Fault::Trail(key));
         if forced == Lit::FALSE {

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use relayroom_graph::Sets;
+use relayroom_verify::Deadline;
 
 use super::element::{Element, Store};
 use super::linear::{Decay, Response, Solved};
@@ -61,6 +62,7 @@ impl Bounds {
         (elements, stores): (Vec<Element>, Vec<Store>),
         circuits: Vec<Closed>,
         is_tied: Vec<bool>,
+        deadline: &Deadline,
     ) -> Bounds {
         let mut sets = Sets::new(stores.len());
         for pair in circuits.iter().flat_map(|it| it.stores.windows(2)) {
@@ -88,7 +90,7 @@ impl Bounds {
             circuits,
             is_tied,
         };
-        bounds.widen();
+        bounds.widen(deadline);
         bounds
     }
 
@@ -150,7 +152,7 @@ impl Bounds {
         reach
     }
 
-    fn widen(&mut self) {
+    fn widen(&mut self, deadline: &Deadline) {
         // Coils in series creep up to their steady current, which is better taken at once.
         for circuit in self.circuits.iter().filter(|it| it.stores.len() > 1) {
             let steady = circuit
@@ -162,6 +164,9 @@ impl Bounds {
             }
         }
         for round in 0.. {
+            if deadline.has_passed() {
+                return self.levels.fill(Range::ANY);
+            }
             let haste = match round {
                 0..=1 => 1.0,
                 ROUNDS.. => f64::INFINITY,

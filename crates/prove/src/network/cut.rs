@@ -16,7 +16,11 @@ use super::guard::{Guard, Guards, Variable};
 use crate::aig::{Aig, Lit};
 
 /// A block is given up when this many edges have been looked at for it.
-const EFFORT: usize = 3_000_000;
+const EFFORT: usize = 1_000_000;
+/// Each that is given up halves that for the next, down to this.
+const LEAST_EFFORT: usize = 20_000;
+/// It is also given up if it makes more closed circuits than this.
+const MOST_LEAVES: usize = 1500;
 /// Or when this many parts have been tried one within another.
 const DEPTH: usize = 200;
 
@@ -49,6 +53,7 @@ pub(super) struct Cutter<'a> {
     numbers: FxHashMap<Leaf, usize>,
     known: FxHashMap<Vec<Edge>, Rc<Found>>,
     effort: usize,
+    allowed: usize,
 }
 
 /// Puts the edges in order, and numbers their nodes as they come. Says how many there are.
@@ -100,6 +105,7 @@ impl<'a> Cutter<'a> {
             numbers: FxHashMap::default(),
             known: FxHashMap::default(),
             effort: 0,
+            allowed: EFFORT,
         }
     }
 
@@ -110,7 +116,11 @@ impl<'a> Cutter<'a> {
         for block in blocks {
             self.effort = 0;
             let elements = block.iter().filter_map(|it| it.element).collect();
-            let own = self.explore(block, 0);
+            let own = self.explore(block, 0).filter(|it| it.len() <= MOST_LEAVES);
+            if own.is_none() {
+                self.allowed = (self.allowed / 2).max(LEAST_EFFORT);
+                self.known.clear();
+            }
             let own = own.unwrap_or_else(|| Rc::new(self.leaf(Leaf::Tangle(elements))));
             self.add(found, &own, present);
         }
@@ -295,7 +305,7 @@ impl<'a> Cutter<'a> {
     fn explore(&mut self, block: Vec<Edge>, depth: usize) -> Option<Rc<Found>> {
         if let Some(known) = self.known.get(&block) {
             return Some(known.clone());
-        } else if self.effort > EFFORT || depth > DEPTH || self.deadline.has_passed() {
+        } else if self.effort > self.allowed || depth > DEPTH || self.deadline.has_passed() {
             return None;
         }
         let cases = self.cases(&block);

@@ -231,6 +231,15 @@ impl Solved {
         })
     }
 
+    /// Roughly how many numbers it holds.
+    pub fn size(&self) -> usize {
+        self.modes
+            .iter()
+            .flatten()
+            .map(|it| it.rows.len() + 12)
+            .sum()
+    }
+
     /// A row of a corner over all levels, but for the input `without`.
     fn row(&self, corner: &Corner, row: usize, levels: &[Range], without: Option<usize>) -> Range {
         let inputs = self.inputs.iter().enumerate();
