@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use relayroom_netlist::{Circuit, Fault};
+use relayroom_netlist::{Circuit, Condition, Fault};
 use relayroom_sim::Result;
+use relayroom_verify::free_and_fixed;
 
 use crate::assumptions;
 use crate::case::{Case, Setting, in_parallel};
@@ -23,9 +24,18 @@ pub fn prove(circuit: &Circuit, options: &Options, progress: Progress) -> Result
     progress("rules", 0, rules.len());
     let tolerances = &Tolerances::new(circuit, options, &deadline)?;
     let mut setting = Setting::new(tolerances, options, deadline.clone());
-    let tell = |done| progress("rules", done, rules.len());
-    let (verdicts, plans) = Case::new(&setting, &[], options.threads)?.decide(&rules, &tell);
+    let by_hand = about_handles(&setting, &rules)?;
+    let others: Vec<_> = rules
+        .iter()
+        .copied()
+        .filter(|it| !by_hand.contains_key(it))
+        .collect();
+    let tell = |done| progress("rules", by_hand.len() + done, rules.len());
+    let (mut verdicts, plans) = Case::new(&setting, &[], options.threads)?.decide(&others, &tell);
     setting.plans = plans;
+    let handles = (!by_hand.is_empty())
+        .then(|| "A crank or selector is worked for the rules that need it moved.".into());
+    verdicts.extend(by_hand);
     let ruling = |(rule, verdict)| Ruling {
         rule,
         verdict,
@@ -37,6 +47,7 @@ pub fn prove(circuit: &Circuit, options: &Options, progress: Progress) -> Result
         cuts: Vec::new(),
         assumptions: assumptions::state(tolerances, options),
     };
+    report.assumptions.extend(handles);
     if options.at_once == 0 {
         return Ok(report);
     }
@@ -56,6 +67,43 @@ pub fn prove(circuit: &Circuit, options: &Options, progress: Progress) -> Result
         report.assumptions.push(text.into());
     }
     Ok(report)
+}
+
+/// Decides the rules that need a point machine's crank or selector moved. They would be empty with
+/// those left alone.
+fn about_handles(setting: &Setting, rules: &[usize]) -> Result<BTreeMap<usize, Verdict>> {
+    let (circuit, options) = (&setting.tolerances.circuit, setting.options);
+    let (_, left_alone) = free_and_fixed(circuit, &options.free, &options.fixed);
+    let is_handle = |it: &&Condition| {
+        let channel = &circuit.channels[it.channel];
+        circuit.parts[channel.part].kind.nature().is_motor
+            && left_alone.contains(&it.channel)
+            && !(channel.fixed || options.fixed.contains(&it.channel))
+            && !setting.tolerances.starts[0].settled.holds(**it)
+    };
+    let handles = |rule: usize| {
+        circuit.rules[rule]
+            .when
+            .iter()
+            .filter(is_handle)
+            .map(|it| it.channel)
+    };
+    let rules: Vec<_> = rules
+        .iter()
+        .copied()
+        .filter(|&it| options.at_once == 0 && handles(it).count() > 0)
+        .collect();
+    if rules.is_empty() {
+        return Ok(BTreeMap::new());
+    }
+    let mut wider = Setting::new(setting.tolerances, options, setting.deadline.clone());
+    wider
+        .handling
+        .free
+        .extend(rules.iter().flat_map(|&it| handles(it)));
+    Ok(Case::new(&wider, &[], options.threads)?
+        .decide(&rules, &|_| {})
+        .0)
 }
 
 /// The verdicts under some faults. Where the model cannot be built they are open.
