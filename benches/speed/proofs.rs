@@ -38,7 +38,7 @@ fn decided(name: &str, file: &Path, (seconds, target): (&str, u32), scratch: &Pa
         .map(|it| lines[lines.len() - 1][it].as_f64().expect("a count"));
     let percent = 100.0 * (proved + broken) / (proved + broken + open);
     println!(
-        "{name}: {proved} proved, {broken} broken, {open} open = {percent:.1} % (target {target} % in {seconds} s) \
+        "{name}: {proved} proved, {broken} broken, {open} open = {percent:.2} % (target {target} % in {seconds} s) \
          in {took:.1} s and {megabytes:.0} MB (target under 2,000)"
     );
 }

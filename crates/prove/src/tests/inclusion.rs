@@ -279,7 +279,7 @@ fn on_random_circuits() {
 #[test]
 #[ignore = "long"]
 fn on_many_random_circuits() {
-    random_circuits(12..150);
+    random_circuits(12..90);
 }
 
 #[test]

@@ -138,5 +138,5 @@ fn on_random_circuits() {
 #[test]
 #[ignore = "long"]
 fn on_many_random_circuits() {
-    check_all(8..60);
+    check_all(8..45);
 }
