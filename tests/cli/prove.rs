@@ -179,7 +179,7 @@ fn limits_and_unbounded_parts_leave_a_rule_open() {
         "the time ran out",
     );
     open(
-        "circuits/faults/dalwhinnie-sound.ron --max-megabytes 1 --effort 0.5",
+        "circuits/point-machine.ron --rule 'the point does not leave normal against its lever' --max-megabytes 1",
         "the memory ran out",
     );
     open(

@@ -155,10 +155,11 @@ impl<'a> Case<'a> {
 
     fn reason(&self, rule: usize, outcome: &Outcome) -> String {
         let model = &self.models[0];
-        let kept = outcome.plans.iter().flat_map(|it| &it.kept);
-        let kept = kept.flat_map(|it| model.reads[*it].iter().chain([it]));
         let own = model.owners_of(model.forbidden[rule].clone());
-        let kept: BTreeSet<_> = kept.chain(&own).collect();
+        let kept = outcome.plans.iter().flat_map(|it| &it.kept).chain(&own);
+        let kept: BTreeSet<_> = kept
+            .flat_map(|it| model.reads[*it].iter().chain([it]))
+            .collect();
         let unbounded = kept.into_iter().filter_map(|&part| {
             let why = model.behaviours[part].unbounded?;
             Some(format!(

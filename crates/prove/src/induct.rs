@@ -184,6 +184,7 @@ pub(crate) fn prove(model: &Model, goal: Goal, plans: Vec<Plan>, budget: &Budget
                 };
             }
             Ok(false) => {}
+            Err(_) if outcome.is_proved == Err(Stop::Memory) => {}
             Err(_) => outcome.is_proved = is_proved,
         }
     }
