@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use relayroom_netlist::{Circuit, Fault};
 use serde_json::Value;
 
 use crate::bundled;
@@ -92,44 +91,44 @@ pub fn plants(scratch: &Path) {
     }
 }
 
-/// Bridges, one at a time, each track-circuit contact in the home relays of Progman's signals 4, 8
-/// and 16, and each lock and detection contact of its switches 7, 15 and 25.
+/// Puts a wire in the place of one contact after another: of track circuits in the home circuits,
+/// of locks in the switches' calls, and of their detection.
 pub fn bridged(scratch: &Path) {
     let file = imported("Progman/progman.trk", scratch);
-    let circuit = Circuit::load(&file).expect("the plant loads");
-    let labels = circuit
-        .contacts()
-        .map(|it| circuit.fault_text(&Fault::Bridged(it)));
-    let is_in = |label: &str, relays: &[&str]| {
-        relays
-            .iter()
-            .any(|it| label.ends_with(&format!(" in {it}\")")))
-    };
-    let is_chosen = |label: &String| {
-        label.contains("T clear") && is_in(label, &["4HY", "8HY", "16HY"])
-            || label.contains("LS front")
-                && is_in(label, &["7NWZ", "7RWZ", "15NWZ", "15RWZ", "25NWZ", "25RWZ"])
-            || label.contains("switch")
-                && is_in(label, &["7NWC", "7RWC", "15NWC", "15RWC", "25NWC", "25RWC"])
-    };
-    let (mut tried, mut caught) = (0, 0);
-    for fault in labels.filter(is_chosen) {
-        let (lines, took, _) = answer(
-            &["prove", "--effort", "0.1", "--fault", &fault],
-            &file,
-            scratch,
+    let plant = std::fs::read_to_string(&file).expect("the plant is read");
+    let contacts = [
+        ("4HY", r#"At("2707T", "clear")"#),
+        ("4HY", r#"At("4707T", "clear")"#),
+        ("8HY", r#"At("4714T", "clear")"#),
+        ("16HY", r#"At("1707T", "clear")"#),
+        ("7NWZ", r#"Front("7LS")"#),
+        ("15RWZ", r#"Front("15LS")"#),
+        ("25RWZ", r#"Front("25LS")"#),
+        ("7NWC", r#"At("switch 7", "normal")"#),
+        ("15RWC", r#"At("switch 15", "reverse")"#),
+        ("25NWC", r#"At("switch 25", "normal")"#),
+    ];
+    let mut caught = 0;
+    for (relay, contact) in contacts {
+        let (before, after) =
+            plant.split_at(plant.find(&format!("Coil({relay:?})")).expect("the coil"));
+        let (start, end) = before.rsplit_once(contact).expect("the contact");
+        assert!(
+            !end.contains("Plus("),
+            "{contact} is in the path of {relay}"
         );
-        let rule = lines
-            .iter()
-            .find(|it| it["faults"].is_array())
-            .map(|it| it["rule"].to_string());
-        (tried, caught) = (tried + 1, caught + usize::from(rule.is_some()));
+        std::fs::write(&file, format!("{start}Wire(\"bridge\"){end}{after}"))
+            .expect("the plant is written");
+        let (lines, ..) = answer(&["prove", "--max-seconds", "15"], &file, scratch);
+        let broken = lines.iter().find(|it| it["verdict"] == "broken");
+        caught += usize::from(broken.is_some());
         println!(
-            "  {fault}: {}, in {took:.1} s",
-            rule.unwrap_or("not caught".into())
+            "  {contact} in {relay}: {}",
+            broken.map_or("not caught".into(), |it| it["rule"].to_string())
         );
     }
     println!(
-        "Progman with a contact bridged: {caught} of {tried} caught with a replay (target all)"
+        "Progman with a contact bridged: {caught} of {} caught in 15 s (target all)",
+        contacts.len()
     );
 }
