@@ -209,7 +209,7 @@ impl<'a> Case<'a> {
         let effort = HUNT_EFFORT
             * options.effort
             * share
-            * tolerances.circuit.parts.len().clamp(50, 1000) as f64;
+            * tolerances.circuit.parts.len().clamp(50, 300) as f64;
         hunt.run(
             Walk::new(&variant.settled, &self.ground, steady),
             effort,
