@@ -1,8 +1,8 @@
 //! Makes of a walk that broke a rule the plainest scenario that does, and replays that.
 
-use relayroom_netlist::{Action, Scenario};
-use relayroom_sim::{Progress, ScenarioRun, Simulation, Tick, Violation, seconds, ticks};
-use relayroom_verify::Deadline;
+use relayroom_netlist::Action;
+use relayroom_sim::{Simulation, Tick, Violation, seconds, ticks};
+use relayroom_verify::{Deadline, replay};
 
 use crate::report::Breach;
 use crate::tolerances::{Tolerances, Variant};
@@ -66,23 +66,6 @@ impl Shortener<'_> {
         None
     }
 
-    /// When some steps break the rule with none refused, read back from their text as a user's are.
-    fn replay(&self, settled: &Simulation, steps: &[Action]) -> Option<Tick> {
-        let circuit = settled.circuit();
-        let steps = circuit
-            .parse_steps(&format!("[{}]", circuit.step_texts(steps).join(", ")))
-            .ok()?;
-        let mut run = ScenarioRun::new(settled.clone(), &Scenario::new("", steps));
-        loop {
-            let progress = run.advance(Tick::MAX, &mut |_| {});
-            if let Some(broken) = run.violations().iter().find(|it| it.rule == self.rule) {
-                return run.failures().is_empty().then_some(broken.at);
-            } else if progress != Ok(Progress::Running) {
-                return None;
-            }
-        }
-    }
-
     fn written(&self, variant: &Variant, acts: &[Act]) -> Option<Breach> {
         let (walk, broken) = self.play(&variant.settled, acts)?;
         let mut steps = walk.steps(self.ground, broken.at);
@@ -92,7 +75,12 @@ impl Shortener<'_> {
             .iter()
             .flat_map(|it| [it.clone(), Action::Wait(0.0)])
             .collect();
-        let replayed = |steps: Vec<_>| Some((self.replay(&variant.settled, &steps)?, steps));
+        let replayed = |steps: Vec<_>| {
+            Some((
+                replay(&variant.settled, &steps, self.rule, self.deadline)?,
+                steps,
+            ))
+        };
         let (at, steps) = [steps, apart].into_iter().find_map(replayed)?;
         let values = self.tolerances.parameters.iter().zip(&variant.values);
         let faults = self

@@ -49,6 +49,7 @@ pub use frame::{Frame, IndirectLock};
 pub use inputs::{free_and_fixed, order, train};
 pub use options::{MAX_OVERLAP, Options};
 pub use report::{Hazard, Report, Unfinished, Verdict};
+pub use script::replay;
 pub use search::End;
 
 /// Searches a circuit. `progress` is told the number of states from time to time. The only error

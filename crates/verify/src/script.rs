@@ -1,9 +1,10 @@
 //! Turns a path of the search into a scenario, and proves it by running it.
 
 use relayroom_netlist::{Action, ChannelKey, Circuit, Fault, Scenario, quoted};
-use relayroom_sim::{Progress, ScenarioRun, Tick, seconds, ticks};
+use relayroom_sim::{Progress, ScenarioRun, Simulation, Tick, seconds, ticks};
 
 use crate::braking::SIGHTING;
+use crate::deadline::Deadline;
 use crate::inputs::order;
 use crate::movement::{MILLISECOND, SECOND};
 use crate::report::{Hazard, Unfinished};
@@ -119,8 +120,12 @@ fn write(circuit: &Circuit, log: &[(Tick, Entry)], end: Tick, rests: Rests) -> V
 
 /// When some steps break a rule, if they do so with no step refused. They are read back from their
 /// text, as a user's copy will be.
-fn replay(working: &Working, steps: &[Action], rule: usize) -> Option<Tick> {
-    let settled = working.settled;
+pub fn replay(
+    settled: &Simulation,
+    steps: &[Action],
+    rule: usize,
+    deadline: &Deadline,
+) -> Option<Tick> {
     let circuit = settled.circuit();
     let text: Vec<_> = steps.iter().map(|step| circuit.step_text(step)).collect();
     let steps = circuit
@@ -133,7 +138,7 @@ fn replay(working: &Working, steps: &[Action], rule: usize) -> Option<Tick> {
         if let Some(broken) = run.violations().iter().find(|broken| broken.rule == rule) {
             return run.failures().is_empty().then_some(broken.at);
         }
-        if progress != Ok(Progress::Running) || working.motion.is_late() {
+        if progress != Ok(Progress::Running) || deadline.has_passed() {
             return None;
         }
     }
@@ -165,7 +170,7 @@ pub(crate) fn hazard(working: &Working, rule: usize, path: &[Move]) -> Result<Ha
         // The last return comes a little later if the circuit has rested for less long.
         steps = write(circuit, log, end + if flickers { SECOND } else { 0 }, rests);
         steps.splice(..0, flickers.then_some(Action::NoFlicker(rule)));
-        if let Some(at) = replay(working, &steps, rule) {
+        if let Some(at) = replay(working.settled, &steps, rule, &working.motion.deadline) {
             return Ok(Hazard {
                 rule,
                 steps,
